@@ -1,0 +1,17 @@
+find_package(fmt REQUIRED)
+
+# Makes the library incell_FOLDER of the current folder's sources. The arguments are what it uses.
+function(incell_add_layer)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME layer)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_library(incell_${layer} STATIC ${sources})
+  target_include_directories(incell_${layer} PUBLIC ${PROJECT_SOURCE_DIR}/framework)
+  target_link_libraries(incell_${layer} PUBLIC fmt::fmt ${ARGN})
+endfunction()
+
+# Each layer depends only on those before it.
+foreach(layer base model loading scheme config run output check cli)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
+    add_subdirectory(${layer})
+  endif()
+endforeach()

@@ -1,0 +1,3 @@
+incell_add_layer()
+target_compile_definitions(incell_base PRIVATE INCELL_VERSION="${PROJECT_VERSION}"
+  INCELL_PLUGIN_DIR="${INCELL_PLUGIN_DIR}" INCELL_DATA_DIR="${INCELL_DATA_DIR}")

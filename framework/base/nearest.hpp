@@ -1,0 +1,14 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace incell::engine {
+
+/// The known name that `typed` most likely misspells, if any is close.
+std::optional<std::string> nearest_name(std::string_view typed,
+                                        const std::vector<std::string>& known);
+
+}  // namespace incell::engine

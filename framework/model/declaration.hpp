@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "model/state.hpp"
+
+namespace incell::engine {
+
+enum class Solver { roe, godunov, hll };
+
+struct VariableInfo {
+  std::string name, text, units;
+  bool steady = false;  ///< u_t = 0
+};
+
+struct ParameterInfo {
+  std::string name, text;
+  double default_value = 0, lowest = 0, highest = 0;
+  bool excludes_lowest = false, excludes_highest = false;
+};
+
+struct PathInfo {
+  std::string name, text;
+  int legs = 1;
+};
+
+/// What a model says about itself. Validation, `engine models` and the reference all read this.
+struct Declaration {
+  std::string name, summary;
+  int unknowns = 0;
+  std::vector<VariableInfo> variables;  ///< the unknowns, then the derived variables
+  std::vector<std::vector<int>> sets;   ///< variables that fix a state; set 0 is the unknowns
+  std::vector<ParameterInfo> parameters;
+  std::vector<PathInfo> paths;   ///< never empty; the first is the default
+  std::vector<State> conserved;  ///< weights of each conserved combination of the unknowns
+  std::optional<Solver> default_solver;
+};
+
+}  // namespace incell::engine

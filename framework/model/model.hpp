@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "model/interfaces.hpp"
+
+namespace incell::engine {
+
+/// Splits the path integral at an edge into the parts that go left (minus) and right (plus).
+class EdgeSolver {
+ public:
+  virtual ~EdgeSolver() = default;
+  /// Where the solver fails between admissible states, a simpler one serves, and that entry is
+  /// appended to `fell_back`. Inadmissible states give NaN or any value.
+  virtual void fluctuations(Index count, ConstRows left, ConstRows right, Rows minus, Rows plus,
+                            std::vector<Index>& fell_back) const = 0;
+};
+
+/// A model with its parameters and path chosen. Each part is the plugin's own or a generic one.
+struct Model {
+  std::shared_ptr<System> system;
+  std::shared_ptr<const PathIntegral> path;
+  std::shared_ptr<const RoeMatrix> roe;
+  std::shared_ptr<const ExactRiemannSolver> riemann;
+  std::shared_ptr<const EdgeSolver> roe_solver, godunov_solver, hll_solver;
+  Solver default_solver = Solver::hll;
+
+  const EdgeSolver& edge_solver(Solver solver) const {
+    if (solver == Solver::roe) return *roe_solver;
+    return solver == Solver::godunov ? *godunov_solver : *hll_solver;
+  }
+};
+
+}  // namespace incell::engine

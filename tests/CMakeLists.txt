@@ -1,0 +1,33 @@
+find_package(Catch2 REQUIRED)
+add_library(incell_catch_main OBJECT support/catch_main.cpp)
+target_link_libraries(incell_catch_main PUBLIC Catch2::Catch2)
+target_compile_options(incell_catch_main PRIVATE -O0)
+
+# Makes the test program test_FOLDER of the current folder's sources. The arguments are what it
+# uses. It lies beside the engine, and so finds the bundled plugins as the engine does.
+function(incell_add_tests)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME suite)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(test_${suite} ${sources})
+  target_include_directories(test_${suite} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(test_${suite} PRIVATE incell_catch_main ${ARGN})
+  target_compile_options(test_${suite} PRIVATE -O0)
+  set_target_properties(test_${suite} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  add_test(NAME ${suite} COMMAND test_${suite})
+endfunction()
+
+# Runs the current folder's Python tests with the distribution's pytest. See conftest.py.
+find_program(INCELL_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
+find_program(INCELL_PYTHON python3 REQUIRED)
+function(incell_add_pytest)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME suite)
+  add_test(NAME ${suite}_py
+           COMMAND ${INCELL_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${suite}_py PROPERTIES ENVIRONMENT INCELL_BUILD_DIR=${PROJECT_BINARY_DIR})
+endfunction()
+
+file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(suite IN LISTS suites)
+  cmake_path(GET suite PARENT_PATH folder)
+  add_subdirectory(${folder})
+endforeach()

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <omp.h>
+
+#include <exception>
+
+#include "model/state.hpp"
+
+namespace incell::engine {
+
+/// Calls work(block, thread) for every block. Returns the failure of the first block that threw.
+template <class Work>
+std::exception_ptr for_each_block(Index blocks, int threads, const Work& work) {
+  std::exception_ptr failure;
+  Index failed_block = blocks;
+  const auto attempt = [&](Index block, int thread) {
+    try {
+      work(block, thread);
+    } catch (...) {
+#pragma omp critical(incell_block_failure)
+      if (block < failed_block) failure = std::current_exception(), failed_block = block;
+    }
+  };
+  if (threads == 1) {
+    for (Index block = 0; block < blocks && !failure; ++block) attempt(block, 0);
+    return failure;
+  }
+  // Shares are handed out as threads come free, so one that is held up does not hold up the rest.
+  const Index share = std::clamp<Index>(blocks / (8 * Index{threads}), 1, 64);
+#pragma omp parallel for num_threads(threads) schedule(dynamic, share)
+  for (Index block = 0; block < blocks; ++block) attempt(block, omp_get_thread_num());
+  return failure;
+}
+
+}  // namespace incell::engine

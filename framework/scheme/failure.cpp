@@ -1,0 +1,71 @@
+#include "scheme/failure.hpp"
+
+#include <fmt/core.h>
+
+#include <limits>
+
+namespace incell::engine {
+namespace {
+
+std::string spelled_out(const Setting& setting, const State& u) {
+  std::string text;
+  for (int k = 0; k < u.size(); ++k) {
+    text += fmt::format("{}{} = {:.6g}", k > 0 ? ", " : "",
+                        setting.system.declaration().variables[k].name, u[k]);
+  }
+  return text;
+}
+
+/// What the exact solutions between the last good cells round `cell` say about the cause.
+std::string physical_cause(const Setting& setting, Grid& grid, Index cell) {
+  const Index first = std::max<Index>(cell - 2, 0);
+  const Range near{first, std::min(cell + 3, setting.mesh.cells) - first};
+  const ConstRows u = grid.gather({&near, 1});
+  std::vector<Wave> waves;
+  for (Index j = 1; j < near.count; ++j) {
+    const RiemannOutcome outcome = setting.model.riemann->solve(u.get(j - 1, setting.unknowns),
+                                                                u.get(j, setting.unknowns), waves);
+    if (outcome != RiemannOutcome::solved && outcome != RiemannOutcome::no_solution_found) {
+      return fmt::format("; there {}", describe(outcome));
+    }
+  }
+  return "";
+}
+
+}  // namespace
+
+Error failed_step(const Setting& setting, Grid& grid, const Step& step, const Trouble& trouble) {
+  std::string what = "the waves outrun every time step that was tried";
+  if (trouble.state.size() > 0) {
+    const std::optional<Violation> violation = setting.system.violation(trouble.state);
+    what = fmt::format("the state became inadmissible: {} ({})",
+                       violation ? violation->rule : "its wave speeds are not finite",
+                       spelled_out(setting, trouble.state));
+  }
+  const Index cell = std::min(static_cast<Index>(trouble.position), setting.mesh.cells - 1);
+  return {ExitStatus::run_failed, fmt::format("at t = {:.9g}, x = {:.9g}: {}{}", step.time,
+                                              setting.mesh.x(0, trouble.position), what,
+                                              physical_cause(setting, grid, cell))};
+}
+
+Error collapsed_step(const Setting& setting, Grid& grid, const Team& team, double time, double dt) {
+  double own_fastest = -1;
+  Index place = 0;
+  for (Index cell = grid.own().first; cell < grid.own().end(); ++cell) {
+    const double speed = setting.fastest(grid.now(cell).get(0, setting.unknowns));
+    if (speed > own_fastest) own_fastest = speed, place = cell;
+  }
+  double fastest = own_fastest;
+  team.keep_largest({&fastest, 1});
+  std::vector<Index> places(own_fastest == fastest ? 1 : 0, place);
+  team.concatenate(places);
+  const Range cell{places.front(), 1};
+  const State u = grid.gather({&cell, 1}).get(0, setting.unknowns);
+  return {ExitStatus::run_failed,
+          fmt::format("at t = {:.9g}, x = {:.9g}: the time step collapsed to {:.3g}; waves move at "
+                      "{:.6g} there ({}){}",
+                      time, setting.mesh.centre(cell.first), dt, fastest, spelled_out(setting, u),
+                      physical_cause(setting, grid, cell.first))};
+}
+
+}  // namespace incell::engine

@@ -1,0 +1,97 @@
+#include "scheme/fronts.hpp"
+
+#include <limits>
+
+#include "model/riemann_solution.hpp"
+
+namespace incell::engine {
+
+bool carries_steady_jump(const Setting& setting, const Front& front) {
+  if (!front.fresh && (front.kind != WaveKind::contact || front.speed != 0)) return false;
+  return std::any_of(setting.steady.begin(), setting.steady.end(),
+                     [&](int k) { return front.left[k] != front.right[k]; });
+}
+
+double importance(const Setting& setting, const Front& front) {
+  // A step in a steady unknown never comes back once it is lost; a shock is found again.
+  constexpr double above_any_strength = 1e3;
+  return setting.strength(front.left, front.right) +
+         (carries_steady_jump(setting, front) ? above_any_strength : 0);
+}
+
+void release(std::vector<Front>& fronts, std::size_t index) {
+  const Front& front = fronts[index];
+  const auto sharing_cell = [&](std::size_t other) {
+    return other < fronts.size() && fronts[other].cell == front.cell ? &fronts[other] : nullptr;
+  };
+  Front* before = sharing_cell(index - 1);
+  Front* after = sharing_cell(index + 1);
+  const double from = before != nullptr ? before->fraction : 0;
+  const double to = after != nullptr ? after->fraction : 1;
+  // Between fronts at one point, stay with the side that has a width.
+  const double right_share =
+      to > from ? (to - front.fraction) / (to - from) : (after != nullptr ? 0 : 1);
+  const State merged =
+      right_share == 1 ? front.right : State(front.left).add(right_share, front.right - front.left);
+  if (before != nullptr) before->right = merged;
+  if (after != nullptr) after->left = merged;
+  fronts.erase(fronts.begin() + static_cast<std::ptrdiff_t>(index));
+}
+
+Index release_weakest(const Setting& setting, std::vector<Front>& fronts, std::size_t limit) {
+  if (fronts.size() <= limit) return 0;
+  std::vector<std::pair<double, std::size_t>> ranked;
+  for (std::size_t i = 0; i < fronts.size(); ++i) {
+    ranked.emplace_back(importance(setting, fronts[i]), i);
+  }
+  std::sort(ranked.begin(), ranked.end());
+  ranked.resize(fronts.size() - limit);
+  std::vector<bool> doomed(fronts.size());
+  for (const auto& entry : ranked) doomed[entry.second] = true;
+
+  // Each release happens near the end of the new list, so the whole takes linear time.
+  std::vector<Front> kept;
+  for (std::size_t i = 0; i < fronts.size(); ++i) {
+    kept.push_back(fronts[i]);
+    if (i > 0 && doomed[i - 1]) release(kept, kept.size() - 2);
+  }
+  if (doomed.back()) release(kept, kept.size() - 1);
+  fronts = std::move(kept);
+  return static_cast<Index>(ranked.size());
+}
+
+std::optional<Front> boundary_front(const Setting& setting, Side side, Index cell,
+                                    const State& inside, double time) {
+  const BoundaryKind kind = setting.boundary(side).kind;
+  if (kind != BoundaryKind::wall && kind != BoundaryKind::given) return std::nullopt;
+
+  // The state on the boundary obeys its condition, and only incoming waves join it to the inside.
+  // It is the fixed point of the Riemann problem against the state that it puts outside.
+  const bool left = side == Side::left;
+  const double just_inside = (left ? 1 : -1) * std::numeric_limits<double>::min();
+  const ExactRiemannSolver& solver = *setting.model.riemann;
+  constexpr int most_rounds = 200;
+  std::vector<Wave> waves;
+  State state = inside;
+  for (int round = 0; round < most_rounds; ++round) {
+    const State outside = setting.outside(side, state, time);
+    if (!setting.admits(outside)) return std::nullopt;
+    const State& first = left ? outside : inside;
+    if (solver.solve(first, left ? inside : outside, waves) != RiemannOutcome::solved) {
+      return std::nullopt;
+    }
+    const State previous = state;
+    state = sample(solver, waves, first, just_inside);
+    if (kind == BoundaryKind::wall || setting.strength(previous, state) < strength::round_off)
+      break;
+  }
+  if (setting.strength(state, inside) < strength::least_tracked) return std::nullopt;
+  return Front{.id = -1,
+               .cell = cell,
+               .fraction = left ? 0.0 : 1.0,
+               .fresh = true,
+               .left = left ? state : inside,
+               .right = left ? inside : state};
+}
+
+}  // namespace incell::engine

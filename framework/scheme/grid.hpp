@@ -1,0 +1,75 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "scheme/block.hpp"
+#include "scheme/setting.hpp"
+#include "scheme/team.hpp"
+
+namespace incell::engine {
+
+/// Cells first to first + count - 1. On a periodic mesh the numbers may run past either end.
+struct Range {
+  Index first = 0, count = 0;
+  Index end() const { return first + count; }
+};
+
+/// The cells that one of `ranks` holds.
+Range share_of(Index cells, int rank, int ranks);
+
+inline Index wrapped(Index cell, Index cells) { return (cell % cells + cells) % cells; }
+
+/// One rank's cell averages, now and after the step, in blocks that fit the first-level cache.
+class Grid {
+ public:
+  /// Cells kept beyond each end: enough for any stencil, and for loops that run to a whole vector.
+  static constexpr Index ghosts = 16;
+
+  Grid(const Setting& setting, const Team& team);
+
+  const Range& own() const { return own_; }
+  Index block_length() const { return block_length_; }
+  Index blocks() const { return (own_.count + block_length_ - 1) / block_length_; }
+  Range block(Index number) const;
+  Index block_of(Index cell) const { return (cell - own_.first) / block_length_; }
+
+  /// The rows that start at a cell of this rank.
+  Rows now(Index cell) { return now_.from(cell - own_.first + ghosts); }
+  ConstRows now(Index cell) const { return now_.from(cell - own_.first + ghosts); }
+  Rows next(Index cell) { return next_.from(cell - own_.first + ghosts); }
+  void accept_next() { std::swap(now_, next_); }
+
+  /// Fills the ghost cells of the present state. All ranks call it.
+  void fill_ghosts();
+  /// The present cells of the ranges, one range after another, on every rank. All ranks call it.
+  /// The rows last until the next call.
+  ConstRows gather(std::span<const Range> ranges);
+
+  /// Calls visit(part, offset) for each part of a range that this rank holds, where `offset` counts
+  /// from the start of the range.
+  template <class Visit>
+  void for_own_parts(const Range& range, const Visit& visit) const {
+    const Index cells = setting_.mesh.cells;
+    for (Index offset = 0; offset < range.count;) {
+      const Index start = wrapped(range.first + offset, cells);
+      const Index length = std::min(range.count - offset, cells - start);
+      const Index first = std::max(start, own_.first), end = std::min(start + length, own_.end());
+      if (first < end) visit(Range{first, end - first}, offset + first - start);
+      offset += length;
+    }
+  }
+
+ private:
+  void exchange_ghosts();
+  void extend(Side side);
+
+  const Setting& setting_;
+  const Team& team_;
+  Range own_;
+  Index block_length_;
+  Block now_, next_;
+  std::vector<double> message_, gathered_;
+};
+
+}  // namespace incell::engine

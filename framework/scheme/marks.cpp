@@ -1,0 +1,121 @@
+#include "scheme/marks.hpp"
+
+#include <limits>
+
+namespace incell::engine {
+namespace {
+
+/// Relative jumps below this are round-off.
+constexpr double least_marked_jump = 1e-12;
+/// Across a cell, smooth data change as much as across the two edges next to it. A jump must
+/// change this many times more.
+constexpr double prominence = 2;
+
+double scale_of(const State& weights, const State& scales) {
+  double sum = 0;
+  for (int k = 0; k < weights.size(); ++k) sum += std::abs(weights[k]) * scales[k];
+  return sum;
+}
+
+}  // namespace
+
+double Mark::ratio_to_edge() const {
+  if (speed == 0) return std::numeric_limits<double>::infinity();
+  return (speed > 0 ? 1 - fraction : fraction) / std::abs(speed);
+}
+
+Marker::Marker(const Setting& setting)
+    : setting_(setting), indicators_(setting.system.declaration().conserved) {
+  if (!indicators_.empty()) return;
+  for (int k = 0; k < setting.unknowns; ++k) indicators_.emplace_back(setting.unknowns)[k] = 1;
+}
+
+const std::vector<Mark>& Marker::find(const Range& range, ConstRows u) {
+  // A mark depends on its neighbours' marks, so look one cell further on each side.
+  const Index count = range.count + 2;
+  stands_out_.assign(static_cast<std::size_t>(count), 0);
+  for (const State& weights : indicators_) {
+    values_.assign(static_cast<std::size_t>(range.count + 2 * reach), 0);
+    double* w = values_.data() + reach - 1;
+    for (int k = 0; k < setting_.unknowns; ++k) {
+      if (weights[k] == 0) continue;
+      for (Index j = 1 - reach; j < count + reach - 1; ++j) w[j] += weights[k] * u[k][j - 1];
+    }
+    const double noise = least_marked_jump * scale_of(weights, setting_.scales());
+    for (Index j = 0; j < count; ++j) {
+      const double beside = std::abs(w[j - 1] - w[j - 2]) + std::abs(w[j + 2] - w[j + 1]);
+      if (std::abs(w[j + 1] - w[j - 1]) > prominence * beside + noise) stands_out_[j] = 1;
+    }
+  }
+
+  candidates_.clear();
+  for (Index j = 0; j < count; ++j) {
+    if (stands_out_[j] == 0) continue;
+    const Index cell = range.first + j - 1;
+    const bool has_neighbours = setting_.periodic || (cell > 0 && cell < setting_.mesh.cells - 1);
+    if (!has_neighbours) continue;
+    if (const auto mark = rebuild(cell, u.from(j - 1))) candidates_.push_back(*mark);
+  }
+
+  marks_.clear();
+  for (std::size_t i = 0; i < candidates_.size(); ++i) {
+    const Mark& mark = candidates_[i];
+    const auto yields_to = [&](std::size_t other) {
+      if (other >= candidates_.size()) return false;
+      const Mark& rival = candidates_[other];
+      if (std::abs(rival.cell - mark.cell) != 1) return false;
+      if (rival.weight != mark.weight) return rival.weight > mark.weight;
+      // A shock on the edge between them belongs to the cell that it enters.
+      return (rival.cell > mark.cell) == (rival.speed + mark.speed > 0);
+    };
+    const bool in_range = mark.cell >= range.first && mark.cell < range.end();
+    if (in_range && !yields_to(i - 1) && !yields_to(i + 1)) marks_.push_back(mark);
+  }
+  return marks_;
+}
+
+std::optional<Mark> Marker::rebuild(Index cell, ConstRows u) {
+  const int unknowns = setting_.unknowns;
+  const Wave* shock = strongest_shock(u.get(-1, unknowns), u.get(1, unknowns));
+  if (shock == nullptr) return std::nullopt;
+
+  const State jump = shock->right - shock->left;
+  const double strength = setting_.strength(shock->left, shock->right);
+  for (const State& weights : indicators_) {
+    const double change = dot(weights, jump);
+    const double weight = std::abs(change) / scale_of(weights, setting_.scales());
+    if (weight < 1e-3 * strength) continue;
+    // d w_left + (1 - d) w_right = w_j
+    const double fraction = dot(weights, shock->right - u.get(0, unknowns)) / change;
+    const double slack = 0.1 * least_marked_jump / weight;
+    if (!(fraction >= -slack && fraction <= 1 + slack)) return std::nullopt;
+    return Mark{cell,        std::clamp(fraction, 0.0, 1.0), shock->left_speed, weight, shock->left,
+                shock->right};
+  }
+  return std::nullopt;
+}
+
+const Wave* Marker::strongest_shock(const State& left, const State& right) {
+  const bool exact = setting_.scheme.reconstruction == Reconstruction::exact;
+  const bool solved =
+      exact ? setting_.model.riemann->solve(left, right, waves_) == RiemannOutcome::solved
+            : setting_.model.roe->solve(left, right, waves_);
+  if (!solved) return nullptr;
+
+  const auto is_shock = [&](const Wave& wave) {
+    if (exact) return wave.kind == WaveKind::shock;
+    if (!setting_.admits(wave.left) || !setting_.admits(wave.right)) return false;
+    const double drop = setting_.eigenvalues(wave.left)[wave.family] -
+                        setting_.eigenvalues(wave.right)[wave.family];
+    return drop > 0.01 * least_marked_jump * setting_.fastest(wave.left);
+  };
+  const Wave* strongest = nullptr;
+  double largest = least_marked_jump;
+  for (const Wave& wave : waves_) {
+    const double strength = setting_.strength(wave.left, wave.right);
+    if (strength > largest && is_shock(wave)) strongest = &wave, largest = strength;
+  }
+  return strongest;
+}
+
+}  // namespace incell::engine

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "scheme/patch/volumes.hpp"
+#include "scheme/source.hpp"
+
+namespace incell::engine {
+
+/// MUSCL-Hancock's predictor on a patch's volumes. No slope reaches across a front.
+class Faces {
+ public:
+  explicit Faces(const Setting& setting) : setting_(setting), source_(setting) {}
+
+  /// Finds each volume's states at its two joints, halfway through `step`.
+  void predict(const Patch& patch, const Volumes& volumes, const Step& step, int order);
+
+  /// Adds the source over `step` to the volumes' states after transport.
+  void add_source(const Patch& patch, const Volumes& volumes, const Step& step, Rows next);
+
+  Block west, east;
+  Block gradient;  ///< of the unknowns, over one cell's width
+
+ private:
+  void find_slopes(const Patch& patch, const Volumes& volumes);
+  void flatten_inadmissible(const Volumes& volumes);
+  void locate(const Patch& patch, const Volumes& volumes);
+
+  const Setting& setting_;
+  SourceStep source_;
+  Block states_, balance_, slope_, change_;
+  std::vector<double> centres_, west_speeds_, east_speeds_;
+};
+
+}  // namespace incell::engine

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "scheme/patch/front_waves.hpp"
+
+namespace incell::engine {
+
+/// Takes a patch through one step of the run, in local steps that end where fronts collide or reach
+/// a boundary. If a local step gives an inadmissible state, it is tried with ever safer schemes.
+class PatchStepper {
+ public:
+  explicit PatchStepper(const Setting& setting)
+      : setting_(setting),
+        volumes_(setting),
+        faces_(setting),
+        waves_(setting),
+        transport_(setting) {}
+
+  /// After trouble the patch is of no further use.
+  std::optional<Trouble> advance(Patch& patch, const Step& step, Fallbacks& fallbacks);
+
+  /// The short way for constant states between lone jumps that do not meet: the fronts only move.
+  /// Changes nothing if it returns false.
+  bool glide(Patch& patch, const Step& step);
+
+ private:
+  struct Safety {
+    int order;
+    Solver solver;
+    double longest;  ///< dt / dx of a local step
+  };
+
+  /// On success, `local` says how far it went.
+  std::optional<Trouble> try_local_step(Patch& patch, Step& local, const Safety& safety,
+                                        Fallbacks& fallbacks);
+  double ratio_to_collision() const;
+  double stable_ratio() const;
+  void move_joints(double ratio);
+  bool make_safer(Patch& patch, const Step& step, const Trouble& trouble, Safety& safety,
+                  Fallbacks& fallbacks) const;
+  void collide(Patch& patch, double time, bool crowded, Fallbacks& fallbacks) const;
+  void leave(Patch& patch, Side side, double time, bool crowded) const;
+
+  const Setting& setting_;
+  Volumes volumes_;
+  Faces faces_;
+  FrontWaves waves_;
+  Transport transport_;
+  Block next_;
+  std::vector<double> speeds_;
+};
+
+}  // namespace incell::engine

@@ -1,0 +1,300 @@
+#include "scheme/stepper.hpp"
+
+#include <fmt/core.h>
+
+#include <limits>
+#include <utility>
+
+#include "base/error.hpp"
+#include "model/riemann_solution.hpp"
+#include "scheme/births.hpp"
+#include "scheme/breaks.hpp"
+#include "scheme/crew.hpp"
+#include "scheme/failure.hpp"
+#include "scheme/fronts.hpp"
+
+namespace incell::engine {
+namespace {
+
+constexpr double unbounded = std::numeric_limits<double>::infinity();
+/// Steps between two scans for new shocks and larger scales.
+constexpr std::int64_t scan_interval = 8;
+/// A step that fails is tried again this many times, at half the length each time.
+constexpr int most_halvings = 4;
+/// A step has collapsed below this part of the mean step so far, or of the whole run.
+constexpr double least_part_of_mean = 1e-9, least_part_of_run = 1e-13;
+
+}  // namespace
+
+Stepper::Stepper(const Problem& problem, const Team& team)
+    : setting_(problem),
+      team_(team),
+      grid_(setting_, team),
+      patches_(setting_),
+      block_speeds_(static_cast<std::size_t>(grid_.blocks())) {
+  workers_.push_back(std::make_unique<Worker>(setting_, grid_.block_length()));
+}
+
+void Stepper::start() {
+  history_ = {};
+  team_.raise(for_each_block(1, 1, [&](Index, int) {
+    const Range& own = grid_.own();
+    setting_.problem.initial->fill(own.first, own.count, grid_.now(own.first));
+  }));
+  find_initial_scales();
+  if (setting_.scheme.reconstruction != Reconstruction::tracked) return;
+  history_.fronts = initial_fronts(setting_);
+  const auto limit = static_cast<std::size_t>(setting_.scheme.max_fronts);
+  if (const Index released = release_weakest(setting_, history_.fronts, limit)) {
+    history_.fallbacks[fallback::front_limit] = released;
+  }
+  for (Front& front : history_.fronts) front.id = history_.next_front_id++;
+}
+
+void Stepper::find_initial_scales() {
+  const int unknowns = setting_.unknowns;
+  const Range& own = grid_.own();
+  const ConstRows cells = grid_.now(own.first);
+  State magnitudes(unknowns);
+  for (int k = 0; k < unknowns; ++k) {
+    for (Index j = 0; j < own.count; ++j)
+      magnitudes[k] = std::max(magnitudes[k], std::abs(cells[k][j]));
+  }
+  team_.keep_largest({magnitudes.data(), magnitudes.end()});
+
+  // The typical state is the fastest of a sample, and of those that the boundaries impose.
+  constexpr Index samples = 256;
+  std::vector<Range> places;
+  for (Index s = 0; s < samples; ++s)
+    places.push_back({(setting_.mesh.cells - 1) * s / (samples - 1), 1});
+  const ConstRows sample = grid_.gather(places);
+  State typical = sample.get(0, unknowns);
+  double fastest = 0;
+  const auto consider = [&](const State& u) {
+    const double speed = setting_.fastest(u);
+    if (speed > fastest) fastest = speed, typical = u;
+    for (int k = 0; k < unknowns && speed >= 0; ++k)
+      magnitudes[k] = std::max(magnitudes[k], std::abs(u[k]));
+  };
+  for (Index s = 0; s < samples; ++s) consider(sample.get(s, unknowns));
+  consider(setting_.outside(Side::left, sample.get(0, unknowns), 0));
+  consider(setting_.outside(Side::right, sample.get(samples - 1, unknowns), 0));
+  history_.scales = natural_scales(setting_.system, magnitudes, typical);
+  setting_.set_scales(history_.scales);
+
+  team_.raise(for_each_block(grid_.blocks(), 1, [&](Index block, int) {
+    survey(block, grid_.now(grid_.block(block).first), *workers_[0]);
+  }));
+  history_.fastest = fastest_in_blocks();
+  team_.keep_largest({&history_.fastest, 1});
+  history_.fastest = std::max(history_.fastest, fastest);
+  if (const std::vector<Index> refused = collect_found(); !refused.empty()) {
+    const Range cell{refused.front(), 1};
+    const auto violation = setting_.system.violation(grid_.gather({&cell, 1}).get(0, unknowns));
+    throw Error(ExitStatus::bad_input,
+                fmt::format("initial: the average over the cell at x = {:.9g} is inadmissible: {}",
+                            setting_.mesh.centre(cell.first),
+                            violation ? violation->rule : "its wave speeds are not finite"));
+  }
+}
+
+void Stepper::resume(const History& history) {
+  history_ = history;
+  setting_.set_scales(history_.scales);
+}
+
+void Stepper::step(double until, int threads) {
+  while (static_cast<int>(workers_.size()) < threads) {
+    workers_.push_back(std::make_unique<Worker>(setting_, grid_.block_length()));
+  }
+  grid_.fill_ghosts();
+  fronts_ = history_.fronts;
+  if (history_.steps == 0) {
+    history_.fastest = std::max(history_.fastest, fastest_wave(setting_, initial_fronts(setting_)));
+  } else if (history_.steps % scan_interval == 0) {
+    scan(threads, fronts_);
+  }
+
+  const double dx = setting_.mesh.dx(), cfl = setting_.scheme.cfl;
+  const double mean_dt =
+      history_.time / static_cast<double>(std::max<std::int64_t>(history_.steps, 1));
+  const double least_dt =
+      std::max(least_part_of_mean * mean_dt, least_part_of_run * setting_.problem.end_time);
+  double dt = longest_step(threads);
+  for (int halvings = 0, retries = 0;; ++retries) {
+    if (halvings == 0 && !(dt > least_dt))
+      throw collapsed_step(setting_, grid_, team_, history_.time, dt);
+    const bool arrives = history_.time + dt >= until;
+    if (arrives) dt = until - history_.time;
+    const Step step{history_.time, dt, dt / dx, history_.fastest * dt / dx};
+    Attempt result = attempt(step, fronts_, threads);
+    if (result.trouble) {
+      if (++halvings > most_halvings) throw failed_step(setting_, grid_, step, *result.trouble);
+      dt /= 2;
+    } else if (result.fastest * step.ratio > std::max(1.0, 2 * cfl) * (1 + cfl)) {
+      // Waves that were born within the step have outrun it.
+      dt = std::max(cfl * dx / result.fastest, dt / 8);
+    } else {
+      if (retries > 0) result.fallbacks[fallback::step_retried] += retries;
+      return accept(result, arrives ? until : history_.time + dt);
+    }
+  }
+}
+
+void Stepper::scan(int threads, std::vector<Front>& fronts) {
+  for (auto& worker : workers_) worker->magnitudes = history_.scales;
+  team_.raise(for_each_block(grid_.blocks(), threads, [&](Index number, int thread) {
+    Worker& worker = *workers_[thread];
+    const Range block = grid_.block(number);
+    scan_block(setting_, block, grid_.now(block.first), history_.time, worker.magnitudes,
+               worker.found);
+  }));
+  State scales = history_.scales;
+  for (const auto& worker : workers_) {
+    for (int k = 0; k < scales.size(); ++k) scales[k] = std::max(scales[k], worker->magnitudes[k]);
+  }
+  team_.keep_largest({scales.data(), scales.end()});
+  if (scales != history_.scales) setting_.set_scales(history_.scales = scales);
+  start_fronts(setting_, grid_, collect_found(), fronts);
+}
+
+double Stepper::longest_step(int threads) {
+  const double dx = setting_.mesh.dx(), end_time = setting_.problem.end_time;
+  const double ratio = setting_.scheme.cfl / history_.fastest;
+  const bool is_forced = setting_.has_source || setting_.problem.left.kind == BoundaryKind::given ||
+                         setting_.problem.right.kind == BoundaryKind::given;
+  // With no wave to set the pace, a step must still not leap over what the forcing does.
+  constexpr double steps_without_waves = 1000;
+  if (is_forced && !(ratio * dx < end_time)) return end_time / steps_without_waves;
+  const Reconstruction reconstruction = setting_.scheme.reconstruction;
+  const bool marks =
+      reconstruction == Reconstruction::roe || reconstruction == Reconstruction::exact;
+  return dx *
+         (marks && !setting_.scheme.cross_edges ? ratio_to_first_crossing(ratio, threads) : ratio);
+}
+
+// The paper's bound. A shock can near an edge for ever without reaching it, so one that is almost
+// there may cross.
+double Stepper::ratio_to_first_crossing(double ratio, int threads) {
+  constexpr double almost_there = 0.01;
+  std::vector<double> bounds(static_cast<std::size_t>(threads), ratio);
+  team_.raise(for_each_block(grid_.blocks(), threads, [&](Index number, int thread) {
+    const Range block = grid_.block(number);
+    for (const Mark& mark : workers_[thread]->sweep.marker().find(block, grid_.now(block.first))) {
+      const double bound = mark.ratio_to_edge();
+      if (bound > almost_there * ratio) bounds[thread] = std::min(bounds[thread], bound);
+    }
+  }));
+  double negated = -*std::min_element(bounds.begin(), bounds.end());
+  team_.keep_largest({&negated, 1});
+  return -negated;
+}
+
+Stepper::Attempt Stepper::attempt(const Step& step, const std::vector<Front>& fronts, int threads) {
+  const std::exception_ptr failure =
+      for_each_block(grid_.blocks(), threads, [&](Index number, int thread) {
+        Worker& worker = *workers_[thread];
+        const Range block = grid_.block(number);
+        const Rows next = grid_.next(block.first);
+        worker.fell_back += worker.sweep.advance(step, block, grid_.now(block.first), next);
+        survey(number, next, worker);
+      });
+
+  // One exchange tells the ranks whether anything unusual needs more.
+  std::vector<Index> fell_back, spoiled;
+  bool unusual = failure != nullptr;
+  for (auto& worker : workers_) {
+    if (worker->fell_back > 0) fell_back.push_back(std::exchange(worker->fell_back, 0));
+    unusual = unusual || !fell_back.empty() || !worker->found.empty();
+  }
+  std::array news{fastest_in_blocks(), unusual ? 1.0 : 0.0};
+  team_.keep_largest(news);
+  Attempt result;
+  if (news[1] > 0) {
+    spoiled = collect_found();
+    team_.raise(failure);
+    team_.concatenate(fell_back);
+    for (const Index count : fell_back) result.fallbacks[fallback::edge_solver] += count;
+  }
+
+  result.fastest = news[0];
+  result.trouble = patches_.advance(grid_, step, fronts, spoiled, result.fallbacks);
+  if (result.trouble || patches_.ranges().empty()) return result;
+
+  Index surveyed = -1;
+  for (const Range& range : patches_.ranges()) {
+    grid_.for_own_parts(range, [&](const Range& part, Index) {
+      for (Index b = grid_.block_of(part.first); b <= grid_.block_of(part.end() - 1); ++b) {
+        if (std::exchange(surveyed, b) != b)
+          survey(b, grid_.next(grid_.block(b).first), *workers_[0]);
+      }
+    });
+  }
+  news = {fastest_in_blocks(), workers_[0]->found.empty() ? 0.0 : 1.0};
+  team_.keep_largest(news);
+  if (news[1] > 0) {
+    // The admissible states need not be convex, so the average of good pieces can be bad.
+    const Index cell = collect_found().front();
+    State mean(setting_.unknowns);
+    grid_.for_own_parts({cell, 1},
+                        [&](const Range&, Index) { mean = grid_.next(cell).get(0, mean.size()); });
+    team_.share({mean.data(), mean.end()});
+    result.trouble = Trouble{static_cast<double>(cell) + 0.5, mean};
+  }
+  result.fastest = news[0];
+  for (const Front& front : patches_.fronts())
+    result.fastest = std::max(result.fastest, std::abs(front.speed));
+  return result;
+}
+
+// Notes the block's largest speed, and its inadmissible cells.
+void Stepper::survey(Index block, Rows cells, Worker& worker) {
+  const Range range = grid_.block(block);
+  setting_.system.survey(range.count, cells, worker.speeds.data());
+  double fastest = setting_.kernels.largest(range.count, worker.speeds.data());
+  if (fastest == unbounded) {
+    fastest = 0;
+    for (Index j = 0; j < range.count; ++j) {
+      if (std::isfinite(worker.speeds[j])) {
+        fastest = std::max(fastest, worker.speeds[j]);
+      } else {
+        worker.found.push_back(range.first + j);
+      }
+    }
+  }
+  block_speeds_[block] = fastest;
+}
+
+double Stepper::fastest_in_blocks() const {
+  return setting_.kernels.largest(grid_.blocks(), block_speeds_.data());
+}
+
+// What all threads of all ranks have found since the last call, in order.
+std::vector<Index> Stepper::collect_found() {
+  std::vector<Index> all;
+  for (auto& worker : workers_) {
+    all.insert(all.end(), worker->found.begin(), worker->found.end());
+    worker->found.clear();
+  }
+  std::sort(all.begin(), all.end());
+  team_.concatenate(all);
+  return all;
+}
+
+void Stepper::accept(Attempt& attempt, double time) {
+  grid_.accept_next();
+  history_.time = time;
+  ++history_.steps;
+  history_.fastest = attempt.fastest;
+  history_.fronts.swap(patches_.fronts());
+  const auto limit = static_cast<std::size_t>(setting_.scheme.max_fronts);
+  if (const Index released = release_weakest(setting_, history_.fronts, limit)) {
+    attempt.fallbacks[fallback::front_limit] += released;
+  }
+  for (Front& front : history_.fronts) {
+    if (front.id < 0) front.id = history_.next_front_id++;
+  }
+  for (const auto& [kind, count] : attempt.fallbacks) history_.fallbacks[kind] += count;
+}
+
+}  // namespace incell::engine

@@ -1,1 +1,10 @@
 incell_add_layer(incell_scheme)
+
+option(INCELL_MPI "Split the mesh over MPI ranks, if MPI is found" ON)
+if(INCELL_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+if(INCELL_MPI AND MPI_C_FOUND)
+  target_link_libraries(incell_run PRIVATE MPI::MPI_C)
+  target_compile_definitions(incell_run PRIVATE INCELL_HAS_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+endif()

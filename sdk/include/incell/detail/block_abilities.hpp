@@ -1,0 +1,167 @@
+// The abilities on blocks, as incell/abi.h describes them: vector loops round pointwise functions.
+#pragma once
+
+#include "incell/detail/hll.hpp"
+#include "incell/detail/instance.hpp"
+#include "incell/detail/loop.hpp"
+#include "incell/detail/roe.hpp"
+
+namespace incell::detail {
+
+template <class M>
+struct BlockAbilities {
+  static constexpr int size = M::unknown_count;
+  using Self = const Instance<M>;
+  using State = StateOf<M>;
+  using In = IncellInput;
+  using Out = IncellOutput;
+
+  static void derive(Self& self, Index count, In u, Out result) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      store(result, j, model.derive(load<size>(u, j)));
+    });
+  }
+
+  static void eigenvalues(Self& self, Index count, In u, Out result) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      State values = detail::eigenvalues(model, load<size>(u, j));
+      const double poison = 0 * sum(values);
+      sort(values);
+      INCELL_UNROLL
+      for (int k = 0; k < size; ++k) values[k] += poison;
+      store(result, j, values);
+    });
+  }
+
+  static void to_balance(Self& self, Index count, In u, Out result) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      store(result, j, model.to_balance(load<size>(u, j)));
+    });
+  }
+
+  static void from_balance(Self& self, Index count, In balance, Out result) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      store(result, j, model.from_balance(load<size>(balance, j)));
+    });
+  }
+
+  static void faces(Self& self, Index count, In u, In balance, In slope, Out west, Out east) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      const State mean = load<size>(u, j), centre = load<size>(balance, j);
+      const State half = 0.5 * load<size>(slope, j);
+      State low = centre - half, high = centre + half;
+      if constexpr (has_from_balance<M>) {
+        low = model.from_balance(low), high = model.from_balance(high);
+      }
+      bool is_sound = 0 * sum(low + high) == 0;
+      is_sound &= is_admissible(model, low);
+      is_sound &= is_admissible(model, high);
+      store(west, j, choose(is_sound, low, mean));
+      store(east, j, choose(is_sound, high, mean));
+    });
+  }
+
+  static void product(Self& self, Index count, In u, In du, Out result) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      store(result, j, matrix(model, load<size>(u, j)) * load<size>(du, j));
+    });
+  }
+
+  static void smooth_integral(Self& self, Index count, In from, In to, Out result) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      store(result, j, detail::smooth_integral(model, load<size>(from, j), load<size>(to, j)));
+    });
+  }
+
+  /// The first loop has no entropy fix. The second, for the few blocks that may need one, gives the
+  /// same bits at every edge that does not.
+  static void roe_fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,
+                               std::int32_t* declined) {
+    const State standing = self.standing;
+    const auto plain = [=](const M& model, Index j) -> bool {
+      const State l = load<size>(left, j), r = load<size>(right, j);
+      const RoeWaves<size> waves = model.roe_waves(l, r);
+      const auto parts = upwind(waves, magnitudes(waves.speeds));
+      store(minus, j, parts.minus), store(plus, j, parts.plus);
+      return may_be_sonic(model, standing, l, r, waves.speeds) | std::isnan(parts.minus[0]);
+    };
+    const auto careful = [=](const M& model, Index j) -> bool {
+      const State l = load<size>(left, j), r = load<size>(right, j);
+      const RoeWaves<size> waves = model.roe_waves(l, r);
+      const auto parts = upwind(
+          waves, choose(may_be_sonic(model, standing, l, r, waves.speeds),
+                        fixed_viscosities(model, l, r, waves.speeds), magnitudes(waves.speeds)));
+      const bool failed = std::isnan(parts.minus[0]), is_flat = l == r;
+      store(minus, j, choose(failed & is_flat, State{}, parts.minus));
+      store(plus, j, choose(failed & is_flat, State{}, parts.plus));
+      return failed & !is_flat;
+    };
+    if (for_each_entry(self.model, self.width, count, plain) &&
+        for_each_entry(self.model, self.width, count, careful)) {
+      *declined = 1;
+    }
+  }
+
+  static void hll_fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,
+                               std::int32_t* declined) {
+    const auto edge = [=](const M& model, Index j) -> bool {
+      const auto parts = hll(model, load<size>(left, j), load<size>(right, j));
+      store(minus, j, parts.minus), store(plus, j, parts.plus);
+      return std::isnan(parts.minus[0]);
+    };
+    if (for_each_entry(self.model, self.width, count, edge)) *declined = 1;
+  }
+
+  static void survey(Self& self, Index count, Out states, double* fastest) {
+    constexpr Writes writes = has_clean<M> ? Writes::in_place : Writes::elsewhere;
+    for_each_entry<writes>(self.model, self.width, count, [=](const M& model, Index j) {
+      State u = load<size>(states, j);
+      if constexpr (has_clean<M>) {
+        u = model.clean(u);
+        store(states, j, u);
+      }
+      const auto values = speeds(model, u);
+      // The last term is NaN unless all its numbers are finite.
+      const double speed = largest(magnitudes(values)) + 0 * (sum(u) + sum(values));
+      fastest[j] = is_admissible(model, u) ? speed : not_a_number;
+    });
+  }
+
+  static void source(Self& self, Index count, In u, const double* x, double t, Out result) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      store(result, j, model.source(load<size>(u, j), x[j], t));
+    });
+  }
+
+  static void relax(Self& self, Index count, Out u, const double* x, double t, const double* dt) {
+    for_each_entry<Writes::in_place>(self.model, self.width, count, [=](const M& model, Index j) {
+      store(u, j, model.relax(load<size>(u, j), x[j], t, dt[j]));
+    });
+  }
+
+  static Ability find([[maybe_unused]] const M& model, std::string_view name) {
+    if constexpr (has_source_is_zero<M>) {
+      if ((name == "source" || name == "relax") && model.source_is_zero()) return {};
+    }
+#define INCELL_OFFER(ability, Signature, condition, is_generated)         \
+  if constexpr (condition) {                                              \
+    if (name == #ability) return offer<Signature, ability>(is_generated); \
+  }
+    INCELL_OFFER(derive, IncellBlockMap, has_derive<M>, false)
+    INCELL_OFFER(eigenvalues, IncellBlockMap, knows_eigenvalues<M>, !has_eigenvalues<M>)
+    INCELL_OFFER(to_balance, IncellBlockMap, has_to_balance<M>, false)
+    INCELL_OFFER(from_balance, IncellBlockMap, has_from_balance<M>, false)
+    INCELL_OFFER(faces, IncellFaces, true, true)
+    INCELL_OFFER(product, IncellBlockPairMap, true, true)
+    INCELL_OFFER(smooth_integral, IncellBlockPairMap, true, true)
+    INCELL_OFFER(roe_fluctuations, IncellFluctuations, has_roe_waves<M>, true)
+    INCELL_OFFER(hll_fluctuations, IncellFluctuations, true, true)
+    INCELL_OFFER(survey, IncellSurvey, true, true)
+    INCELL_OFFER(source, IncellSource, has_source<M>, false)
+    INCELL_OFFER(relax, IncellRelax, has_relax<M>, false)
+#undef INCELL_OFFER
+    return {};
+  }
+};
+
+}  // namespace incell::detail

@@ -1,0 +1,100 @@
+// The one loop over a block, compiled once for each vector width.
+#pragma once
+
+#include <cstdint>
+#include <type_traits>
+
+#include "incell/abi.h"
+#include "incell/vector.hpp"
+
+namespace incell::detail {
+
+using Index = std::int64_t;
+
+template <int N, class Block>
+Vector<N> load(const Block& block, Index j) {
+  Vector<N> u;
+  INCELL_UNROLL
+  for (int k = 0; k < N; ++k) u[k] = block.data[k * block.stride + j];
+  return u;
+}
+
+template <int N>
+void store(const IncellOutput& block, Index j, const Vector<N>& u) {
+  INCELL_UNROLL
+  for (int k = 0; k < N; ++k) block.data[k * block.stride + j] = u[k];
+}
+
+/// The doubles in the widest vector.
+inline constexpr Index group_size = 8;
+
+/// Calls body(model, j) on whole groups, so the compiler needs no second loop for a remainder.
+template <class M, class Body>
+bool run_groups(const M& shared_model, const Body& shared_body, Index first, Index groups) {
+  // No store can change a local copy, so its numbers stay in registers.
+  constexpr bool is_light = std::is_trivially_copyable_v<M> && sizeof(M) <= 512;
+  const std::conditional_t<is_light, M, const M&> model = shared_model;
+  const Body body = shared_body;
+  Index flagged = 0;
+  INCELL_INDEPENDENT
+  for (Index j = 0; j < groups * group_size; ++j) {
+    if constexpr (std::is_void_v<decltype(body(model, j))>) {
+      body(model, first + j);
+    } else {
+      flagged |= __builtin_bit_cast(Index, body(model, first + j) ? 1.0 : 0.0);
+    }
+  }
+  return flagged != 0;
+}
+
+template <class M, class Body>
+INCELL_FLATTEN bool run_baseline(const M& model, const Body& body, Index first, Index groups) {
+  return run_groups(model, body, first, groups);
+}
+
+#ifdef INCELL_TARGET_AVX2
+template <class M, class Body>
+INCELL_FLATTEN INCELL_TARGET_AVX2 bool run_avx2(const M& model, const Body& body, Index first,
+                                                Index groups) {
+  return run_groups(model, body, first, groups);
+}
+
+template <class M, class Body>
+INCELL_FLATTEN INCELL_TARGET_AVX512 bool run_avx512(const M& model, const Body& body, Index first,
+                                                    Index groups) {
+  return run_groups(model, body, first, groups);
+}
+#endif
+
+template <class M, class Body>
+INCELL_FLATTEN bool run_one(const M& model, const Body& body, Index j) {
+  if constexpr (std::is_void_v<decltype(body(model, j))>) {
+    body(model, j);
+    return false;
+  } else {
+    return body(model, j);
+  }
+}
+
+enum class Writes { elsewhere, in_place };
+
+/// Calls body(model, j) for each j below `count`, and tells whether any call returned true.
+template <Writes writes = Writes::elsewhere, class M, class Body>
+bool for_each_entry(const M& model, [[maybe_unused]] int width, Index count, const Body& body) {
+  auto* run = run_baseline<M, Body>;
+#ifdef INCELL_TARGET_AVX2
+  if (width == INCELL_WIDTH_AVX2) run = run_avx2<M, Body>;
+  if (width >= INCELL_WIDTH_AVX512) run = run_avx512<M, Body>;
+#endif
+  const Index groups = count / group_size, done = groups * group_size;
+  bool flagged = groups > 0 && run(model, body, 0, groups);
+  if (writes == Writes::elsewhere && groups > 0 && done < count) {
+    // One more group, which repeats some entries, costs less than the rest one by one.
+    flagged |= run(model, body, count - group_size, 1);
+  } else {
+    for (Index j = done; j < count; ++j) flagged |= run_one(model, body, j);
+  }
+  return flagged;
+}
+
+}  // namespace incell::detail

@@ -1,0 +1,177 @@
+// The pointwise functions that every model has: the author's own, or made from those given.
+#pragma once
+
+#include "incell/detail/members.hpp"
+#include "incell/spectrum.hpp"
+
+namespace incell::detail {
+
+template <class M>
+bool is_admissible([[maybe_unused]] const M& model, [[maybe_unused]] const StateOf<M>& u) {
+  if constexpr (has_admissible<M>) return model.admissible(u).holds;
+  return true;
+}
+
+/// The derivative of the flux in unknown k, by central differences of fourth order: 12 digits.
+template <class M>
+StateOf<M> flux_derivative(const M& model, const StateOf<M>& u, int k) {
+  const auto with = [&](double value) {
+    StateOf<M> moved = u;
+    moved[k] = value;
+    return moved;
+  };
+  // An unknown that cannot pass through zero takes steps in proportion to itself.
+  const bool passes_zero = is_admissible(model, with(-std::abs(u[k]))) &
+                           (0 * sum(model.flux(with(0)) + model.flux(with(-std::abs(u[k])))) == 0);
+  const double own_scale = model.scales[k];
+  const double scale = own_scale > 0 ? own_scale : largest(magnitudes(u));
+  const double room = max(std::abs(u[k]), passes_zero ? scale : 0);
+  const double step = (room > 0 ? room : 1) * 0x1p-11;
+  const auto across = [&](double reach) {
+    return model.flux(with(u[k] + reach)) - model.flux(with(u[k] - reach));
+  };
+  return (1 / (12 * step)) * (8 * across(step) - across(2 * step));
+}
+
+template <class M>
+MatrixOf<M> matrix(const M& model, const StateOf<M>& u) {
+  if constexpr (has_matrix<M>) {
+    return model.matrix(u);
+  } else {
+    MatrixOf<M> a;
+    if constexpr (has_nonconservative<M>) a = model.nonconservative(u);
+    INCELL_UNROLL
+    for (int k = 0; k < M::unknown_count; ++k) {
+      const StateOf<M> column = flux_derivative(model, u, k);
+      INCELL_UNROLL
+      for (int i = 0; i < M::unknown_count; ++i) a[i][k] += column[i];
+    }
+    return a;
+  }
+}
+
+/// Whether some of A(u) du is not the differential of a declared flux.
+template <class M>
+concept has_remainder = !has_flux<M> || has_nonconservative<M>;
+
+/// The matrix of that remainder.
+template <has_remainder M>
+MatrixOf<M> remainder(const M& model, const StateOf<M>& u) {
+  if constexpr (has_flux<M>) {
+    return model.nonconservative(u);
+  } else {
+    return model.matrix(u);
+  }
+}
+
+template <class M>
+StateOf<M> smooth_integral(const M& model, const StateOf<M>& from, const StateOf<M>& to) {
+  if constexpr (!has_remainder<M>) {
+    return model.flux(to) - model.flux(from);
+  } else {
+    const StateOf<M> rest = remainder(model, 0.5 * (from + to)) * (to - from);
+    if constexpr (has_flux<M>) return model.flux(to) - model.flux(from) + rest;
+    return rest;
+  }
+}
+
+/// The unknowns that are not steady. Only their part of a matrix has eigenvalues other than zero.
+template <class M>
+struct Moving {
+  static constexpr int count = [] {
+    int total = 0;
+    for (const Variable& unknown : M::unknowns) total += unknown.motion == Motion::moving ? 1 : 0;
+    return total;
+  }();
+  static_assert(count > 0, "InCell: some unknown must not be steady");
+
+  static constexpr Array<int, count> places = [] {
+    Array<int, count> found;
+    for (int k = 0, next = 0; k < M::unknown_count; ++k) {
+      if (M::unknowns[k].motion == Motion::moving) found[next++] = k;
+    }
+    return found;
+  }();
+
+  static Vector<count> part(const StateOf<M>& u) {
+    Vector<count> result;
+    INCELL_UNROLL
+    for (int k = 0; k < count; ++k) result[k] = u[places[k]];
+    return result;
+  }
+  static Matrix<count> part(const MatrixOf<M>& a) {
+    Matrix<count> result;
+    INCELL_UNROLL
+    for (int k = 0; k < count; ++k) result[k] = part(a[places[k]]);
+    return result;
+  }
+  /// With zeros for the steady unknowns.
+  static StateOf<M> whole(const Vector<count>& values) {
+    StateOf<M> result;
+    INCELL_UNROLL
+    for (int k = 0; k < count; ++k) result[places[k]] = values[k];
+    return result;
+  }
+};
+
+template <class M>
+concept knows_eigenvalues =
+    has_eigenvalues<M> || has_roe_waves<M> || Moving<M>::count <= largest_closed_spectrum;
+
+/// In no particular order.
+template <knows_eigenvalues M>
+StateOf<M> eigenvalues(const M& model, const StateOf<M>& u) {
+  if constexpr (has_eigenvalues<M>) {
+    return model.eigenvalues(u);
+  } else if constexpr (has_roe_waves<M>) {
+    return model.roe_waves(u, u).speeds;
+  } else {
+    return Moving<M>::whole(real_eigenvalues(Moving<M>::part(matrix(model, u))));
+  }
+}
+
+/// All the eigenvalues if they are known, or else two speeds that enclose them.
+template <class M>
+auto speeds(const M& model, const StateOf<M>& u) {
+  if constexpr (knows_eigenvalues<M>) {
+    return eigenvalues(model, u);
+  } else {
+    return eigenvalue_bounds(Moving<M>::part(matrix(model, u)));
+  }
+}
+
+/// Whether more waves run right, and fewer left, in the right state than in the left one: a sonic
+/// point lies in an expansion between them. Speeds within `noise` of zero run neither way.
+template <int N>
+bool is_transonic(const Vector<N>& left, const Vector<N>& right, double noise) {
+  double gained = 0, lost = 0;
+  INCELL_UNROLL
+  for (int k = 0; k < N; ++k) {
+    gained += (right[k] > noise ? 1.0 : 0.0) - (left[k] > noise ? 1.0 : 0.0);
+    lost += (left[k] < -noise ? 1.0 : 0.0) - (right[k] < -noise ? 1.0 : 0.0);
+  }
+  return min(gained, lost) > 0;
+}
+
+/// Sorts the values, and their companions with them. Equal values keep their order.
+template <int N, class... Companion>
+void sort(Vector<N>& values, Companion&... companions) {
+  INCELL_UNROLL
+  for (int pass = 0; pass < N; ++pass) {
+    INCELL_UNROLL
+    for (int k = pass % 2; k + 1 < N; k += 2) {
+      const double first = values[k], second = values[k + 1];
+      const bool crossed = second < first;
+      values[k] = crossed ? second : first;
+      values[k + 1] = crossed ? first : second;
+      ((crossed ? std::swap(companions[k], companions[k + 1]) : void()), ...);
+    }
+  }
+}
+
+template <int N>
+struct Fluctuations {
+  Vector<N> minus, plus;
+};
+
+}  // namespace incell::detail

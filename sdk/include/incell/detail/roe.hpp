@@ -1,0 +1,65 @@
+// Roe's fluctuations at one edge.
+#pragma once
+
+#include "incell/detail/physics.hpp"
+
+namespace incell::detail {
+
+/// Splits the waves, each with its own viscosity; |speed| is plain upwinding.
+template <int N>
+Fluctuations<N> upwind(const RoeWaves<N>& waves, const Vector<N>& viscosities) {
+  const Vector<N> leftward = 0.5 * (waves.speeds - viscosities);
+  const Vector<N> rightward = 0.5 * (waves.speeds + viscosities);
+  Fluctuations<N> result{leftward[0] * waves.jumps[0], rightward[0] * waves.jumps[0]};
+  INCELL_UNROLL
+  for (int k = 1; k < N; ++k) {
+    result.minus = result.minus + leftward[k] * waves.jumps[k];
+    result.plus = result.plus + rightward[k] * waves.jumps[k];
+  }
+  return result;
+}
+
+/// Infinity for each field whose speed is zero by construction, and zero for the others.
+template <class M>
+StateOf<M> standing_fields(const M& model) {
+  StateOf<M> u, marks;
+  for (int k = 0; k < M::unknown_count; ++k) u[k] = 1 / std::sqrt(2.1 + k);
+  try {
+    const StateOf<M> first = eigenvalues(model, u), second = eigenvalues(model, 1e9 * u);
+    for (int k = 0; k < M::unknown_count; ++k) {
+      marks[k] = first[k] == 0 && second[k] == 0 ? infinity : 0;
+    }
+  } catch (...) {
+    return {};  // Without marks, the results are the same and come more slowly.
+  }
+  return marks;
+}
+
+/// A test without division or root that rules out a sonic point at most edges. A speed can change
+/// sign only if it is small beside the fastest speed times the relative jump.
+template <class M>
+bool may_be_sonic(const M& model, const StateOf<M>& standing, const StateOf<M>& left,
+                  const StateOf<M>& right, const StateOf<M>& roe_speeds) {
+  const StateOf<M> sizes = magnitudes(roe_speeds);
+  const StateOf<M> states = magnitudes(left + right) + 1e-8 * model.scales;
+  return largest((16 * largest(sizes)) * magnitudes(right - left) -
+                 smallest(sizes + standing) * states) > 0;
+}
+
+/// Harten and Hyman's entropy fix: a transonic expansion parts into two jumps that move with the
+/// characteristic speeds on its two sides. Every other wave keeps the viscosity |speed|.
+template <class M>
+StateOf<M> fixed_viscosities(const M& model, const StateOf<M>& left, const StateOf<M>& right,
+                             const StateOf<M>& roe_speeds) {
+  const StateOf<M> before = eigenvalues(model, left), after = eigenvalues(model, right);
+  StateOf<M> viscosities = magnitudes(roe_speeds);
+  INCELL_UNROLL
+  for (int k = 0; k < M::unknown_count; ++k) {
+    const double a = before[k], b = after[k];
+    const double chord = (roe_speeds[k] * (a + b) - 2 * (a * b)) / (b - a);
+    viscosities[k] = max(min(-a, b) > 0 ? chord : 0, viscosities[k]);
+  }
+  return viscosities;
+}
+
+}  // namespace incell::detail

@@ -1,0 +1,72 @@
+// A root finder for exact Riemann solvers.
+#pragma once
+
+#include <cmath>
+#include <type_traits>
+
+#include "incell/vector.hpp"
+
+namespace incell {
+
+struct ValueAndSlope {
+  double value, slope;
+};
+
+namespace detail {
+
+/// A point inside (low, high) that makes headway however wide the interval is.
+inline double inside(double low, double high) {
+  if (high == infinity) return low + max(3 * std::abs(low), low == 0 ? 1 : 0);
+  if (low == -infinity) return high - max(3 * std::abs(high), high == 0 ? 1 : 0);
+  if (low > 0 && high > 4 * low) return std::sqrt(low) * std::sqrt(high);
+  if (high < 0 && low < 4 * high) return -std::sqrt(-low) * std::sqrt(-high);
+  if (low == 0 || high == 0) return (low + high) / 16;
+  return low + (high - low) / 2;
+}
+
+}  // namespace detail
+
+/// The x, to round-off, at which f rises through zero between `low` and `high`; NaN if f gives NaN
+/// or never changes sign. Either end may be infinite, and f is called at an end only if `guess` is
+/// one. f returns a double (secant steps) or a ValueAndSlope (Newton steps). Bisection takes over
+/// from steps that leave the bracket or make no headway.
+template <class Function>
+double find_root(const Function& f, double low, double high, double guess) {
+  constexpr bool has_slope = std::is_same_v<decltype(f(guess)), ValueAndSlope>;
+  // The error left after a step this small is below round-off.
+  constexpr double last_step = has_slope ? 1e-11 : 1e-14;
+  constexpr int trusted_steps = 12, most_steps = 600;
+
+  double x = low <= guess && guess <= high ? guess : detail::inside(low, high);
+  [[maybe_unused]] double previous_x = not_a_number, previous_value = not_a_number;
+  bool seen_below = false, seen_above = false;
+  for (int step = 0; step < most_steps; ++step) {
+    ValueAndSlope here{};
+    if constexpr (has_slope) {
+      here = f(x);
+    } else {
+      here.value = f(x);
+      here.slope = (here.value - previous_value) / (x - previous_x);
+    }
+    if (here.value == 0) return x;
+    if (std::isnan(here.value)) break;
+    (here.value < 0 ? low : high) = x;
+    (here.value < 0 ? seen_below : seen_above) = true;
+
+    double next = x - here.value / here.slope;
+    // A secant through a distant point says little about the slope here.
+    const bool local = has_slope || std::abs(x - previous_x) <= 1e-3 * std::abs(x);
+    if (local && std::isfinite(here.slope) && std::abs(next - x) <= last_step * std::abs(x)) {
+      return min(max(next, low), high);
+    }
+    if (!(low < next && next < high) || (step >= trusted_steps && step % 2 == 0)) {
+      next = detail::inside(low, high);
+      if (!(low < next && next < high)) return seen_below && seen_above ? x : not_a_number;
+    }
+    previous_x = x, previous_value = here.value;
+    x = next;
+  }
+  return not_a_number;
+}
+
+}  // namespace incell

@@ -112,6 +112,10 @@ typedef int32_t (*IncellAdmissible)(void* model, const double* u, const char** r
 /* "from_set": the unknowns, from the values of the set with that index in `sets`. */
 typedef int32_t (*IncellFromSet)(void* model, int32_t set, const double* values, double* u);
 
+/* "cell_state": may change the mean of the initial data over a cell, given the states that it was
+ * taken from, one after another. A model with shores keeps its states of rest in this way. */
+typedef int32_t (*IncellCellState)(void* model, int64_t count, const double* samples, double* mean);
+
 /* "set_scales": tells the model a typical magnitude of each unknown in this problem. */
 typedef int32_t (*IncellSetScales)(void* model, const double* scales);
 

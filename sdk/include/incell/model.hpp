@@ -110,6 +110,7 @@ struct Model {
   using Vector = incell::Vector<size>;
   using Set = Array<const char*, N>;
   using RoeWaves = incell::RoeWaves<N>;
+  using Fluctuations = incell::Fluctuations<N>;
   using Wave = incell::Wave<N>;
   using Solution = incell::Solution<N>;
   using Outcome = incell::Outcome;

@@ -1,7 +1,8 @@
-// A root finder for exact Riemann solvers.
+// A root finder for exact Riemann solvers, and a cube root for loops over cells.
 #pragma once
 
 #include <cmath>
+#include <cstdint>
 #include <type_traits>
 
 #include "incell/vector.hpp"
@@ -67,6 +68,17 @@ double find_root(const Function& f, double low, double high, double guess) {
     x = next;
   }
   return not_a_number;
+}
+
+/// x^(-1/3) for a positive normal number. Unlike std::cbrt, it vectorises.
+inline double inverse_cube_root(double x) {
+  // A third of the bits, negated, has the right exponent and is within 4% of the result.
+  auto third = __builtin_bit_cast(std::uint64_t, x) >> 2U;
+  third += third >> 2U, third += third >> 4U, third += third >> 8U, third += third >> 16U;
+  auto y = __builtin_bit_cast(double, 0x553ef0ff289dd796U - third);
+  INCELL_UNROLL
+  for (int step = 0; step < 4; ++step) y += (1.0 / 3) * y * (1 - (x * y) * (y * y));
+  return y;
 }
 
 }  // namespace incell

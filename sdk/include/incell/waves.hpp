@@ -16,6 +16,12 @@ struct RoeWaves {
   Array<Vector<N>, N> jumps;
 };
 
+/// The parts of the path integral at an edge that go to the left and to the right.
+template <int N>
+struct Fluctuations {
+  Vector<N> minus, plus;
+};
+
 enum class WaveKind { shock = INCELL_SHOCK, contact = INCELL_CONTACT, fan = INCELL_FAN };
 
 template <int N>

@@ -102,10 +102,22 @@ struct BlockAbilities {
     }
   }
 
-  static void hll_fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,
-                               std::int32_t* declined) {
+  template <Solver solver>
+  static Fluctuations<size> solve_edge(const M& model, const State& left, const State& right) {
+    if constexpr (solver == Solver::roe) {
+      return model.roe_fluctuations(left, right);
+    } else if constexpr (has_hll_fluctuations<M>) {
+      return model.hll_fluctuations(left, right);
+    } else {
+      return hll(model, left, right);
+    }
+  }
+
+  template <Solver solver>
+  static void fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,
+                           std::int32_t* declined) {
     const auto edge = [=](const M& model, Index j) -> bool {
-      const auto parts = hll(model, load<size>(left, j), load<size>(right, j));
+      const auto parts = solve_edge<solver>(model, load<size>(left, j), load<size>(right, j));
       store(minus, j, parts.minus), store(plus, j, parts.plus);
       return std::isnan(parts.minus[0]);
     };
@@ -154,8 +166,14 @@ struct BlockAbilities {
     INCELL_OFFER(faces, IncellFaces, true, true)
     INCELL_OFFER(product, IncellBlockPairMap, true, true)
     INCELL_OFFER(smooth_integral, IncellBlockPairMap, true, true)
-    INCELL_OFFER(roe_fluctuations, IncellFluctuations, has_roe_waves<M>, true)
-    INCELL_OFFER(hll_fluctuations, IncellFluctuations, true, true)
+    if constexpr (has_roe_fluctuations<M>) {
+      if (name == "roe_fluctuations") return offer<IncellFluctuations, fluctuations<Solver::roe>>();
+    } else {
+      INCELL_OFFER(roe_fluctuations, IncellFluctuations, has_roe_waves<M>, true)
+    }
+    if (name == "hll_fluctuations") {
+      return offer<IncellFluctuations, fluctuations<Solver::hll>>(!has_hll_fluctuations<M>);
+    }
     INCELL_OFFER(survey, IncellSurvey, true, true)
     INCELL_OFFER(source, IncellSource, has_source<M>, false)
     INCELL_OFFER(relax, IncellRelax, has_relax<M>, false)

@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <iterator>
+#include <span>
 #include <string_view>
 
 #include "incell/model.hpp"
@@ -68,6 +69,9 @@ INCELL_FUNCTION(source, (u, x, x), StateOf<M>)
 INCELL_FUNCTION(relax, (u, x, x, x), StateOf<M>)
 INCELL_FUNCTION(source_is_zero, (), bool)
 INCELL_FUNCTION(clean, (u), StateOf<M>)
+INCELL_FUNCTION(roe_fluctuations, (u, u), Fluctuations<M::unknown_count>)
+INCELL_FUNCTION(hll_fluctuations, (u, u), Fluctuations<M::unknown_count>)
+INCELL_FUNCTION(cell_state, (u, std::span<const StateOf<M>>()), StateOf<M>)
 
 #undef INCELL_FUNCTION
 #undef INCELL_CONSTANT
@@ -168,6 +172,9 @@ constexpr bool check_functions() {
   INCELL_FORM(relax, "State", "(State u, double x, double t, double dt)");
   INCELL_FORM(source_is_zero, "bool", "()");
   INCELL_FORM(clean, "State", "(State u)");
+  INCELL_FORM(roe_fluctuations, "Fluctuations", "(State left, State right)");
+  INCELL_FORM(hll_fluctuations, "Fluctuations", "(State left, State right)");
+  INCELL_FORM(cell_state, "State", "(State mean, std::span<const State> samples)");
 #undef INCELL_FORM
 
 #define INCELL_NEEDS(name, other) \

@@ -169,9 +169,4 @@ void sort(Vector<N>& values, Companion&... companions) {
   }
 }
 
-template <int N>
-struct Fluctuations {
-  Vector<N> minus, plus;
-};
-
 }  // namespace incell::detail

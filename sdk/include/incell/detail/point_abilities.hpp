@@ -36,6 +36,11 @@ struct PointAbilities {
   static void from_set(Self& self, std::int32_t set, const double* values, double* u) {
     write(self.model.from_set(set, read(values)), u);
   }
+  static void cell_state(Self& self, std::int64_t count, const double* samples, double* mean) {
+    std::vector<State> states(static_cast<std::size_t>(count));
+    for (std::size_t j = 0; j < states.size(); ++j) states[j] = read(samples + j * size);
+    write(self.model.cell_state(read(mean), states), mean);
+  }
   static void set_scales(Instance<M>& self, const double* scales) {
     static_cast<Model<size>&>(self.model).scales = read(scales);
   }
@@ -99,6 +104,7 @@ struct PointAbilities {
     INCELL_OFFER(nonconservative, IncellStateMap, has_nonconservative<M>)
     INCELL_OFFER(reflect, IncellStateMap, has_reflect<M>)
     INCELL_OFFER(from_set, IncellFromSet, has_from_set<M>)
+    INCELL_OFFER(cell_state, IncellCellState, has_cell_state<M>)
     INCELL_OFFER(admissible, IncellAdmissible, has_admissible<M>)
     INCELL_OFFER(eigensystem, IncellEigensystem, has_eigenvectors<M>)
     INCELL_OFFER(path, IncellPathPoint, has_path<M>)

@@ -1,0 +1,125 @@
+// h_t + q_x = 0,  q_t + (q^2 / h + g h^2 / 2)_x + g h b_x = -g n^2 q |q| / h^(7/3),  b_t = 0.
+#pragma once
+
+#include <incell/plugin.hpp>
+#include <span>
+
+namespace shallow_water {
+
+using incell::max;
+using incell::min;
+using incell::square;
+
+/// All that does not depend on the family of paths.
+struct Equations : incell::Model<3> {
+  static constexpr auto name = "shallow-water";
+  static constexpr auto summary = "Shallow water over a bed, with friction, wetting and drying";
+  static constexpr Variable unknowns[] = {
+      {"h", "depth", "m"}, {"q", "discharge", "m2 s-1"}, {"b", "bed level", "m", steady}};
+  static constexpr Variable derived[] = {{"u", "velocity", "m s-1"}, {"eta", "surface level", "m"}};
+  static constexpr Set sets[] = {{"h", "u", "b"}, {"eta", "q", "b"}, {"eta", "u", "b"}};
+  static constexpr State conserved[] = {{1, 0, 0}};
+  static constexpr Solver default_solver = Solver::roe;
+
+  Parameter g{"g", 9.81, above(0), "gravity"};
+  Parameter manning{"manning", 0, at_least(0), "Manning's roughness n"};
+
+  /// Water no deeper than this stands still. It is well above the round-off in eta - b.
+  double film() const { return 1e-12 * (scales[0] + 1e-2 * scales[2]); }
+  double velocity(State state) const {
+    const double u = state[1] / state[0];
+    return state[0] > film() ? u : 0;
+  }
+  double celerity(double h) const { return std::sqrt(g * h); }
+
+  Vector<2> derive(State state) const { return {velocity(state), state[0] + state[2]}; }
+  static State from_set(int set, State values) {
+    const auto [level, flow, b] = values;
+    const double h = set == 0 ? level : max(level - b, 0);
+    return {h, set == 1 ? flow : h * flow, b};
+  }
+  static Verdict admissible(State state) {
+    return require(state[0] >= 0, "h must not be negative");
+  }
+  State clean(State state) const {
+    const auto [h, q, b] = state;
+    return {h > -1e-3 * film() ? max(h, 0) : h, h > film() ? q : 0, b};
+  }
+
+  Matrix matrix(State state) const {
+    const double u = velocity(state), gh = g * state[0];
+    return {{0, 1, 0}, {gh - u * u, 2 * u, gh}, {0, 0, 0}};
+  }
+  State flux(State state) const {
+    const auto [h, q, b] = state;
+    return {q, q * velocity(state) + g / 2 * (h * h), 0};
+  }
+  Matrix nonconservative(State state) const { return {{0, 0, 0}, {0, 0, g * state[0]}, {0, 0, 0}}; }
+  State eigenvalues(State state) const {
+    const double u = velocity(state), c = celerity(state[0]);
+    return {u - c, 0, u + c};
+  }
+  /// In a fan u +/- 2 c is constant, and the water deepens towards the fan's head.
+  State fan(const Wave& wave, double speed) const {
+    const double sign = wave.left[0] > wave.right[0] ? -1 : 1;
+    const State head = sign < 0 ? wave.left : wave.right;
+    const double c = max(sign * (speed - velocity(head)) + 2 * celerity(head[0]), 0) / 3;
+    return {c * c / g, c * c / g * (speed - sign * c), head[2]};
+  }
+  static State reflect(State state) { return {state[0], -state[1], state[2]}; }
+
+  State to_balance(State state) const { return {state[0] + state[2], velocity(state), state[2]}; }
+  static State from_balance(State balance) {
+    const auto [eta, u, b] = balance;
+    return {eta - b, (eta - b) * u, b};
+  }
+
+  /// A bank that rises out of the water within a cell is cut off at the surface. Its mean would
+  /// otherwise lift the cell's water above the lake.
+  static State cell_state(State mean, std::span<const State> samples) {
+    double surface = incell::infinity, bank = -incell::infinity;
+    for (const State& sample : samples) {
+      if (sample[0] > 0) surface = min(surface, sample[0] + sample[2]);
+      if (sample[0] == 0) bank = max(bank, sample[2]);
+    }
+    if (bank > surface) mean[2] = min(mean[2], surface - mean[0]);
+    return mean;
+  }
+
+  bool source_is_zero() const { return manning == 0; }
+  /// g n^2 / h^(7/3)
+  double drag(double h) const {
+    const double root = incell::inverse_cube_root(max(h, max(film(), 1e-100)));
+    return g * square(manning) * (square(square(root) * root) * root);
+  }
+  State source(State state, double /*x*/, double /*t*/) const {
+    return {0, -drag(state[0]) * state[1] * std::abs(state[1]), 0};
+  }
+  State relax(State state, double /*x*/, double /*t*/, double dt) const {
+    const auto [h, q, b] = state;
+    return {h, 2 * q / (1 + std::sqrt(1 + 4 * dt * drag(h) * std::abs(q))), b};
+  }
+};
+
+/// A path matters only through the integral of h db along it: the height of the step times a depth.
+/// This is by how much that depth exceeds the mean of the two, on each family of paths.
+struct Segments {
+  static double excess_depth(double /*g*/, double /*h_left*/, double /*u_left*/, double /*h_right*/,
+                             double /*u_right*/) {
+    return 0;
+  }
+};
+
+/// With this depth, a step stands exactly when q and u^2 / 2 + g (h + b) are equal on its two
+/// sides.
+struct Bernoulli {
+  static double excess_depth(double g, double h_left, double u_left, double h_right,
+                             double u_right) {
+    const double sum = h_left + h_right, bound = std::abs(h_right - h_left) / 2;
+    const double excess =
+        sum * square(u_right - u_left) / (4 * g * sum - 2 * square(u_left + u_right) + 1e-300);
+    return min(max(excess, -bound), bound);
+  }
+};
+
+}  // namespace shallow_water

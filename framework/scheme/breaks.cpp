@@ -7,45 +7,78 @@
 
 namespace incell::engine {
 
-std::vector<Front> initial_fronts(const Setting& setting) {
+namespace {
+
+/// A stretch of one cell that no break cuts.
+struct InitialPiece {
+  State mean;
+  State west, east;  ///< the data very near its two ends
+};
+
+/// The piece of `cell` that ends at or before break b, and starts at or after break b - 1.
+InitialPiece piece_before(const Setting& setting, const std::vector<Break>& breaks, std::size_t b,
+                          Index cell) {
   const InitialData& data = *setting.problem.initial;
+  const double from = b > 0 && breaks[b - 1].cell == cell ? breaks[b - 1].fraction : 0;
+  const double to = b < breaks.size() && breaks[b].cell == cell ? breaks[b].fraction : 1;
+  State mean(setting.unknowns);
+  if (from > 0 || to < 1) {
+    mean = data.average(cell, from, to);
+  } else {
+    data.fill(cell, 1, as_rows(mean));
+  }
+  constexpr double sliver = 1e-4;
+  if (to - from <= sliver) return {mean, mean, mean};
+  return {mean, data.average(cell, from, from + sliver), data.average(cell, to - sliver, to)};
+}
+
+/// The means of smooth data differ too, but by far more than the data on the two sides of a point.
+bool is_true_jump(double at_point, double between_means) { return at_point > 0.01 * between_means; }
+
+}  // namespace
+
+std::vector<Front> initial_fronts(const Setting& setting) {
   const Index last_cell = setting.mesh.cells - 1;
-  std::vector<Break> breaks = data.breaks();
+  std::vector<Break> breaks = setting.problem.initial->breaks();
   breaks.erase(std::unique(breaks.begin(), breaks.end(),
                            [](const Break& a, const Break& b) {
                              return a.cell == b.cell && a.fraction == b.fraction;
                            }),
                breaks.end());
 
-  // The piece of `cell` that ends before break b, and the one that starts after break b - 1.
-  const auto piece = [&](std::size_t b, Index cell) {
-    const double from = b > 0 && breaks[b - 1].cell == cell ? breaks[b - 1].fraction : 0;
-    const double to = b < breaks.size() && breaks[b].cell == cell ? breaks[b].fraction : 1;
-    if (from > 0 || to < 1) return data.average(cell, from, to);
-    State whole(setting.unknowns);
-    data.fill(cell, 1, as_rows(whole));
-    return whole;
-  };
-
   std::vector<Front> fronts;
-  const auto add = [&](const Break& at, const State& left, const State& right) {
+  std::vector<std::size_t> continuous;
+  const auto add = [&](const Break& at, const InitialPiece& left, const InitialPiece& right) {
+    if (!is_true_jump(setting.strength(left.east, right.west),
+                      setting.strength(left.mean, right.mean))) {
+      continuous.push_back(fronts.size());
+    }
     fronts.push_back({.id = -1,
                       .cell = at.cell,
                       .fraction = at.fraction,
                       .fresh = true,
-                      .left = left,
-                      .right = right});
+                      .left = left.mean,
+                      .right = right.mean});
   };
-  const State first = piece(0, 0), last = piece(breaks.size(), last_cell);
-  if (setting.periodic && first != last) add({0, 0}, last, first);
-  if (const auto front = boundary_front(setting, Side::left, 0, first, 0)) fronts.push_back(*front);
+  const auto add_at_boundary = [&](Side side, Index cell, const State& mean, const State& end) {
+    const std::optional<Front> front = boundary_front(setting, side, cell, mean, 0);
+    if (front && is_true_jump(setting.strength(end, setting.outside(side, end, 0)),
+                              setting.strength(mean, setting.outside(side, mean, 0)))) {
+      fronts.push_back(*front);
+    }
+  };
+
+  const InitialPiece first = piece_before(setting, breaks, 0, 0);
+  const InitialPiece last = piece_before(setting, breaks, breaks.size(), last_cell);
+  if (setting.periodic) add({0, 0}, last, first);
+  add_at_boundary(Side::left, 0, first.mean, first.west);
   for (std::size_t b = 0; b < breaks.size(); ++b) {
     const Break& at = breaks[b];
-    add(at, piece(b, at.fraction > 0 ? at.cell : at.cell - 1), piece(b + 1, at.cell));
+    add(at, piece_before(setting, breaks, b, at.fraction > 0 ? at.cell : at.cell - 1),
+        piece_before(setting, breaks, b + 1, at.cell));
   }
-  if (const auto front = boundary_front(setting, Side::right, last_cell, last, 0)) {
-    fronts.push_back(*front);
-  }
+  add_at_boundary(Side::right, last_cell, last.mean, last.east);
+  for (auto f = continuous.rbegin(); f != continuous.rend(); ++f) release(fronts, *f);
   return fronts;
 }
 

@@ -31,6 +31,12 @@ void Setting::set_scales(const State& scales) {
   model.system->set_scales(scales);
 }
 
+double Setting::steady_strength(const State& left, const State& right) const {
+  double largest = 0;
+  for (const int k : steady) largest = std::max(largest, std::abs(right[k] - left[k]) / scales_[k]);
+  return largest;
+}
+
 double Setting::fastest(State u) const {
   double speed = 0;
   system.survey(1, as_rows(u), &speed);

@@ -32,6 +32,8 @@ class Setting {
   double strength(const State& left, const State& right) const {
     return distance(left, right, scales_);
   }
+  /// The same, in the steady unknowns alone.
+  double steady_strength(const State& left, const State& right) const;
   /// The largest |eigenvalue|; NaN if u is inadmissible.
   double fastest(State u) const;
   bool admits(const State& u) const { return std::isfinite(fastest(u)); }

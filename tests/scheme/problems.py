@@ -18,6 +18,18 @@ def toml(value):
 
 
 @dataclass
+class Named:
+    """A model for which the tests hold no Riemann solver."""
+
+    name: str
+    unknowns: tuple = ()
+    parameters: dict = field(default_factory=dict)
+
+
+SHALLOW = Named("shallow-water", ("h", "q", "b"))
+
+
+@dataclass
 class Problem:
     model: object
     states: list
@@ -34,6 +46,15 @@ class Problem:
 
     def on(self, cells):
         return replace(self, cells=cells)
+
+    def scaled(self, factor):
+        """The same problem with x and t in other units. Its states must be constant."""
+        return replace(
+            self,
+            domain=tuple(factor * x for x in self.domain),
+            breaks=[factor * x for x in self.breaks],
+            end=factor * self.end,
+        )
 
     def edges(self):
         return np.linspace(*self.domain, self.cells + 1)
@@ -65,6 +86,9 @@ class Result:
         self.problem = problem
         self.bytes = (folder / file).read_bytes()
         table = np.loadtxt(folder / file, delimiter=",", skiprows=1, ndmin=2)
+        self.columns = dict(
+            zip(self.bytes.split(b"\n")[0].decode().split(","), table.T, strict=True)
+        )
         self.u = table[:, 1 : 1 + len(problem.model.unknowns)]
         summary = json.loads((folder / "summary.json").read_text())
         self.steps, self.fronts = summary["steps"], summary["fronts"]
@@ -77,6 +101,17 @@ class Result:
 
     def relative_error(self, exact):
         return (np.abs(self.u - exact).mean(axis=0) / np.abs(exact).max(axis=0)).max()
+
+
+def averages(function, edges):
+    """Cell averages of a function of x, by Gauss's rule."""
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    x = (edges[:-1, None] + edges[1:, None]) / 2 + np.diff(edges)[:, None] / 2 * nodes
+    return function(x) @ weights / 2
+
+
+def order_of(meshes, errors):
+    return -np.polyfit(np.log(meshes), np.log(errors), 1)[0]
 
 
 def coarsened(averages, cells):

@@ -44,13 +44,7 @@ def test_random_riemann_problems(track, model):
     rng = random.Random(model.name)
     for _ in range(12):
         problem = riemann_problem(model, *model.random_jumps(rng), rng.randrange(21, 400), rng)
-        scale = rng.choice([1e-9, 1, 1e9])
-        problem = replace(
-            problem,
-            domain=(0.0, scale),
-            breaks=[problem.breaks[0] * scale],
-            end=problem.end * scale,
-        ).using(
+        problem = problem.scaled(rng.choice([1e-9, 1, 1e9])).using(
             order=rng.choice([1, 2]),
             solver=rng.choice(["roe", "godunov", "hll"]),
             cfl=rng.choice([0.2, 0.5, 0.95]),

@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from problems import BURGERS, GAS, MODELS, PAPER, Problem, coarsened, riemann_problem
+from problems import BURGERS, GAS, MODELS, PAPER, Problem, coarsened, order_of, riemann_problem
 from references import NoSolutionError, conservative_gas
 
 
@@ -108,7 +108,7 @@ def test_a_forming_burgers_shock_follows_the_viscous_path(track):
         track(problem.on(n)).error(forming_burgers_shock(problem.on(n).edges(), problem.end))
         for n in meshes
     ]
-    assert -np.polyfit(np.log(meshes), np.log(errors), 1)[0] >= 1, errors
+    assert order_of(meshes, errors) >= 1, errors
 
 
 def test_a_shock_that_fades_is_dropped(solve):

@@ -9,7 +9,8 @@ namespace incell::engine {
 // weak jump must stand out, or each collision would multiply the fronts for nothing.
 void FrontWaves::find_floor(const Patch& patch) {
   constexpr double stands_out = 20;
-  double roughness = 0;
+  constexpr double step_stands_out = 4;
+  double roughness = 0, steady_roughness = 0;
   const State* before = nullptr;
   std::size_t f = 0;
   for (Index cell = 0; cell < patch.range.count; ++cell) {
@@ -18,15 +19,21 @@ void FrontWaves::find_floor(const Patch& patch) {
     for (; f < patch.fronts.size() && patch.fronts[f].cell == cell; ++f) {
       last = &patch.fronts[f].right;
     }
-    if (before != nullptr) roughness = std::max(roughness, setting_.strength(*before, *first));
+    if (before != nullptr) {
+      roughness = std::max(roughness, setting_.strength(*before, *first));
+      steady_roughness = std::max(steady_roughness, setting_.steady_strength(*before, *first));
+    }
     before = last;
   }
   floor_ = std::clamp(stands_out * roughness, strength::least_tracked,
                       strength::always_tracked(setting_.mesh));
+  step_floor_ = std::max(step_stands_out * steady_roughness, strength::least_tracked);
 }
 
 bool FrontWaves::is_worth_tracking(const Wave& wave) const {
-  return wave.kind != WaveKind::fan && setting_.strength(wave.left, wave.right) > floor_;
+  if (wave.kind == WaveKind::fan) return false;
+  return setting_.strength(wave.left, wave.right) > floor_ ||
+         setting_.steady_strength(wave.left, wave.right) > step_floor_;
 }
 
 void FrontWaves::part(Patch& patch, Fallbacks& fallbacks) {
@@ -37,10 +44,14 @@ void FrontWaves::part(Patch& patch, Fallbacks& fallbacks) {
     if (!fronts[f].fresh) continue;
     const Front site = fronts[f];
     parted_.clear();
-    const RiemannOutcome outcome = setting_.model.riemann->solve(site.left, site.right, waves_);
+    State left = site.left, right = site.right;
+    const bool is_step = setting_.steady_strength(left, right) > step_floor_;
+    if (!is_step) level_steady(left, right);
+    const RiemannOutcome outcome = setting_.model.riemann->solve(left, right, waves_);
     if (outcome != RiemannOutcome::solved) {
       ++fallbacks[fallback::unsolved(outcome)];
       waves_.clear();
+      if (is_step) waves_.push_back({0, WaveKind::contact, 0, 0, left, right});
     }
     for (const Wave& wave : waves_) {
       if (!is_worth_tracking(wave)) continue;
@@ -83,6 +94,10 @@ bool FrontWaves::follow(Patch& patch, Volumes& volumes, Faces& faces, Fallbacks&
     const RiemannOutcome outcome = setting_.model.riemann->solve(left, right, waves_);
     if (outcome != RiemannOutcome::solved) ++fallbacks[fallback::unsolved(outcome)];
     const Wave* own = outcome == RiemannOutcome::solved ? own_wave(front) : nullptr;
+    if (own == nullptr && steady) {
+      emit_approximately(j, left, right);
+      continue;
+    }
     if (own == nullptr || !is_worth_tracking(*own)) {
       lost_.push_back(joint.front);
       continue;
@@ -135,6 +150,17 @@ void FrontWaves::emit(Index joint, const Wave& own) {
     fluctuation.add(-speed, wave.right - wave.left);
     emissions_.push_back({joint, direction, wave.family, std::abs(head - speed), fluctuation});
   }
+}
+
+// A step stays in its place even where its Riemann problem has no known solution.
+void FrontWaves::emit_approximately(Index joint, const State& left, const State& right) {
+  State minus(setting_.unknowns), plus(setting_.unknowns);
+  std::vector<Index> uncounted;
+  setting_.model.hll_solver->fluctuations(1, as_rows(left), as_rows(right), as_rows(minus),
+                                          as_rows(plus), uncounted);
+  const double speed = std::max(setting_.fastest(left), setting_.fastest(right));
+  emissions_.push_back({joint, -1, -1, speed, minus});
+  emissions_.push_back({joint, 1, -1, speed, plus});
 }
 
 std::optional<double> FrontWaves::lone_speed(const Front& front) {

@@ -32,9 +32,11 @@ class FrontWaves {
   const Wave* own_wave(const Front& front) const;
   void level_steady(State& left, State& right) const;
   void emit(Index joint, const Wave& own);
+  void emit_approximately(Index joint, const State& left, const State& right);
 
   const Setting& setting_;
-  double floor_ = 0;
+  double floor_ = 0;       ///< the weakest wave that is tracked
+  double step_floor_ = 0;  ///< the least jump in a steady unknown that is a step and not a slope
   std::vector<Wave> waves_;
   std::vector<Emission> emissions_;
   std::vector<Front> parted_;

@@ -1,0 +1,110 @@
+"""Threads, ranks and vector widths change no bit of a result."""
+
+import json
+import os
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from problems import GAS, PAPER, SHALLOW, SMOOTH_COMPRESSIONS, Problem
+
+RING = ("periodic", "periodic")
+HIGH, LOW = GAS.state(0.5, 0, 4), GAS.state(1, 0, 1)
+PROBLEMS = {
+    # Shocks meet at 1/3, 1/2 and 2/3, where two or three ranks meet too, and at the ring's cut.
+    "collisions": Problem(
+        GAS,
+        [LOW, HIGH, LOW, HIGH, LOW, HIGH, LOW, HIGH, LOW],
+        [0.2, 4 / 15, 0.4, 0.45, 0.55, 0.6, 11 / 15, 0.8],
+        0.3,
+        1500,
+        boundary=RING,
+    ),
+    "births": replace(SMOOTH_COMPRESSIONS[2], end=0.6, cells=997, boundary=RING),
+    "marks": PAPER["water-2"].on(1001).using(reconstruction="roe", cross_edges=False),
+    "flood": Problem(
+        replace(SHALLOW, parameters={"manning": 0.02}),
+        [(1, 0, 0), (0.2, 0, 0.1), (0, 0, "x - 0.6")],
+        [0.3, 0.7],
+        0.4,
+        800,
+        boundary=({"q": "0.3*sin(9*t)"}, "wall"),
+    ),
+}
+each_problem = pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
+
+
+def outcome(result):
+    return result.bytes, result.steps, result.fronts, result.fallbacks
+
+
+@pytest.fixture
+def ranks(engine):
+    """The options that launch the engine on that many ranks."""
+    if "without MPI" in engine("--version").stdout or not shutil.which("mpirun"):
+        pytest.skip("the engine was built without MPI")
+    env = {
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_mpi_yield_when_idle": "1",
+        # Open MPI keeps memory to the end.
+        "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0",
+    }
+    return lambda count: {"launcher": ["mpirun", "--oversubscribe", "-n", str(count)], "env": env}
+
+
+@each_problem
+def test_threads(solve, problem):
+    alone = outcome(solve(problem, "--threads", 1))
+    for threads in (2, 3):
+        assert outcome(solve(problem, "--threads", threads, env={"OMP_WAIT_POLICY": "passive"})) == alone
+
+
+@pytest.mark.parametrize("count", [2, 3])
+@each_problem
+def test_ranks(solve, ranks, problem, count):
+    assert outcome(solve(problem)) == outcome(solve(problem, **ranks(count)))
+
+
+def test_more_ranks_than_the_mesh_needs(solve, ranks):
+    problem = PAPER["gas-2"].on(7)
+    assert outcome(solve(problem)) == outcome(solve(problem, **ranks(3)))
+
+
+def test_a_checkpoint_restarts_on_other_ranks(solve, ranks):
+    problem, frame = PROBLEMS["collisions"], ("--set", "output.times=[0.1]")
+    whole = outcome(solve(problem, *frame))
+    solve(replace(problem, end=0.1), *frame, **ranks(3))
+    assert outcome(solve(problem, *frame, "--restart", **ranks(2))) == whole
+
+
+@pytest.mark.parametrize(
+    ("states", "status", "words"),
+    [
+        ([LOW, ("0.95 - x", 0, 1)], 2, "tau must be positive"),
+        ([GAS.state(1, -5, 0.4), GAS.state(1, 5, 0.4)], 4, "a vacuum opens"),
+    ],
+)
+def test_an_error_ends_all_ranks_with_one_message(launch, ranks, states, status, words):
+    process = launch(Problem(GAS, states, [0.9], 0.1, 300), status=status, **ranks(3))
+    assert process.stderr.count(words) == 1
+
+
+def widths_of_this_processor():
+    flags = Path("/proc/cpuinfo").read_text().split()
+    return ["baseline"] + [w for w, flag in [("avx2",) * 2, ("avx512", "avx512dq")] if flag in flags]
+
+
+def test_vector_widths_in_every_model(engine, source_dir, tmp_path):
+    models = sorted(source_dir.glob("plugins/*/examples"))
+    assert models
+    for example in (min(folder.glob("*.toml")) for folder in models):
+        results = set()
+        for width in widths_of_this_processor():
+            env = {"INCELL_VECTOR_WIDTH": width}
+            assert width in engine("--version", env=env).stdout
+            engine("--config", example, "--set", "mesh.cells=101", "--output", "out", env=env)
+            steps = json.loads((tmp_path / "out/summary.json").read_text())["steps"]
+            results.add((steps, (tmp_path / "out/final.csv").read_bytes()))
+        assert len(results) == 1, example

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace incell::engine {
+
+/// The options of the commands that solve a run file.
+struct RunArguments {
+  std::filesystem::path config;
+  std::vector<std::string> settings;
+  std::optional<std::filesystem::path> output;
+  int threads = 0;  ///< 0 lets the engine choose
+  bool quiet = false;
+};
+
+struct Arguments {
+  std::string command;              ///< empty for a plain run
+  std::optional<std::string> name;  ///< the word after the command
+  RunArguments run;
+  std::string cells;  ///< the text of --cells
+  bool restart = false, markdown = false, help = false, version = false;
+};
+
+/// Checks that the command has the options it needs, and no others. Throws Error (bad_input).
+Arguments parse_arguments(const std::vector<std::string>& words);
+
+std::string help_text();
+
+}  // namespace incell::engine

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "config/run_description.hpp"
+#include "output/snapshot.hpp"
+
+namespace incell::engine {
+
+struct ErrorNorms {
+  int variable = 0;  ///< index in Declaration::variables
+  double l1 = 0;     ///< dx times the sum over the cells
+  double linf = 0;
+};
+
+/// Against exact cell averages, for each variable whose exact solution is known at this time.
+std::vector<ErrorNorms> measure_errors(const RunDescription& run, const Snapshot& now);
+
+}  // namespace incell::engine

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+
+#include "run/simulation.hpp"
+
+namespace incell::engine {
+
+/// The present state of a simulation, read a few thousand cells at a time.
+class Snapshot {
+ public:
+  static constexpr Index chunk_length = 8192;
+  using Visitor = std::function<void(Index first, Index count, ConstRows values)>;
+
+  Snapshot(const Problem& problem, Simulation& simulation)
+      : problem_(problem), simulation_(simulation) {}
+
+  const Problem& problem() const { return problem_; }
+  const Declaration& declaration() const { return problem_.model.system->declaration(); }
+  const History& history() const { return simulation_.history(); }
+
+  /// Visits the mesh from left to right. The rows are all the variables of the declaration.
+  void for_each_chunk(const Visitor& visit) const;
+
+ private:
+  const Problem& problem_;
+  Simulation& simulation_;
+};
+
+/// All the variables of the declaration, from the unknowns.
+std::vector<double> all_variables(const System& system, const State& u);
+
+}  // namespace incell::engine

@@ -1,23 +1,31 @@
 # incell_add_plugin(NAME SOURCE...) makes the target NAME, which builds the plugin NAME.so.
 function(incell_add_plugin name)
   add_library(${name} MODULE ${ARGN})
-  target_link_libraries(${name} PRIVATE InCell::sdk m)
+  target_link_libraries(${name} PRIVATE InCell::sdk -lm)
   set_target_properties(${name} PROPERTIES
-    PREFIX "" CXX_STANDARD 20 C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden)
+    PREFIX "" C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden)
+  if(CMAKE_CXX_COMPILER_LOADED)
+    target_compile_features(${name} PRIVATE cxx_std_20)
+  endif()
 
   # The first two let the loops vectorise. The last keeps the bits the same at every vector width.
   target_compile_options(${name} PRIVATE -fno-math-errno -fno-trapping-math -ffp-contract=off)
   if(INCELL_SANITIZE)
     target_compile_options(${name} PRIVATE -O1)
   else()
-    # Whole matrices must dissolve into registers, and whole models into the loops.
+    # Whole models must dissolve into the loops, matrices into registers, and no load may move
+    # into a branch.
+    set(gnu $<COMPILE_LANG_AND_ID:CXX,GNU>)
+    set(clang $<COMPILE_LANG_AND_ID:CXX,Clang>)
     target_compile_options(${name} PRIVATE
       $<$<NOT:$<CONFIG:Debug>>:-O3>
-      $<$<COMPILE_LANG_AND_ID:CXX,GNU>:--param=sra-max-scalarization-size-Ospeed=8192>
-      "$<$<COMPILE_LANG_AND_ID:CXX,Clang>:SHELL:-mllvm -inline-threshold=100000>"
-      $<$<COMPILE_LANG_AND_ID:CXX,Clang>:-Wno-pass-failed>)
+      $<${gnu}:--param=sra-max-scalarization-size-Ospeed=8192>
+      $<${gnu}:--param=sink-frequency-threshold=0>
+      "$<${clang}:SHELL:-mllvm -inline-threshold=100000>"
+      $<${clang}:-Wno-pass-failed>)
     target_link_options(${name} PRIVATE LINKER:--no-undefined)
   endif()
+  # Unlike -Wl, -Xlinker takes a path with a comma.
   target_link_options(${name} PRIVATE
-    "LINKER:--version-script=${CMAKE_CURRENT_FUNCTION_LIST_DIR}/exports.map")
+    "SHELL:-Xlinker \"--version-script=${CMAKE_CURRENT_FUNCTION_LIST_DIR}/exports.map\"")
 endfunction()

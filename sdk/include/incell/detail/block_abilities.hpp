@@ -25,7 +25,7 @@ struct BlockAbilities {
   static void eigenvalues(Self& self, Index count, In u, Out result) {
     for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
       State values = detail::eigenvalues(model, load<size>(u, j));
-      const double poison = 0 * sum(values);
+      const double poison = poison_in(values);
       sort(values);
       INCELL_UNROLL
       for (int k = 0; k < size; ++k) values[k] += poison;
@@ -53,9 +53,9 @@ struct BlockAbilities {
       if constexpr (has_from_balance<M>) {
         low = model.from_balance(low), high = model.from_balance(high);
       }
-      bool is_sound = 0 * sum(low + high) == 0;
-      is_sound &= is_admissible(model, low);
-      is_sound &= is_admissible(model, high);
+      const bool is_sound = poison_in(low + high) + poison_unless_admissible(model, low) +
+                                poison_unless_admissible(model, high) ==
+                            0;
       store(west, j, choose(is_sound, low, mean));
       store(east, j, choose(is_sound, high, mean));
     });
@@ -78,23 +78,25 @@ struct BlockAbilities {
   static void roe_fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,
                                std::int32_t* declined) {
     const State standing = self.standing;
-    const auto plain = [=](const M& model, Index j) -> bool {
+    const auto plain = [=](const M& model, Index j) {
       const State l = load<size>(left, j), r = load<size>(right, j);
       const RoeWaves<size> waves = model.roe_waves(l, r);
       const auto parts = upwind(waves, magnitudes(waves.speeds));
       store(minus, j, parts.minus), store(plus, j, parts.plus);
-      return may_be_sonic(model, standing, l, r, waves.speeds) | std::isnan(parts.minus[0]);
+      return max(0, sonic_risk(model, standing, l, r, waves.speeds)) + 0 * parts.minus[0];
     };
-    const auto careful = [=](const M& model, Index j) -> bool {
+    const auto careful = [=](const M& model, Index j) {
       const State l = load<size>(left, j), r = load<size>(right, j);
       const RoeWaves<size> waves = model.roe_waves(l, r);
       const auto parts = upwind(
-          waves, choose(may_be_sonic(model, standing, l, r, waves.speeds),
+          waves, choose(sonic_risk(model, standing, l, r, waves.speeds) > 0,
                         fixed_viscosities(model, l, r, waves.speeds), magnitudes(waves.speeds)));
-      const bool failed = std::isnan(parts.minus[0]), is_flat = l == r;
-      store(minus, j, choose(failed & is_flat, State{}, parts.minus));
-      store(plus, j, choose(failed & is_flat, State{}, parts.plus));
-      return failed & !is_flat;
+      const bool is_flat = sum(magnitudes(r - l)) == 0;
+      State leftward = parts.minus;
+      leftward[0] += poison_in(parts.plus);
+      leftward = choose(is_flat, State{}, leftward);
+      store(minus, j, leftward), store(plus, j, choose(is_flat, State{}, parts.plus));
+      return 0 * leftward[0];
     };
     if (for_each_entry(self.model, self.width, count, plain) &&
         for_each_entry(self.model, self.width, count, careful)) {
@@ -116,10 +118,10 @@ struct BlockAbilities {
   template <Solver solver>
   static void fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,
                            std::int32_t* declined) {
-    const auto edge = [=](const M& model, Index j) -> bool {
+    const auto edge = [=](const M& model, Index j) {
       const auto parts = solve_edge<solver>(model, load<size>(left, j), load<size>(right, j));
       store(minus, j, parts.minus), store(plus, j, parts.plus);
-      return std::isnan(parts.minus[0]);
+      return 0 * parts.minus[0];
     };
     if (for_each_entry(self.model, self.width, count, edge)) *declined = 1;
   }
@@ -133,9 +135,8 @@ struct BlockAbilities {
         store(states, j, u);
       }
       const auto values = speeds(model, u);
-      // The last term is NaN unless all its numbers are finite.
-      const double speed = largest(magnitudes(values)) + 0 * (sum(u) + sum(values));
-      fastest[j] = is_admissible(model, u) ? speed : not_a_number;
+      fastest[j] = largest(magnitudes(values)) +
+                   (0 * (sum(u) + sum(values)) + poison_unless_admissible(model, u));
     });
   }
 

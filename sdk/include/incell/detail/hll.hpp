@@ -77,9 +77,9 @@ Fluctuations<M::unknown_count> hll(const M& model, const StateOf<M>& left,
   using State = StateOf<M>;
   const auto before = speeds(model, left), after = speeds(model, right);
   const double slow = min(min(smallest(before), smallest(after)), 0);
-  const double fast = max(max(largest(before), largest(after)), 0) + 0 * sum(before + after);
+  const double fast = max(max(largest(before), largest(after)), 0) + poison_in(before + after);
   const auto integral = path_integral(model, left, right);
-  bool is_sound = integral.is_accurate;
+  double poison = integral.poison;
 
   const State jump = Moving<M>::whole(Moving<M>::part(right - left));
   State d = moving_jump(model, left, right, integral.value, slow, fast);
@@ -89,19 +89,20 @@ Fluctuations<M::unknown_count> hll(const M& model, const StateOf<M>& left,
   } else {
     // Without all the speeds, a large standing jump cannot be told from such an expansion.
     const State sizes = magnitudes(left) + magnitudes(right) + model.scales;
-    is_sound &= largest(magnitudes(jump - d) - 0.5 * magnitudes(jump) - 1e-4 * sizes) <= 0;
+    const State excess = magnitudes(jump - d) - 0.5 * magnitudes(jump) - 1e-4 * sizes;
+    poison += poison_unless(largest(excess) <= 0);
   }
 
   const double inverse = 1 / (fast - slow);
   const State left_jump = inverse * (fast * d - integral.value);
   const State right_jump = inverse * (integral.value - slow * d);
-  is_sound &= (slow == 0) | is_admissible(model, left + left_jump);
-  is_sound &= (fast == 0) | is_admissible(model, right - right_jump);
+  poison += poison_unless_admissible(model, left + (slow < 0 ? 1.0 : 0.0) * left_jump);
+  poison += poison_unless_admissible(model, right - (fast > 0 ? 1.0 : 0.0) * right_jump);
 
   State minus = slow * left_jump;
   const State plus = integral.value - minus;
-  minus[0] += is_sound ? 0 * sum(plus) : not_a_number;
-  const bool is_flat = left == right;
+  minus[0] += poison + poison_in(plus);
+  const bool is_flat = sum(magnitudes(right - left)) == 0;
   return {choose(is_flat, State{}, minus), choose(is_flat, State{}, plus)};
 }
 

@@ -35,16 +35,16 @@ bool run_groups(const M& shared_model, const Body& shared_body, Index first, Ind
   constexpr bool is_light = std::is_trivially_copyable_v<M> && sizeof(M) <= 512;
   const std::conditional_t<is_light, M, const M&> model = shared_model;
   const Body body = shared_body;
-  Index flagged = 0;
+  std::uint64_t flagged = 0;
   INCELL_INDEPENDENT
   for (Index j = 0; j < groups * group_size; ++j) {
     if constexpr (std::is_void_v<decltype(body(model, j))>) {
       body(model, first + j);
     } else {
-      flagged |= __builtin_bit_cast(Index, body(model, first + j) ? 1.0 : 0.0);
+      flagged |= __builtin_bit_cast(std::uint64_t, body(model, first + j));
     }
   }
-  return flagged != 0;
+  return flagged << 1 != 0;  // The sign of a zero means nothing.
 }
 
 template <class M, class Body>
@@ -72,13 +72,14 @@ INCELL_FLATTEN bool run_one(const M& model, const Body& body, Index j) {
     body(model, j);
     return false;
   } else {
-    return body(model, j);
+    return body(model, j) != 0;
   }
 }
 
 enum class Writes { elsewhere, in_place };
 
-/// Calls body(model, j) for each j below `count`, and tells whether any call returned true.
+/// Calls body(model, j) for each j below `count`, and tells whether any call returned a number
+/// other than zero.
 template <Writes writes = Writes::elsewhere, class M, class Body>
 bool for_each_entry(const M& model, [[maybe_unused]] int width, Index count, const Body& body) {
   auto* run = run_baseline<M, Body>;

@@ -12,6 +12,21 @@ bool is_admissible([[maybe_unused]] const M& model, [[maybe_unused]] const State
   return true;
 }
 
+/// Zero if all is well, and otherwise NaN. The vector loops add such numbers where other code would
+/// combine booleans, which g++ often fails to vectorise.
+inline double poison_unless(bool is_sound) { return is_sound ? 0 : not_a_number; }
+
+template <class M>
+double poison_unless_admissible(const M& model, const StateOf<M>& u) {
+  return poison_unless(is_admissible(model, u));
+}
+
+/// NaN unless all the values are finite.
+template <int N>
+double poison_in(const Vector<N>& values) {
+  return 0 * sum(values);
+}
+
 /// The derivative of the flux in unknown k, by central differences of fourth order: 12 digits.
 template <class M>
 StateOf<M> flux_derivative(const M& model, const StateOf<M>& u, int k) {
@@ -21,8 +36,10 @@ StateOf<M> flux_derivative(const M& model, const StateOf<M>& u, int k) {
     return moved;
   };
   // An unknown that cannot pass through zero takes steps in proportion to itself.
-  const bool passes_zero = is_admissible(model, with(-std::abs(u[k]))) &
-                           (0 * sum(model.flux(with(0)) + model.flux(with(-std::abs(u[k])))) == 0);
+  const StateOf<M> mirrored = with(-std::abs(u[k]));
+  const bool passes_zero = poison_unless_admissible(model, mirrored) +
+                               poison_in(model.flux(with(0)) + model.flux(mirrored)) ==
+                           0;
   const double own_scale = model.scales[k];
   const double scale = own_scale > 0 ? own_scale : largest(magnitudes(u));
   const double room = max(std::abs(u[k]), passes_zero ? scale : 0);

@@ -46,7 +46,7 @@ StateOf<M> path_point([[maybe_unused]] const M& model, double s, const StateOf<M
 template <int N>
 struct Integral {
   Vector<N> value;
-  bool is_accurate = true;
+  double poison = 0;  ///< NaN if the value is not accurate
 };
 
 /// The integral of the part of A du that has no flux. Where the two rules agree to seven digits,
@@ -88,7 +88,7 @@ Integral<M::unknown_count> remainder_integral(const M& model, const StateOf<M>& 
     }
     start = points[last];
   }
-  return {fine, largest(magnitudes(disagreement) - tolerance) <= 0};
+  return {fine, poison_unless(largest(magnitudes(disagreement) - tolerance) <= 0)};
 }
 
 template <class M>
@@ -103,7 +103,7 @@ Integral<M::unknown_count> path_integral(const M& model, const StateOf<M>& left,
   } else {
     const auto rest = remainder_integral(model, left, right);
     if constexpr (has_flux<M>) {
-      return {model.flux(right) - model.flux(left) + rest.value, rest.is_accurate};
+      return {model.flux(right) - model.flux(left) + rest.value, rest.poison};
     }
     return rest;
   }

@@ -35,15 +35,15 @@ StateOf<M> standing_fields(const M& model) {
   return marks;
 }
 
-/// A test without division or root that rules out a sonic point at most edges. A speed can change
-/// sign only if it is small beside the fastest speed times the relative jump.
+/// Not positive where a sonic point is ruled out, which takes no division or root. A speed can
+/// change sign only if it is small beside the fastest speed times the relative jump.
 template <class M>
-bool may_be_sonic(const M& model, const StateOf<M>& standing, const StateOf<M>& left,
+double sonic_risk(const M& model, const StateOf<M>& standing, const StateOf<M>& left,
                   const StateOf<M>& right, const StateOf<M>& roe_speeds) {
   const StateOf<M> sizes = magnitudes(roe_speeds);
   const StateOf<M> states = magnitudes(left + right) + 1e-8 * model.scales;
   return largest((16 * largest(sizes)) * magnitudes(right - left) -
-                 smallest(sizes + standing) * states) > 0;
+                 smallest(sizes + standing) * states);
 }
 
 /// Harten and Hyman's entropy fix: a transonic expansion parts into two jumps that move with the

@@ -1,0 +1,220 @@
+/* The C boundary between the engine and a model of u_t + A(u) u_x = S.
+ *
+ * Growth: IncellPlugin only gains members at its end, and every other struct and signature here
+ * is fixed for good. Anything new is an ability with a new name.
+ * Ownership: the plugin owns its table and strings while it is loaded. The engine owns every
+ * array that it passes, for the length of the call. Inputs and outputs do not overlap.
+ * Threads: calls on one model may come from several threads at once, except for create, destroy,
+ * find and set_scales.
+ * Errors: a function returns INCELL_FAILED and leaves its reason with last_error. Nothing unwinds
+ * across the boundary.
+ *
+ * A state is `unknown_count` doubles, N for short. A matrix is N * N doubles, row after row. */
+#ifndef INCELL_ABI_H
+#define INCELL_ABI_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define INCELL_ABI_VERSION 1
+#define INCELL_MAX_UNKNOWNS 16
+
+enum { INCELL_OK = 0, INCELL_FAILED = 1 };
+enum { INCELL_WIDTH_BASELINE = 0, INCELL_WIDTH_AVX2 = 1, INCELL_WIDTH_AVX512 = 2 };
+
+/* ---- Declarations ---- */
+
+/* An unknown with u_t = 0, such as a bed. The engine keeps its cell averages unchanged. */
+#define INCELL_VARIABLE_STEADY 1u
+
+typedef struct IncellVariable {
+  const char* name;
+  const char* text;  /* may be null */
+  const char* units; /* may be null */
+  uint64_t flags;
+} IncellVariable;
+
+#define INCELL_EXCLUDES_LOWEST 1u
+#define INCELL_EXCLUDES_HIGHEST 2u
+
+typedef struct IncellParameter {
+  const char* name;
+  const char* text; /* may be null */
+  double default_value;
+  double lowest;
+  double highest;
+  uint64_t flags;
+} IncellParameter;
+
+typedef struct IncellPath {
+  const char* name;
+  const char* text; /* may be null */
+  int64_t legs;     /* the path is smooth on each of this many equal parts of [0, 1] */
+} IncellPath;
+
+typedef struct IncellSetup {
+  uint32_t version;
+  uint32_t size; /* of this struct as the engine knows it; it may gain members too */
+  const double* parameters;
+  int32_t path;
+  int32_t vector_width;
+} IncellSetup;
+
+typedef void (*IncellFunction)(void);
+
+typedef struct IncellPlugin {
+  uint32_t version; /* INCELL_ABI_VERSION */
+  uint32_t size;    /* sizeof(IncellPlugin) */
+  const char* name;
+  const char* summary;        /* may be null */
+  const char* default_solver; /* "roe", "godunov", "hll", or null to let the engine choose */
+
+  int32_t unknown_count;
+  int32_t variable_count; /* the unknowns, then the derived variables */
+  int32_t set_count;
+  int32_t parameter_count;
+  int32_t path_count; /* 0: straight segments */
+  int32_t conserved_count;
+  const IncellVariable* variables;
+  const int32_t* sets; /* other sets of variables that fix a state: N indices each */
+  const IncellParameter* parameters;
+  const IncellPath* paths;
+  const double* conserved; /* combinations of the unknowns that are conserved: N weights each */
+
+  /* All but `matrix` may be null. Without `create`, `model` is null in every call. */
+  int32_t (*create)(const IncellSetup* setup, void** model);
+  void (*destroy)(void* model);
+  /* The reason for this thread's last failure, valid until its next call. */
+  const char* (*last_error)(void);
+  int32_t (*matrix)(void* model, const double* u, double* a);
+  /* The named ability, or null. Sets *generated to 1 if a library, not the author, made it. */
+  IncellFunction (*find)(void* model, const char* ability, int32_t* generated);
+} IncellPlugin;
+
+/* The one symbol that a plugin exports. */
+__attribute__((visibility("default"))) const IncellPlugin* incell_plugin(void);
+
+/* ---- Abilities on single states ---- */
+
+/* "flux": F(u), where A = F' + B.
+ * "nonconservative": the matrix B(u); zero if there is a flux and this is absent.
+ * "reflect": the mirror image of u in a wall; linear in u. */
+typedef int32_t (*IncellStateMap)(void* model, const double* u, double* result);
+
+/* "admissible": sets *rule to null, or to a static text of the rule that u breaks and *variable to
+ * the index of the variable concerned, or to -1. */
+typedef int32_t (*IncellAdmissible)(void* model, const double* u, const char** rule,
+                                    int32_t* variable);
+
+/* "from_set": the unknowns, from the values of the set with that index in `sets`. */
+typedef int32_t (*IncellFromSet)(void* model, int32_t set, const double* values, double* u);
+
+/* "cell_state": may change the mean of the initial data over a cell, given the states that it was
+ * taken from, one after another. A model with shores keeps its states of rest in this way. */
+typedef int32_t (*IncellCellState)(void* model, int64_t count, const double* samples, double* mean);
+
+/* "set_scales": tells the model a typical magnitude of each unknown in this problem. */
+typedef int32_t (*IncellSetScales)(void* model, const double* scales);
+
+/* "eigensystem": the N eigenvalues in rising order, and their N right eigenvectors in turn. */
+typedef int32_t (*IncellEigensystem)(void* model, const double* u, double* values, double* vectors);
+
+/* "path": the point at s in [0, 1] of the chosen path from left to right. */
+typedef int32_t (*IncellPathPoint)(void* model, double s, const double* left, const double* right,
+                                   double* u);
+
+/* "path_integral": the integral of A du along that path.
+ * "roe_matrix": a matrix that takes right - left to that integral. */
+typedef int32_t (*IncellPairMap)(void* model, const double* left, const double* right,
+                                 double* result);
+
+/* "roe_waves": the Roe matrix's N eigenvalues in rising order, and the N parts of right - left
+ * along its eigenvectors in turn. */
+typedef int32_t (*IncellRoeWaves)(void* model, const double* left, const double* right,
+                                  double* speeds, double* jumps);
+
+enum { INCELL_SHOCK = 0, INCELL_CONTACT = 1, INCELL_FAN = 2 };
+
+typedef struct IncellWave {
+  int32_t family; /* from 0 */
+  int32_t kind;
+  double left_speed; /* the two speeds differ only in a fan */
+  double right_speed;
+  double left[INCELL_MAX_UNKNOWNS];
+  double right[INCELL_MAX_UNKNOWNS];
+} IncellWave;
+
+enum {
+  INCELL_SOLVED = 0,
+  INCELL_VACUUM = 1,
+  INCELL_RESONANT = 2,
+  INCELL_NOT_GENUINELY_NONLINEAR = 3,
+  INCELL_NOT_HYPERBOLIC = 4,
+  INCELL_NO_SOLUTION_FOUND = 5
+};
+
+/* "riemann": the exact waves from left to right, each starting at the state where the last ended.
+ * There is room for 2 N. Waves of no strength may be left out. */
+typedef int32_t (*IncellRiemann)(void* model, const double* left, const double* right,
+                                 IncellWave* waves, int32_t* wave_count, int32_t* outcome);
+
+/* "fan": the state at x / t = speed inside a fan that "riemann" gave. */
+typedef int32_t (*IncellFanState)(void* model, const IncellWave* fan, double speed, double* u);
+
+/* ---- Abilities on blocks ----
+ * Variable k of entry j is data[k * stride + j]. An entry's result depends on that entry alone, to
+ * the bit. Entries may be inadmissible or NaN: that gives NaN or any value, never a failure. */
+
+typedef struct IncellInput {
+  const double* data;
+  int64_t stride;
+} IncellInput;
+
+typedef struct IncellOutput {
+  double* data;
+  int64_t stride;
+} IncellOutput;
+
+/* "derive": the derived variables.
+ * "eigenvalues": all N, in rising order; NaN if they are complex.
+ * "to_balance", "from_balance": to and from the N variables whose slopes order 2 limits, chosen to
+ * be constant in the model's states of rest. A steady unknown keeps its place among them. */
+typedef int32_t (*IncellBlockMap)(void* model, int64_t count, IncellInput u, IncellOutput result);
+
+/* "product": A(first) second.
+ * "smooth_integral": the integral of A du from first to second, with an error of third order in
+ * their distance, and none in the conserved combinations. */
+typedef int32_t (*IncellBlockPairMap)(void* model, int64_t count, IncellInput first,
+                                      IncellInput second, IncellOutput result);
+
+/* "faces": from_balance(balance -/+ slope / 2), or u on both if either is inadmissible. */
+typedef int32_t (*IncellFaces)(void* model, int64_t count, IncellInput u, IncellInput balance,
+                               IncellInput slope, IncellOutput west, IncellOutput east);
+
+/* "roe_fluctuations", "hll_fluctuations": the parts of the path integral that go left and right.
+ * The function may decline an edge with NaN in variable 0 of `minus`. It then sets *declined to 1,
+ * and the engine treats that edge through the abilities on single states. */
+typedef int32_t (*IncellFluctuations)(void* model, int64_t count, IncellInput left,
+                                      IncellInput right, IncellOutput minus, IncellOutput plus,
+                                      int32_t* declined);
+
+/* "survey": the largest |eigenvalue| of each state, or a close upper bound; NaN if the state is
+ * inadmissible. It may first clean u of round-off, such as momentum in a dry cell. */
+typedef int32_t (*IncellSurvey)(void* model, int64_t count, IncellOutput u, double* fastest);
+
+/* "source": S(u, x, t). Absent if the chosen parameters make it zero. */
+typedef int32_t (*IncellSource)(void* model, int64_t count, IncellInput u, const double* x,
+                                double t, IncellOutput result);
+
+/* "relax": replaces u with the v that solves v = u + dt S(v, x, t). Each entry has its own dt. */
+typedef int32_t (*IncellRelax)(void* model, int64_t count, IncellOutput u, const double* x,
+                               double t, const double* dt);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

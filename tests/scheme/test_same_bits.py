@@ -58,7 +58,10 @@ def ranks(engine):
 def test_threads(solve, problem):
     alone = outcome(solve(problem, "--threads", 1))
     for threads in (2, 3):
-        assert outcome(solve(problem, "--threads", threads, env={"OMP_WAIT_POLICY": "passive"})) == alone
+        assert (
+            outcome(solve(problem, "--threads", threads, env={"OMP_WAIT_POLICY": "passive"}))
+            == alone
+        )
 
 
 @pytest.mark.parametrize("count", [2, 3])
@@ -93,7 +96,9 @@ def test_an_error_ends_all_ranks_with_one_message(launch, ranks, states, status,
 
 def widths_of_this_processor():
     flags = Path("/proc/cpuinfo").read_text().split()
-    return ["baseline"] + [w for w, flag in [("avx2",) * 2, ("avx512", "avx512dq")] if flag in flags]
+    return ["baseline"] + [
+        w for w, flag in [("avx2",) * 2, ("avx512", "avx512dq")] if flag in flags
+    ]
 
 
 def test_vector_widths_in_every_model(engine, source_dir, tmp_path):

@@ -43,7 +43,9 @@ def test_a_lake_stays_at_rest(solve, level, bed, cells):
 @pytest.mark.parametrize("path", ["bernoulli", "segments"])
 def test_a_lake_stays_at_rest_over_steps_and_round_a_cliff(solve, path):
     states = [{"eta": 1, "q": 0, "b": bed} for bed in (0, 0.6, "0.3*x", 1.5, -2)]
-    result = solve(Problem(SHALLOW, states, [0.2, 0.413, 0.6017, 0.8], 2.0, 90, (0, 1), WALLS, path))
+    result = solve(
+        Problem(SHALLOW, states, [0.2, 0.413, 0.6017, 0.8], 2.0, 90, (0, 1), WALLS, path)
+    )
     assert np.abs(result.columns["q"]).max() < 1e-12
 
 
@@ -170,7 +172,9 @@ def test_uniform_flow_on_a_slope_is_reached_and_kept_however_stiff(solve, depth)
 def test_friction_is_of_second_order(solve):
     exact = normal_speed(0.5) * np.tanh(G * 0.01 * 20 / normal_speed(0.5))
     meshes = [25, 50, 100]
-    errors = [np.abs(solve(on_slope(0.5, 0, 20.0).on(n)).columns["u"] - exact).max() for n in meshes]
+    errors = [
+        np.abs(solve(on_slope(0.5, 0, 20.0).on(n)).columns["u"] - exact).max() for n in meshes
+    ]
     assert order_of(meshes, errors) >= 1.8, errors
 
 

@@ -5,7 +5,9 @@ clawpack_loop.py riemann CELLS END H U H U   prints seconds, then each cell's de
 """
 
 import importlib
+import os
 import sys
+import tempfile
 import time
 from typing import Any
 
@@ -51,4 +53,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    # Importing PyClaw starts a log in the working directory.
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        main()

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from cases import SmoothCases, riemann, steps_for
@@ -24,11 +25,11 @@ RIEMANN_PROBLEMS = {
 def install(folder: Path) -> Path | None:
     """The Python that has Clawpack, or None."""
     python = folder / "bin/python"
-    probe = [str(python), "-c", "import clawpack.riemann"]
+    probe = [str(python), "-c", "import numpy, clawpack.riemann"]
     if python.exists() and subprocess.run(probe, capture_output=True, check=False).returncode == 0:
         return python
     print(f"  Installing Clawpack {VERSION} in {folder}; this takes a few minutes.", flush=True)
-    pip = [str(python), "-m", "pip", "install", "--no-cache-dir", f"clawpack=={VERSION}"]
+    pip = [str(python), "-m", "pip", "install", "--no-cache-dir", "numpy", f"clawpack=={VERSION}"]
     for command in ([sys.executable, "-m", "venv", str(folder)], pip, probe):
         done = subprocess.run(
             command, env=os.environ | {"FFLAGS": FLAGS}, capture_output=True, text=True, check=False
@@ -40,7 +41,7 @@ def install(folder: Path) -> Path | None:
     return python
 
 
-def exact_depths(cells: int, sides: tuple[float, ...]) -> np.ndarray:
+def exact_depths(cells: int, sides: tuple[float, ...]) -> Any:
     """Cell averages for a left wave of either kind and a right shock."""
     h_left, u_left, h_right, u_right = sides
 

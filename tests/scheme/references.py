@@ -244,7 +244,7 @@ def follow_collisions(model, breaks, states, end, most=12):
 
 
 def conservative_gas(gas, initial, end, cells):
-    """The gas on [0, 1] in (tau, u, E), by a conservative MUSCL-Hancock scheme with an acoustic flux.
+    """The gas on [0, 1] in (tau, u, E), by conservative MUSCL-Hancock with an acoustic flux.
 
     `initial` gives (tau, u, e) at an array of points. Returns cell averages of (tau, u, e).
     """

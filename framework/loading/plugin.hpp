@@ -9,7 +9,8 @@
 
 namespace incell::engine {
 
-class PluginLibrary;
+class PluginSystem;
+struct PluginTable;
 
 /// A loaded plugin. Copies, and the models made from it, keep its library loaded.
 class Plugin {
@@ -22,9 +23,13 @@ class Plugin {
 
   /// `parameters` and `path` follow the order of the declaration. Uses chosen_vector_width().
   Model make_model(const std::vector<double>& parameters, int path) const;
+  /// The same equations without solvers. They also tell which abilities the plugin has.
+  std::shared_ptr<PluginSystem> make_system(const std::vector<double>& parameters, int path) const;
+  std::vector<double> default_parameters() const;
 
  private:
-  std::shared_ptr<const PluginLibrary> library_;
+  std::filesystem::path file_;
+  std::shared_ptr<const PluginTable> table_;
 };
 
 }  // namespace incell::engine

@@ -34,6 +34,9 @@ class System {
   virtual State from_set(int set, const State& values) const = 0;
   virtual bool has_reflection() const = 0;
   virtual State reflect(const State& u) const = 0;
+  /// Makes an estimate of the integral of A du, along any path from left to right, exact in the
+  /// conserved combinations.
+  virtual void conserve(const State& /*left*/, const State& /*right*/, State& /*integral*/) const {}
   /// Tells the model a typical magnitude of each unknown. Not to be called during a step.
   virtual void set_scales(const State& scales) = 0;
 
@@ -78,6 +81,7 @@ class ExactRiemannSolver {
   /// The waves from left to right. The first starts at `left` and the last ends at `right`, to
   /// the bit, and each starts where the one before it ends. Waves of no strength may be left out,
   /// and contacts of one speed are one wave. A contact that carries a steady unknown has speed 0.
+  /// A fan may overlap the waves of fields that it does not act on; their changes then add up.
   virtual RiemannOutcome solve(const State& left, const State& right,
                                std::vector<Wave>& waves) const = 0;
   /// The state at x / t = speed inside a fan that `solve` gave.

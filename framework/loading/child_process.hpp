@@ -1,0 +1,17 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+namespace incell::engine {
+
+struct ChildResult {
+  std::string text;    ///< what the work returned
+  std::string mishap;  ///< empty, or a phrase such as "crashed (Segmentation fault)"
+};
+
+/// Does the work in a copy of this process, so that a crash or a hang in a plugin costs nothing.
+/// What the child prints is dropped. An exception is a mishap.
+ChildResult run_in_child(const std::function<std::string()>& work, int seconds);
+
+}  // namespace incell::engine

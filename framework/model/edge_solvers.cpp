@@ -1,0 +1,197 @@
+#include "model/edge_solvers.hpp"
+
+#include <limits>
+
+#include "model/riemann_solution.hpp"
+
+namespace incell::engine {
+namespace {
+
+struct Split {
+  State minus, plus;
+};
+
+/// The speeds that are not zero, in order, if `standing` of them are left out.
+State without_standing(const State& speeds, int standing) {
+  State result(speeds.size() - standing);
+  for (int k = 0, next = 0; k < speeds.size(); ++k) {
+    if (speeds[k] != 0 || standing-- <= 0) result[next++] = speeds[k];
+  }
+  return result;
+}
+
+/// Whether more waves run right, and fewer left, after an edge than before it.
+bool expands_through_zero(const State& before, const State& after, double noise) {
+  int gained = 0, lost = 0;
+  for (int k = 0; k < before.size(); ++k) {
+    gained += static_cast<int>(after[k] > noise) - static_cast<int>(before[k] > noise);
+    lost += static_cast<int>(before[k] < -noise) - static_cast<int>(after[k] < -noise);
+  }
+  return gained > 0 && lost > 0;
+}
+
+/// The three solvers at one edge between different, admissible states.
+struct EdgeRules {
+  std::shared_ptr<const PluginSystem> system;
+  std::shared_ptr<const PathIntegral> path;
+  std::shared_ptr<const RoeMatrix> roe_matrix;
+  std::shared_ptr<const ExactRiemannSolver> riemann;
+
+  bool godunov(const State& left, const State& right, std::vector<Wave>& waves,
+               Split& split) const {
+    if (riemann->solve(left, right, waves) != RiemannOutcome::solved) return false;
+    for (Wave& wave : waves) {
+      if (wave.left_speed < 0 && wave.right_speed > 0) {
+        Wave leftward = wave;
+        wave.left = leftward.right = riemann->fan_state(wave, 0);
+        wave.left_speed = leftward.right_speed = 0;
+        split.minus += wave_integral(*system, *riemann, leftward);
+      }
+      (wave.left_speed < 0 ? split.minus : split.plus) += wave_integral(*system, *riemann, wave);
+    }
+    return true;
+  }
+
+  /// With Harten and Hyman's entropy fix: a transonic expansion parts into two jumps.
+  bool roe(const State& left, const State& right, std::vector<Wave>& waves, Split& split) const {
+    if (!roe_matrix->solve(left, right, waves)) return false;
+    State before = system->speeds(left), after = system->speeds(right);
+    const double noise = 1e-12 * std::max(largest(before), largest(after));
+    const auto zeros = [&](State& speeds) {
+      for (double& speed : speeds) speed = std::abs(speed) <= noise ? 0 : speed;
+      return static_cast<int>(std::count(speeds.begin(), speeds.end(), 0.0));
+    };
+    // Fields that stand on both sides are passed over, or a sonic field would change its number.
+    int standing = std::min(zeros(before), zeros(after));
+    before = without_standing(before, standing), after = without_standing(after, standing);
+    int field = 0;
+    for (const Wave& wave : waves) {
+      const double speed = wave.left_speed;
+      double viscosity = std::abs(speed);
+      if ((viscosity > noise || standing-- <= 0) && field < before.size()) {
+        const double a = before[field], b = after[field];
+        if (a < 0 && b > 0)
+          viscosity = std::max(viscosity, (speed * (a + b) - 2 * a * b) / (b - a));
+        ++field;
+      }
+      const State jump = wave.right - wave.left;
+      split.minus.add((speed - viscosity) / 2, jump);
+      split.plus.add((speed + viscosity) / 2, jump);
+    }
+    return true;
+  }
+
+  /// The jump without its standing waves, which viscosity must not smear.
+  std::optional<State> moving_jump(const State& left, const State& right, const State& integral,
+                                   double slow, double fast, std::vector<Wave>& waves) const {
+    const State sizes = magnitudes(left, right);
+    bool stands = true;
+    for (int k = 0; k < sizes.size(); ++k) {
+      stands = stands && std::abs(integral[k]) <= 1e-14 * (fast - slow) * sizes[k];
+    }
+    State jump(left.size());
+    if (stands) return jump;
+    if (!roe_matrix->solve(left, right, waves)) return std::nullopt;
+    const double crawl = std::max(0.01 * std::min(-slow, fast), 1e-7 * (fast - slow));
+    for (const Wave& wave : waves) {
+      const double squared = wave.left_speed * wave.left_speed;
+      jump.add(squared / (squared + crawl * crawl), wave.right - wave.left);
+    }
+    return jump;
+  }
+
+  /// minus = slow (fast d - I) / (fast - slow), where I is the path integral and d the jump. It
+  /// gives up first the standing waves, then the narrow speeds, to keep its middle states
+  /// admissible.
+  Split hll(const State& left, const State& right, std::vector<Wave>& waves) const {
+    const State before = system->speeds(left), after = system->speeds(right);
+    const State integral = path->integral(left, right);
+    const int last = left.size() - 1;
+    double slow = std::min({0.0, before[0], after[0]});
+    double fast = std::max({0.0, before[last], after[last]});
+    if (slow == fast) return {0.5 * integral, 0.5 * integral};
+
+    Split split;
+    const auto is_sound = [&](State jump) {
+      for (int k = 0; k <= last; ++k) jump[k] = holds(system->steady(), k) ? 0 : jump[k];
+      const State left_jump = 1 / (fast - slow) * (fast * jump - integral);
+      split.minus = slow * left_jump;
+      split.plus = integral - split.minus;
+      return (slow == 0 || system->keeps_rules(left + left_jump)) &&
+             (fast == 0 || system->keeps_rules(right - (jump - left_jump)));
+    };
+    if (!expands_through_zero(before, after, 1e-7 * (fast - slow))) {
+      const auto jump = moving_jump(left, right, integral, slow, fast, waves);
+      if (jump && is_sound(*jump)) return split;
+    }
+    if (is_sound(right - left)) return split;
+    // The time step allows for this speed on either side.
+    const Split narrow = split;
+    fast = std::max(fast, -slow), slow = -fast;
+    return is_sound(right - left) ? split : narrow;
+  }
+};
+
+/// The plugin's block function where it has one, and the rules at each edge that it leaves.
+class BlockEdgeSolver final : public EdgeSolver {
+ public:
+  BlockEdgeSolver(Solver solver, EdgeRules rules, Ability<IncellFluctuations> block)
+      : solver_(solver), rules_(std::move(rules)), block_(block), size_(rules_.system->size()) {}
+
+  void fluctuations(Index count, ConstRows left, ConstRows right, Rows minus, Rows plus,
+                    std::vector<Index>& fell_back) const override {
+    if (block_) {
+      std::int32_t declined = 0;
+      rules_.system->abilities().call(block_, count, input(left), input(right), output(minus),
+                                      output(plus), &declined);
+      if (declined == 0) return;
+    }
+    thread_local std::vector<Wave> waves;
+    for (Index j = 0; j < count; ++j) {
+      if (block_ && !std::isnan(minus[0][j])) continue;
+      bool is_flat = true;
+      for (int k = 0; k < size_; ++k) {
+        is_flat = is_flat && left[k][j] == right[k][j];
+        minus[k][j] = plus[k][j] = 0;
+      }
+      if (is_flat) continue;
+      Split split{State(size_), State(size_)};
+      if (!solve(left.get(j, size_), right.get(j, size_), waves, split)) fell_back.push_back(j);
+      minus.set(j, split.minus);
+      plus.set(j, split.plus);
+    }
+  }
+
+ private:
+  /// False if a simpler solver had to serve.
+  bool solve(const State& left, const State& right, std::vector<Wave>& waves, Split& split) const {
+    if (!rules_.system->keeps_rules(left) || !rules_.system->keeps_rules(right)) {
+      split.minus = split.plus = std::numeric_limits<double>::quiet_NaN() * left;
+      return true;
+    }
+    const bool solved = solver_ == Solver::roe ? rules_.roe(left, right, waves, split)
+                                               : solver_ == Solver::godunov &&
+                                                     rules_.godunov(left, right, waves, split);
+    if (solved && is_finite(split.minus) && is_finite(split.plus)) return true;
+    split = rules_.hll(left, right, waves);
+    return solver_ == Solver::hll;
+  }
+
+  Solver solver_;
+  EdgeRules rules_;
+  Ability<IncellFluctuations> block_;
+  int size_;
+};
+
+}  // namespace
+
+void add_edge_solvers(const std::shared_ptr<const PluginSystem>& system, Model& model) {
+  const EdgeRules rules{system, model.path, model.roe, model.riemann};
+  const Abilities& plugin = system->abilities();
+  model.roe_solver = std::make_shared<BlockEdgeSolver>(Solver::roe, rules, plugin.roe_fluctuations);
+  model.hll_solver = std::make_shared<BlockEdgeSolver>(Solver::hll, rules, plugin.hll_fluctuations);
+  model.godunov_solver =
+      std::make_shared<BlockEdgeSolver>(Solver::godunov, rules, Ability<IncellFluctuations>{});
+}
+
+}  // namespace incell::engine

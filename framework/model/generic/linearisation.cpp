@@ -1,0 +1,85 @@
+#include "model/generic/linearisation.hpp"
+
+#include "model/spectrum.hpp"
+
+namespace incell::engine {
+
+State GenericPathIntegral::integral(const State& left, const State& right) const {
+  const Abilities& plugin = system_->abilities();
+  if (!plugin.path) return system_->integral_along(left, right, nullptr, 1);
+  return system_->integral_along(left, right, &plugin.path, plugin.chosen_path().legs);
+}
+
+void GenericRoeMatrix::matrix(const State& left, const State& right, double* a) const {
+  const int size = left.size();
+  const State middle = 0.5 * (left + right), jump = right - left;
+  Matrix mean = system_->matrix(system_->keeps_rules(middle) ? middle : left);
+  const State defect = path_->integral(left, right) - mean * jump;
+  const double fastest = largest(eigenvalues_of(mean));
+  const State scales = scales_from(mean, fastest, magnitudes(left, right));
+  const State relative = over(jump, scales);
+
+  // A row changes only in unknowns that its equation reads, so decoupled fields stay decoupled.
+  Pattern pattern(mean);
+  pattern.include(system_->matrix(left));
+  pattern.include(system_->matrix(right));
+  for (int i = 0; i < size; ++i) {
+    // Divided by a tiny jump, a defect of round-off would spoil the matrix.
+    double noise = 0;
+    for (int k = 0; k < size; ++k) noise += 1e-15 * std::abs(mean[i][k]) * scales[k];
+    if (std::abs(defect[i]) <= noise) continue;
+    State direction = whole(part(relative, pattern.reads[i]), pattern.reads[i], size);
+    if (largest(direction) <= 1e-8 * largest(relative)) direction = relative;
+    const double factor = defect[i] / dot(direction, direction);
+    for (int k = 0; k < size; ++k) mean[i][k] += factor * direction[k] / scales[k];
+  }
+  std::copy_n(mean.data(), size * size, a);
+}
+
+bool GenericRoeMatrix::solve(const State& left, const State& right,
+                             std::vector<Wave>& waves) const {
+  const int size = left.size();
+  Matrix a(size);
+  matrix(left, right, a.data());
+  const double fastest = largest(eigenvalues_of(a));
+  if (!std::isfinite(fastest)) return false;
+  const State scales = scales_from(a, fastest, magnitudes(left, right));
+  a = scaled(a, scales);
+  Eigensystem fields;
+  if (!decompose(a, fields)) return false;
+
+  Matrix basis(size);
+  for (int k = 0; k < size; ++k) basis.set_column(k, fields.vectors[k]);
+  const State jump = over(right - left, scales);
+  const State strengths = Elimination(basis, 1e-12).solve(jump);
+  // Nearly parallel eigenvectors give huge waves that cancel, and lose the Roe property.
+  const double allowed = 1e-11 * largest(jump);
+  if (!(largest(strengths) <= 1e4 * largest(jump) && largest(basis * strengths - jump) <= allowed &&
+        largest(basis * times(strengths, fields.values) - a * jump) <= allowed * largest(a))) {
+    return false;
+  }
+  for (int k = 0; k < size; ++k)
+    fields.vectors[k] = times(strengths[k] * fields.vectors[k], scales);
+  chain(left, right, fields.values, fields.vectors.data(), waves);
+  return true;
+}
+
+void GenericRoeMatrix::chain(const State& left, const State& right, const State& speeds,
+                             const State* jumps, std::vector<Wave>& waves) {
+  waves.clear();
+  State u = left;
+  for (int k = 0; k < left.size(); ++k) {
+    waves.push_back({k, WaveKind::shock, speeds[k], speeds[k], u, u + jumps[k]});
+    u = waves.back().right;
+  }
+  // The last wave that changes an unknown ends at its right value, to the bit.
+  for (int i = 0; i < left.size(); ++i) {
+    for (int k = left.size() - 1; k >= 0; --k) {
+      waves[k].right[i] = right[i];
+      if (jumps[k][i] != 0 || k == 0) break;
+      waves[k].left[i] = right[i];
+    }
+  }
+}
+
+}  // namespace incell::engine

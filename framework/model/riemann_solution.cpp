@@ -1,0 +1,47 @@
+#include "model/riemann_solution.hpp"
+
+#include "model/quadrature.hpp"
+#include "model/spectrum.hpp"
+
+namespace incell::engine {
+
+State sample(const ExactRiemannSolver& solver, const std::vector<Wave>& waves, const State& left,
+             double speed) {
+  State u = waves.empty() ? left : waves.front().left;
+  for (const Wave& wave : waves) {
+    if (speed < wave.left_speed) continue;
+    const State reached = speed < wave.right_speed ? solver.fan_state(wave, speed) : wave.right;
+    u = u == wave.left ? reached : u + (reached - wave.left);  // The sum serves where fans overlap.
+  }
+  return u;
+}
+
+State wave_integral(const System& system, const ExactRiemannSolver& solver, const Wave& wave) {
+  const double width = wave.right_speed - wave.left_speed;
+  const State jump = wave.right - wave.left;
+  State integral = (wave.left_speed + width / 2) * jump;
+  if (wave.kind != WaveKind::fan) return integral;
+
+  // In a fan A du = speed du. The mean speed leaves an error of third order in the width.
+  const double fastest = std::max(std::abs(wave.left_speed), std::abs(wave.right_speed));
+  if (width > 1e-5 * fastest) {
+    const auto curve = [&](double s) {
+      return solver.fan_state(wave, wave.left_speed + s * width);
+    };
+    const auto form = [&](double s, const State&, const State& du) {
+      return (wave.left_speed + s * width) * du;
+    };
+    const State noise = 1e3 * fastest * magnitudes(wave.left, wave.right);
+    integral = integrate(std::cref(curve), std::cref(form), 0, 1, wave.left, wave.right, noise);
+  }
+  system.conserve(wave.left, wave.right, integral);
+  return integral;
+}
+
+State natural_scales(const System& system, const State& magnitudes, const State& typical) {
+  Matrix a(system.size());
+  system.matrix(typical, a.data());
+  return scales_from(a, largest(eigenvalues_of(a)), magnitudes);
+}
+
+}  // namespace incell::engine

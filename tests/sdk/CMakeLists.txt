@@ -10,3 +10,9 @@ incell_add_plugin(chain fixtures/chain.cpp)
 add_library(frozen MODULE frozen/frozen.c)
 set_target_properties(channel chain frozen PROPERTIES
   PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+incell_add_pytest()
+# A sanitized engine is not what users install.
+if(INCELL_SANITIZE)
+  set_property(TEST sdk_py APPEND PROPERTY ENVIRONMENT PYTEST_ADDOPTS=--ignore-glob=*_installation.py)
+endif()

@@ -40,7 +40,8 @@ StateOf<M> flux_derivative(const M& model, const StateOf<M>& u, int k) {
   const bool passes_zero = poison_unless_admissible(model, mirrored) +
                                poison_in(model.flux(with(0)) + model.flux(mirrored)) ==
                            0;
-  const double own_scale = model.scales[k];
+  // g++ cannot vectorise a choice that is the same for every cell, so this one depends on u.
+  const double own_scale = model.scales[k] + 0 * u[k];
   const double scale = own_scale > 0 ? own_scale : largest(magnitudes(u));
   const double room = max(std::abs(u[k]), passes_zero ? scale : 0);
   const double step = (room > 0 ? room : 1) * 0x1p-11;

@@ -173,8 +173,20 @@ class BlockEdgeSolver final : public EdgeSolver {
                                                : solver_ == Solver::godunov &&
                                                      rules_.godunov(left, right, waves, split);
     if (solved && is_finite(split.minus) && is_finite(split.plus)) return true;
-    split = rules_.hll(left, right, waves);
+    if (solver_ == Solver::hll || !plugins_hll(left, right, split)) {
+      split = rules_.hll(left, right, waves);
+    }
     return solver_ == Solver::hll;
+  }
+
+  /// The plugin's HLL may know more than ours, such as what to do at a shore.
+  bool plugins_hll(const State& left, const State& right, Split& split) const {
+    const Abilities& plugin = rules_.system->abilities();
+    if (!plugin.hll_fluctuations) return false;
+    std::int32_t declined = 0;
+    plugin.call(plugin.hll_fluctuations, Index{1}, input(as_rows(left)), input(as_rows(right)),
+                output(as_rows(split.minus)), output(as_rows(split.plus)), &declined);
+    return declined == 0;
   }
 
   Solver solver_;

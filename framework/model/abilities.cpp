@@ -56,6 +56,7 @@ void Abilities::find_all() {
   find(reflect, "reflect");
   find(admissible, "admissible");
   find(from_set, "from_set");
+  find(cell_state, "cell_state");
   find(set_scales, "set_scales");
   find(eigensystem, "eigensystem");
   find(path, "path");

@@ -55,6 +55,7 @@ class Abilities {
   Ability<IncellStateMap> matrix, flux, nonconservative, reflect;
   Ability<IncellAdmissible> admissible;
   Ability<IncellFromSet> from_set;
+  Ability<IncellCellState> cell_state;
   Ability<IncellSetScales> set_scales;
   Ability<IncellEigensystem> eigensystem;
   Ability<IncellPathPoint> path;

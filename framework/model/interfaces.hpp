@@ -4,6 +4,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -32,6 +33,10 @@ class System {
   virtual std::optional<Violation> violation(const State& u) const = 0;
   /// The unknowns from the values of Declaration::sets[set].
   virtual State from_set(int set, const State& values) const = 0;
+  /// The state that a cell starts from, given the data's mean and the states that it was taken
+  /// from, one after another. Without such a rule it is the mean.
+  virtual bool has_cell_state() const = 0;
+  virtual State cell_state(State mean, std::span<const double> samples) const = 0;
   virtual bool has_reflection() const = 0;
   virtual State reflect(const State& u) const = 0;
   /// Makes an estimate of the integral of A du, along any path from left to right, exact in the

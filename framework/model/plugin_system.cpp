@@ -131,6 +131,12 @@ State PluginSystem::from_set(int set, const State& values) const {
   return u;
 }
 
+State PluginSystem::cell_state(State mean, std::span<const double> samples) const {
+  const Index count = std::ssize(samples) / unknowns_;
+  if (has_cell_state()) plugin_->call(plugin_->cell_state, count, samples.data(), mean.data());
+  return mean;
+}
+
 State PluginSystem::reflect(const State& u) const {
   if (!has_reflection()) plugin_->fail("reflect", "it declares no reflection in a wall");
   State image(unknowns_);

@@ -15,6 +15,9 @@ struct Piece {
   std::optional<Place> place = {};
 };
 
+/// The distance below which two points of the domain cannot be told apart.
+double round_off_in_x(const Mesh& mesh);
+
 /// The cell and fraction of x, which is first moved into the domain. A point within round-off of an
 /// edge lies on it, and x_max is fraction 0 of the cell past the last.
 Break locate(const Mesh& mesh, double x);

@@ -51,7 +51,4 @@ class Observer {
 
 using Observers = std::vector<std::unique_ptr<Observer>>;
 
-/// One for each of the run's formats. They write into its output folder, and refer to `run`.
-Observers make_observers(const RunDescription& run);
-
 }  // namespace incell::engine

@@ -27,7 +27,4 @@ class Snapshot {
   Simulation& simulation_;
 };
 
-/// All the variables of the declaration, from the unknowns.
-std::vector<double> all_variables(const System& system, const State& u);
-
 }  // namespace incell::engine

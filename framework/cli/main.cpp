@@ -1,0 +1,84 @@
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <new>
+
+#include "base/error.hpp"
+#include "base/installation.hpp"
+#include "base/vector_width.hpp"
+#include "cli/arguments.hpp"
+#include "cli/new_command.hpp"
+#include "cli/run_command.hpp"
+#include "cli/signals.hpp"
+#include "cli/terminal.hpp"
+#include "config/run_file.hpp"
+#include "run/ranks.hpp"
+
+namespace incell::engine {
+namespace {
+
+std::string version_text() {
+  return fmt::format("InCell {}\nvector width: {}\nMPI: {}\n", version(),
+                     name_of(chosen_vector_width()),
+                     built_with_mpi() ? "built in" : "not built in");
+}
+
+int dispatch(const Arguments& arguments) {
+  const std::string& command = arguments.command;
+  if (arguments.help) {
+    print_result(help_text());
+  } else if (arguments.version) {
+    print_result(version_text());
+  } else if (command == "new") {
+    run_new(arguments.name.value_or(""));
+  } else if (command.empty()) {
+    return run_simulation(arguments.run, arguments.restart);
+  } else {
+    throw Error(ExitStatus::bad_input, fmt::format("this build lacks the command {}", command));
+  }
+  return static_cast<int>(ExitStatus::done);
+}
+
+/// Calls `work`, and turns what it throws into a message and an exit status.
+template <class Work>
+int reporting_errors(const Work& work) {
+  try {
+    return work();
+  } catch (const Error& error) {
+    print_message(error.what());
+    return static_cast<int>(error.status());
+  } catch (const std::bad_alloc&) {
+    print_message("there is not enough memory; lower mesh.cells");
+    return static_cast<int>(ExitStatus::bad_input);
+  } catch (const std::exception& error) {
+    print_message(error.what());
+    return static_cast<int>(ExitStatus::run_failed);
+  }
+}
+
+int lead(const std::vector<std::string>& words) {
+  const int status = dispatch(parse_arguments(words));
+  // A reader that has seen enough and closed its pipe is no failure.
+  if ((std::fflush(stdout) != 0 || std::ferror(stdout) != 0) && errno != EPIPE) {
+    throw Error(ExitStatus::output_failed,
+                fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+  }
+  return status;
+}
+
+}  // namespace
+}  // namespace incell::engine
+
+int main(int argc, char** argv) {
+  using namespace incell::engine;
+  survive_failed_writes();
+  return reporting_errors([&] {
+    const Ranks ranks;
+    // The leader speaks before the ranks part, since a launcher may end it then.
+    if (ranks.leads()) return reporting_errors([&] { return lead({argv + 1, argv + argc}); });
+    ranks.serve([](const std::string& recipe) { return make_problem(read_resolved_text(recipe)); });
+    return static_cast<int>(ExitStatus::done);
+  });
+}

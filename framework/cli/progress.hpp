@@ -1,0 +1,38 @@
+#pragma once
+
+#include <chrono>
+
+#include "scheme/history.hpp"
+
+namespace incell::engine {
+
+class Stopwatch {
+ public:
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point start_ = Clock::now();
+};
+
+/// Shows on standard error how far a run is: a bar on a terminal, and rare plain lines elsewhere.
+class Progress {
+ public:
+  Progress(const History& start, double end_time, Index cells, bool quiet);
+  /// Takes the bar away.
+  ~Progress();
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  void update(const History& now);
+
+ private:
+  double start_time_, end_time_;
+  std::int64_t start_steps_;
+  Index cells_;
+  bool on_terminal_, has_bar_ = false;
+  Stopwatch clock_;
+  double next_seconds_;
+};
+
+}  // namespace incell::engine

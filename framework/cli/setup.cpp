@@ -1,0 +1,56 @@
+#include "cli/setup.hpp"
+
+#include <fmt/core.h>
+
+#include "cli/memory.hpp"
+#include "cli/terminal.hpp"
+#include "config/piecewise.hpp"
+#include "config/resolved.hpp"
+#include "config/run_file.hpp"
+#include "run/ranks.hpp"
+
+namespace incell::engine {
+
+RunDescription load_run(const RunArguments& arguments) {
+  std::vector<std::string> notices;
+  const auto print_notices = [&] {
+    for (const std::string& notice : notices) print_message(notice);
+  };
+  try {
+    RunDescription run = read_run_file(arguments.config, arguments.settings, notices);
+    if (arguments.output) run.output.directory = *arguments.output;
+    print_notices();
+    return run;
+  } catch (const Error&) {
+    print_notices();
+    throw;
+  }
+}
+
+void check_mesh(const RunDescription& run) {
+  const auto cells = static_cast<double>(run.mesh.cells);
+  const double needed =
+      memory_needed(run.mesh.cells, run.declaration().unknowns) * share_on_this_machine();
+  if (const double available = available_memory(); needed > available) {
+    throw run.cells_place.error(fmt::format(
+        "{} cells need {:.3g} GB of memory, and {:.3g} GB are available; use fewer than {:.2g}, or "
+        "more machines with mpirun",
+        run.mesh.cells, needed / 1e9, available / 1e9, cells * available / needed));
+  }
+  constexpr double least_width_in_round_offs = 16;
+  if (run.mesh.dx() < least_width_in_round_offs * round_off_in_x(run.mesh) ||
+      !std::isnormal(run.mesh.dx())) {
+    throw run.cells_place.error(fmt::format(
+        "cells of width {:.3g} cannot be told apart at x = {}; use fewer, or shift or rescale x",
+        run.mesh.dx(), run.mesh.x_max));
+  }
+}
+
+PreparedRun prepare_run(const RunDescription& run, int threads) {
+  check_mesh(run);
+  PreparedRun prepared{make_problem(run), nullptr};
+  prepared.simulation = make_shared_simulation(prepared.problem, threads, resolved_text(run));
+  return prepared;
+}
+
+}  // namespace incell::engine

@@ -1,0 +1,28 @@
+// From the values that a user gives to the model's unknowns.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "config/piecewise.hpp"
+#include "config/run_description.hpp"
+
+namespace incell::engine {
+
+/// All the variables of the declaration, from the unknowns.
+std::vector<double> all_variables(const System& system, const State& u);
+
+/// The unknowns at time t, from the formulas for one of the model's sets. Nothing is checked.
+Profile unknowns_profile(const std::shared_ptr<const System>& system, const GivenValues& given,
+                         int set, double t);
+
+/// The run's initial states. Each refuses, with the variable and x, a point where it is not finite
+/// or not admissible.
+std::vector<Piece> initial_pieces(const RunDescription& run,
+                                  const std::shared_ptr<const System>& system);
+
+/// `inside` is the initial state beside it; the two must give an admissible state at t = 0.
+Boundary make_boundary(const BoundaryChoice& choice, const std::shared_ptr<const System>& system,
+                       const State& inside);
+
+}  // namespace incell::engine

@@ -11,6 +11,7 @@ add_library(frozen MODULE frozen/frozen.c)
 set_target_properties(channel chain frozen PROPERTIES
   PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
+incell_add_tests(InCell::sdk)
 incell_add_pytest()
 # A sanitized engine is not what users install.
 if(INCELL_SANITIZE)

@@ -53,7 +53,9 @@ def test_twins_are_short_and_sound(engine, source_dir, build_dir, model, lines):
 def test_a_plugin_of_the_first_boundary_runs(engine, build_dir, tmp_path, error_against_jumps):
     library = build_dir / "tests/sdk/frozen.so"
     (tmp_path / "run.toml").write_text(f"""
-        model = {{ name = "frozen", library = {json.dumps(str(library))}, parameters = {{ a = 2 }} }}
+        model.name = "frozen"
+        model.library = {json.dumps(str(library))}
+        model.parameters.a = 2
         mesh = {{ x_min = 0, x_max = 1, cells = 50 }}
         initial = {{ breaks = [0.25], states = [{{ speed = 3 }}, {{ u = 0.5 }}] }}
         time = {{ end = 0.2 }}

@@ -13,6 +13,14 @@ struct ValueAndSlope {
   double value, slope;
 };
 
+/// Where a search starts. A root smaller than `scale` is found to the round-off of `scale`, as
+/// suits a velocity. A rough `slope` of the function speeds up the first secant step.
+struct Guess {
+  constexpr Guess(double its_x, double its_scale = 0, double its_slope = not_a_number)
+      : x(its_x), scale(its_scale), slope(its_slope) {}
+  double x, scale, slope;
+};
+
 namespace detail {
 
 /// A point inside (low, high) that makes headway however wide the interval is.
@@ -32,13 +40,13 @@ inline double inside(double low, double high) {
 /// one. f returns a double (secant steps) or a ValueAndSlope (Newton steps). Bisection takes over
 /// from steps that leave the bracket or make no headway.
 template <class Function>
-double find_root(const Function& f, double low, double high, double guess) {
-  constexpr bool has_slope = std::is_same_v<decltype(f(guess)), ValueAndSlope>;
+double find_root(const Function& f, double low, double high, Guess guess) {
+  constexpr bool has_slope = std::is_same_v<decltype(f(guess.x)), ValueAndSlope>;
   // The error left after a step this small is below round-off.
   constexpr double last_step = has_slope ? 1e-11 : 1e-14;
   constexpr int trusted_steps = 12, most_steps = 600;
 
-  double x = low <= guess && guess <= high ? guess : detail::inside(low, high);
+  double x = low <= guess.x && guess.x <= high ? guess.x : detail::inside(low, high);
   [[maybe_unused]] double previous_x = not_a_number, previous_value = not_a_number;
   bool seen_below = false, seen_above = false;
   for (int step = 0; step < most_steps; ++step) {
@@ -47,7 +55,7 @@ double find_root(const Function& f, double low, double high, double guess) {
       here = f(x);
     } else {
       here.value = f(x);
-      here.slope = (here.value - previous_value) / (x - previous_x);
+      here.slope = step == 0 ? guess.slope : (here.value - previous_value) / (x - previous_x);
     }
     if (here.value == 0) return x;
     if (std::isnan(here.value)) break;
@@ -56,8 +64,9 @@ double find_root(const Function& f, double low, double high, double guess) {
 
     double next = x - here.value / here.slope;
     // A secant through a distant point says little about the slope here.
-    const bool local = has_slope || std::abs(x - previous_x) <= 1e-3 * std::abs(x);
-    if (local && std::isfinite(here.slope) && std::abs(next - x) <= last_step * std::abs(x)) {
+    const double size = max(std::abs(x), guess.scale);
+    const bool local = has_slope || step == 0 || std::abs(x - previous_x) <= 1e-3 * size;
+    if (local && std::isfinite(here.slope) && std::abs(next - x) <= last_step * size) {
       return min(max(next, low), high);
     }
     if (!(low < next && next < high) || (step >= trusted_steps && step % 2 == 0)) {

@@ -93,6 +93,37 @@ inline Vector<4> quartic_roots(double p, double q, double r, double size) {
 
 }  // namespace detail
 
+/// The rising roots of x^3 + c[0] x + c[1]. Some are NaN if any is complex.
+inline Vector<3> real_roots(const Vector<2>& c) {
+  return detail::cubic_roots(-c[0], -c[1], std::abs(c[0]));
+}
+
+/// The same for x^4 + c[0] x^2 + c[1] x + c[2].
+inline Vector<4> real_roots(const Vector<3>& c) {
+  return detail::quartic_roots(c[0], c[1], c[2], std::abs(c[0]));
+}
+
+/// The w for which the sum of w[k] nodes[k]^n is moments[n]. These are the strengths of waves whose
+/// eigenvectors are polynomials in their speeds. The nodes must differ.
+template <int N>
+Vector<N> weights_from_moments(const Vector<N>& nodes, const Vector<N>& moments) {
+  Vector<N> weights;
+  INCELL_UNROLL
+  for (int k = 0; k < N; ++k) {
+    Vector<N> rest = moments;
+    double gaps = 1;
+    INCELL_UNROLL
+    for (int j = 0; j < N; ++j) {
+      if (j == k) continue;
+      gaps *= nodes[k] - nodes[j];
+      INCELL_UNROLL
+      for (int n = 0; n + 1 < N; ++n) rest[n] = rest[n + 1] - nodes[j] * rest[n];
+    }
+    weights[k] = rest[0] / gaps;
+  }
+  return weights;
+}
+
 /// The eigenvalues in rising order, for up to four rows. Some are NaN if any is complex.
 template <int N>
 Vector<N> real_eigenvalues(const Matrix<N>& a) {

@@ -20,6 +20,12 @@ struct RoeWaves {
 template <int N>
 struct Fluctuations {
   Vector<N> minus, plus;
+
+  /// Adds speed times jump to the side that the jump moves to.
+  void add_jump(double speed, const Vector<N>& jump) {
+    minus = minus + min(speed, 0) * jump;
+    plus = plus + max(speed, 0) * jump;
+  }
 };
 
 enum class WaveKind { shock = INCELL_SHOCK, contact = INCELL_CONTACT, fan = INCELL_FAN };

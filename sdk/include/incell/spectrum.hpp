@@ -31,12 +31,11 @@ Matrix<N> shifted(const Matrix<N>& a, double shift) {
 template <int N>
 Matrix<N> squared(const Matrix<N>& a) {
   Matrix<N> result;
-  INCELL_UNROLL
-  for (int i = 0; i < N; ++i) {
+  for_each_row<N>([&](int i) {
     result[i] = a[i][0] * a[0];
     INCELL_UNROLL
     for (int k = 1; k < N; ++k) result[i] = result[i] + a[i][k] * a[k];
-  }
+  });
   return result;
 }
 

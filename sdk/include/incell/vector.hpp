@@ -21,6 +21,20 @@ constexpr double square(double a) { return a * a; }
 
 namespace detail {
 
+/// Larger systems would take many minutes to compile as vector loops.
+inline constexpr int largest_vectorised_system = 8;
+
+/// The outer loop of a method that costs N^3: unrolled only if it is to vectorise.
+template <int N, class Body>
+void for_each_row(const Body& body) {
+  if constexpr (N <= largest_vectorised_system) {
+    INCELL_UNROLL
+    for (int k = 0; k < N; ++k) body(k);
+  } else {
+    for (int k = 0; k < N; ++k) body(k);
+  }
+}
+
 template <class T, int>
 using Repeated = T;
 

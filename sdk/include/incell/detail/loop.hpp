@@ -67,7 +67,7 @@ INCELL_FLATTEN INCELL_TARGET_AVX512 bool run_avx512(const M& model, const Body& 
 #endif
 
 template <class M, class Body>
-INCELL_FLATTEN bool run_one(const M& model, const Body& body, Index j) {
+bool run_one(const M& model, const Body& body, Index j) {
   if constexpr (std::is_void_v<decltype(body(model, j))>) {
     body(model, j);
     return false;
@@ -78,23 +78,34 @@ INCELL_FLATTEN bool run_one(const M& model, const Body& body, Index j) {
 
 enum class Writes { elsewhere, in_place };
 
+/// The loop over whole groups at this width.
+template <class M, class Body>
+auto group_loop([[maybe_unused]] int width) {
+#ifdef INCELL_TARGET_AVX2
+  if (width == INCELL_WIDTH_AVX2) return &run_avx2<M, Body>;
+  if (width >= INCELL_WIDTH_AVX512) return &run_avx512<M, Body>;
+#endif
+  return &run_baseline<M, Body>;
+}
+
 /// Calls body(model, j) for each j below `count`, and tells whether any call returned a number
 /// other than zero.
 template <Writes writes = Writes::elsewhere, class M, class Body>
 bool for_each_entry(const M& model, [[maybe_unused]] int width, Index count, const Body& body) {
-  auto* run = run_baseline<M, Body>;
-#ifdef INCELL_TARGET_AVX2
-  if (width == INCELL_WIDTH_AVX2) run = run_avx2<M, Body>;
-  if (width >= INCELL_WIDTH_AVX512) run = run_avx512<M, Body>;
-#endif
-  const Index groups = count / group_size, done = groups * group_size;
-  bool flagged = groups > 0 && run(model, body, 0, groups);
-  if (writes == Writes::elsewhere && groups > 0 && done < count) {
-    // One more group, which repeats some entries, costs less than the rest one by one.
-    flagged |= run(model, body, count - group_size, 1);
-  } else {
-    for (Index j = done; j < count; ++j) flagged |= run_one(model, body, j);
+  bool flagged = false;
+  Index done = 0;
+  if constexpr (M::unknown_count <= largest_vectorised_system) {
+    if (count >= group_size) {
+      const auto run = group_loop<M, Body>(width);
+      flagged = run(model, body, 0, count / group_size);
+      done = count - count % group_size;
+      if (writes == Writes::elsewhere && done < count) {
+        // One more group, which repeats some entries, costs less than the rest one by one.
+        return run(model, body, count - group_size, 1) || flagged;
+      }
+    }
   }
+  for (Index j = done; j < count; ++j) flagged |= run_one(model, body, j);
   return flagged;
 }
 

@@ -26,12 +26,13 @@ Vector<N> damped_solve(const Matrix<N>& r, double e, const Vector<N>& b) {
     const Vector<N> row_re = c * re[k] - d * im[k], row_im = c * im[k] + d * re[k];
     const double row_x = c * x[k] - d * y[k], row_y = c * y[k] + d * x[k];
     re[k] = row_re, im[k] = row_im, x[k] = row_x, y[k] = row_y;
-    for_each_row<N>([&](int i) {
-      if (i <= k) return;
+    INCELL_UNROLL
+    for (int i = 0; i < N; ++i) {
+      if (i <= k) continue;
       const double f = re[i][k], g = im[i][k];
       re[i] = re[i] - (f * row_re - g * row_im), im[i] = im[i] - (f * row_im + g * row_re);
       x[i] -= f * row_x - g * row_y, y[i] -= f * row_y + g * row_x;
-    });
+    }
   });
   INCELL_UNROLL
   for (int k = N - 1; k > 0; --k) {

@@ -67,7 +67,7 @@ INCELL_FLATTEN INCELL_TARGET_AVX512 bool run_avx512(const M& model, const Body& 
 #endif
 
 template <class M, class Body>
-bool run_one(const M& model, const Body& body, Index j) {
+INCELL_FLATTEN bool run_one(const M& model, const Body& body, Index j) {
   if constexpr (std::is_void_v<decltype(body(model, j))>) {
     body(model, j);
     return false;

@@ -98,7 +98,7 @@ struct Exner : incell::Model<3> {
 
   RoeWaves roe_waves(State left, State right) const {
     const Flow at = roe_mean(left, right);
-    const State speeds = speeds_at(at);
+    State speeds = speeds_at(at);  // g++ does not vectorise the copy of a const vector.
     const auto [dh, dq, db] = right - left;
     // The jump fixes three moments of the strengths, in powers of speed - u.
     const State strengths = incell::weights_from_moments<3>(

@@ -141,9 +141,10 @@ struct TwoLayerShallowWater : incell::Model<5> {
 
   RoeWaves roe_waves(State left, State right) const {
     const Flow at = roe_mean(left, right);
-    const State jump = right - left, speeds = speeds_at(at), standing = standing_wave(at);
+    const State jump = right - left, standing = standing_wave(at);
+    State speeds = speeds_at(at);  // g++ does not vectorise the copy of a const vector.
     const double per_step = 1 / standing[4];
-    const State at_step = incell::choose(jump[4] == 0, State{}, jump[4] * (per_step * standing));
+    State at_step = incell::choose(jump[4] == 0, State{}, jump[4] * (per_step * standing));
     const auto [dh1, dq1, dh2, dq2, db] = jump - at_step;
 
     // Each layer's jumps fix two moments of the strengths, in powers of speed - u1. Matching them

@@ -23,6 +23,7 @@ struct Block {
 
 class Blocks {
  public:
+  Blocks() = default;
   explicit Blocks(const Pattern& pattern);
   const Block* begin() const { return blocks_.data(); }
   const Block* end() const { return begin() + count_; }

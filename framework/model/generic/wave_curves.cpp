@@ -1,0 +1,229 @@
+#include "model/generic/wave_curves.hpp"
+
+#include "model/generic/integral_curve.hpp"
+#include "model/newton.hpp"
+
+namespace incell::engine {
+namespace {
+
+/// Below this strength every wave curve is straight to round-off.
+constexpr double straight = 3e-8;
+/// The work that one problem may take, in eigenvectors, for each unknown.
+constexpr int work_allowed = 40000, work_of_an_integral = 10;
+
+double length_of(const State& u) { return std::sqrt(dot(u, u)); }
+State row_of(const Matrix& a, int k) { return ConstRows{a[k], 1}.get(0, a.size()); }
+
+}  // namespace
+
+JumpDefect jump_defect(const PathIntegral& path, const State& left, const State& right,
+                       const State& scales) {
+  JumpDefect result{0, over(right - left, scales), over(path.integral(left, right), scales)};
+  result.speed = dot(result.defect, result.jump) / dot(result.jump, result.jump);
+  result.defect.add(-result.speed, result.jump);
+  return result;
+}
+
+struct WaveCurves::Jump {
+  int family;
+  const State& from;
+  int side;
+  double speed;  ///< the family's, at `from`
+};
+
+WaveCurves::WaveCurves(const Fields& fields, const PathIntegral& path)
+    : fields_(fields),
+      path_(path),
+      memory_(fields.family_count()),
+      work_left_(work_allowed * std::popcount(fields.active())) {}
+
+bool WaveCurves::note(RiemannOutcome outcome) {
+  if (outcome == RiemannOutcome::solved) return true;
+  if (outcome != RiemannOutcome::no_solution_found) obstacle_ = outcome;
+  return false;
+}
+
+bool WaveCurves::orient(int family, const State& u, Characteristic& directions) {
+  if (!note(fields_.characteristic(family, u, directions))) return false;
+  for (int k = 1; k < fields_.family(family).count; ++k) {
+    State row = directions.direction(k);
+    for (int i = 0; i < k; ++i)
+      row.add(-dot(row, directions.direction(i)), directions.direction(i));
+    row *= 1 / length_of(row);
+    std::copy(row.begin(), row.end(), directions.rows[k]);
+  }
+  memory_[family] = {directions.rows, State(u.size())};
+  return is_finite(directions.rows) || note(RiemannOutcome::resonant);
+}
+
+// The wave in the linear approximation. A repeated family's strengths are its parts along the
+// reference directions, since its own eigenvectors are not unique.
+State WaveCurves::first_step(int family, const Characteristic& here, const State& strengths) {
+  const WaveFamily& group = fields_.family(family);
+  Matrix& reference = memory_[family].reference;
+  if (group.count == 1) {
+    State direction = here.direction();
+    if (dot(direction, row_of(reference, 0)) < 0) direction *= -1;
+    std::copy(direction.begin(), direction.end(), reference[0]);
+    return strengths[group.first] * direction;
+  }
+  Matrix overlap(group.count);
+  State wanted(group.count), step(reference.size());
+  for (int i = 0; i < group.count; ++i) {
+    wanted[i] = strengths[group.first + i];
+    for (int k = 0; k < group.count; ++k)
+      overlap[i][k] = dot(row_of(reference, i), here.direction(k));
+  }
+  const State weights = Elimination(overlap).solve(wanted);
+  for (int k = 0; k < group.count; ++k) step.add(weights[k], here.direction(k));
+  return step;
+}
+
+bool WaveCurves::follow(int family, const State& from, int side, const State& strengths,
+                        Wave& wave) {
+  const WaveFamily& group = fields_.family(family);
+  wave.family = family;
+  wave.kind = group.is_degenerate ? WaveKind::contact : WaveKind::shock;
+  wave.left = wave.right = from;
+  memory_[family].has_turned = false;
+  const double* own = strengths.data() + group.first;
+  if (std::all_of(own, own + group.count, [](double strength) { return strength == 0; })) {
+    const Field& field = fields_.first_field(family);
+    wave.left_speed = wave.right_speed = side > 0 ? field.left_speed : field.right_speed;
+    return true;
+  }
+
+  Characteristic here;
+  if (--work_left_ < 0 || !note(fields_.characteristic(family, from, here))) return false;
+  const State step = first_step(family, here, strengths);
+  const double length = length_of(step);
+  double slope = 0;  // of the speed along the step
+  if (!group.is_degenerate) {
+    constexpr double nudge = 1e-5;
+    const State ahead = fields_.chart().moved(from, nudge / length, step);
+    slope = (fields_.speed(family, ahead) - here.speed) / nudge;
+    if (std::isnan(slope)) return false;
+    if (side * slope > 0) wave.kind = WaveKind::fan;
+  }
+
+  wave.left_speed = wave.right_speed = here.speed;
+  if (length < straight) {
+    wave.right = fields_.chart().moved(from, 1, step);
+    wave.right_speed += slope * length;
+    if (wave.kind != WaveKind::fan) wave.left_speed = wave.right_speed -= slope * length / 2;
+  } else if (!(wave.kind == WaveKind::fan ? fan(family, from, here.speed, step, wave)
+                                          : jump(family, from, side, step, wave))) {
+    return false;
+  }
+  if (side < 0) std::swap(wave.left, wave.right), std::swap(wave.left_speed, wave.right_speed);
+  return true;
+}
+
+bool WaveCurves::fan(int family, const State& from, double speed, const State& step, Wave& wave) {
+  const double length = length_of(step);
+  IntegralCurve curve(fields_, family, from, speed, 1 / length * step);
+  const RiemannOutcome outcome = curve.advance(length);
+  work_left_ -= curve.evaluations();
+  memory_[family].has_turned = curve.has_turned();
+  wave.right = curve.state();
+  wave.right_speed = curve.speed();
+  return note(outcome);
+}
+
+// Continuation in the strength keeps the jump on the branch of its own family.
+bool WaveCurves::jump(int family, const State& from, int side, const State& step, Wave& wave) {
+  constexpr double longest = 0.75, shortest = 0.04;
+  const Jump problem{family, from, side, wave.left_speed};
+  const double length = length_of(step);
+  State& chord = memory_[family].chord;
+  const double last_length = length_of(chord);
+  if (fields_.family(family).count == 1 && length > 1e-3 && dot(chord, step) > 0 &&
+      std::abs(length - last_length) < std::min(longest, last_length / 2)) {
+    State guess = length / last_length * chord;
+    if (correct(problem, step, guess, wave)) return chord = guess, true;
+  }
+
+  State reached(from.size()), heading = step;
+  for (double done = 0, stride = std::min(1.0, longest / length); done < 1;) {
+    const double next = std::min(1.0, done + stride);
+    State guess = reached + (next - done) * heading;
+    if (correct(problem, next * step, guess, wave)) {
+      heading = 1 / (next - done) * (guess - reached);
+      reached = guess, done = next;
+    } else if ((stride /= 3) * length < shortest * std::min(1.0, length)) {
+      return false;
+    }
+  }
+  chord = reached;
+  return true;
+}
+
+// Solves the jump conditions for the chord in z. They leave it free along the family's directions,
+// and there the strengths hold it.
+bool WaveCurves::correct(const Jump& jump, const State& step, State& chord, Wave& wave) {
+  const WaveFamily& group = fields_.family(jump.family);
+  const Chart& chart = fields_.chart();
+  const int size = jump.from.size();
+  const double length = length_of(step);
+  const State guessed = chart.moved(jump.from, 1, chord);
+  if (!fields_.system().keeps_rules(guessed)) return false;
+  const State scales = magnitudes(chart.metric(jump.from), chart.metric(guessed));
+  const Matrix& reference = memory_[jump.family].reference;
+
+  const Matrix a = fields_.matrix(guessed);
+  const double unit = std::max(largest(a), 1e-6 * fields_.fastest());
+  double unmet = 0;
+  const auto residual = [&](const State& x, State& value) {
+    const State w = whole(x, group.support, size);
+    wave.right = chart.moved(jump.from, length, w);
+    if ((work_left_ -= work_of_an_integral) < 0 || !fields_.system().keeps_rules(wave.right))
+      return false;
+    const JumpDefect fit = jump.side > 0 ? jump_defect(path_, jump.from, wave.right, scales)
+                                         : jump_defect(path_, wave.right, jump.from, scales);
+    wave.left_speed = wave.right_speed = fit.speed;
+    State full = jump.side / (unit * length) * fit.defect;
+    if (group.count == 1) {
+      full.add(jump.side * (length_of(w) - 1) / length_of(fit.jump), fit.jump);
+    } else {
+      full.add(jump.side * (fit.speed - jump.speed) / (unit * length), fit.jump);
+      unmet = largest(fit.defect) / unit;
+      for (int k = 0; k < group.count; ++k) {
+        const State row = row_of(reference, k);
+        full.add(dot(row, w) - dot(row, step) / length - dot(row, full), row);
+      }
+    }
+    value = part(full, group.support);
+    return is_finite(value);
+  };
+
+  // The Jacobian of a conservation law: A - speed, except along the free directions.
+  const double speed =
+      group.is_degenerate ? jump.speed : (jump.speed + fields_.speed(jump.family, guessed)) / 2;
+  const Matrix shifted = part(a, group.support, std::isnan(speed) ? jump.speed : speed);
+  const int count = shifted.size();
+  Matrix jacobian(count);
+  State x = 1 / length * part(chord, group.support);
+  const State stretch = part(over(chart.metric(guessed), scales), group.support);
+  for (int k = 0; k < count; ++k) {
+    State column(count);
+    for (int i = 0; i < count; ++i) column[i] = stretch[i] * shifted[i][k] / unit;
+    for (int d = 0; d < group.count; ++d) {
+      const State free =
+          group.count == 1 ? 1 / length_of(x) * x : part(row_of(reference, d), group.support);
+      column.add(free[k] - dot(free, column), free);
+    }
+    jacobian.set_column(k, column);
+  }
+
+  const NewtonLimits limits{.good = 1e-15 * (1 + 1 / length),
+                            .enough = 1e-12 * (1 + 1 / length),
+                            .longest_step = 0.5,
+                            .iterations = 30};
+  if (!find_root(std::cref(residual), x, jacobian, limits) || unmet > 1e-10) return false;
+  const State found = length * whole(x, group.support, size);
+  const bool is_on_branch = group.count > 1 || dot(found, chord) > 0.5 * length * length_of(chord);
+  chord = found;
+  return is_on_branch;
+}
+
+}  // namespace incell::engine

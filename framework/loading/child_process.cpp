@@ -68,9 +68,21 @@ bool read_reply(int channel, int seconds, std::string& text) {
   return false;
 }
 
+int seconds_allowed() {
+  const char* given = std::getenv("INCELL_PLUGIN_TIMEOUT");
+  if (given == nullptr || *given == '\0') return 10;
+  char* end = nullptr;
+  const long seconds = std::strtol(given, &end, 10);
+  if (*end == '\0' && seconds >= 1 && seconds <= 86400) return static_cast<int>(seconds);
+  throw Error(
+      ExitStatus::bad_input,
+      fmt::format("INCELL_PLUGIN_TIMEOUT is '{}'; give whole seconds from 1 to 86400", given));
+}
+
 }  // namespace
 
-ChildResult run_in_child(const std::function<std::string()>& work, int seconds) {
+ChildResult run_in_child(const std::function<std::string()>& work) {
+  const int seconds = seconds_allowed();
   std::array<int, 2> ends{};
   std::fflush(nullptr);
   const pid_t child = pipe2(ends.data(), O_CLOEXEC) == 0 ? fork() : -1;
@@ -92,7 +104,9 @@ ChildResult run_in_child(const std::function<std::string()>& work, int seconds) 
   if (!text.empty()) text.pop_back();
   if (mark == returned) return {text, ""};
   if (mark == threw) return {"", "threw an exception: " + text};
-  if (!ended) return {"", fmt::format("hung: it gave no answer in {} s", seconds)};
+  if (!ended)
+    return {"", fmt::format("hung: it gave no answer in {} s (INCELL_PLUGIN_TIMEOUT)", seconds),
+            true};
   if (WIFSIGNALED(status)) return {"", fmt::format("crashed ({})", strsignal(WTERMSIG(status)))};
   return {"", fmt::format("ended the process with status {}", WEXITSTATUS(status))};
 }

@@ -8,10 +8,12 @@ namespace incell::engine {
 struct ChildResult {
   std::string text;    ///< what the work returned
   std::string mishap;  ///< empty, or a phrase such as "crashed (Segmentation fault)"
+  bool hung = false;
 };
 
 /// Does the work in a copy of this process, so that a crash or a hang in a plugin costs nothing.
-/// What the child prints is dropped. An exception is a mishap.
-ChildResult run_in_child(const std::function<std::string()>& work, int seconds);
+/// What the child prints is dropped. An exception is a mishap. The child has 10 s, or as many as
+/// INCELL_PLUGIN_TIMEOUT says.
+ChildResult run_in_child(const std::function<std::string()>& work);
 
 }  // namespace incell::engine

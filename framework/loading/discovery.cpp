@@ -41,6 +41,7 @@ class Catalogue {
     try {
       add(Plugin(file));
     } catch (const Error& error) {
+      if (error.status() != ExitStatus::bad_plugin) throw;
       notices_.emplace_back(error.what());
       if (file.stem() == wanted_) namesake_failure = error.what();
     }

@@ -15,8 +15,6 @@
 namespace incell::engine {
 namespace {
 
-constexpr int seconds_to_load = 10;
-
 /// The system's loader maps a truncated library without a word, and the first access is fatal.
 void check_library_file(const std::filesystem::path& file) {
   std::error_code failure;
@@ -81,7 +79,7 @@ void try_loading(const std::filesystem::path& file) {
       return describe_current_exception();
     }
   };
-  const ChildResult result = run_in_child(attempt, seconds_to_load);
+  const ChildResult result = run_in_child(attempt);
   if (!result.mishap.empty()) throw std::runtime_error("while loading, it " + result.mishap);
   if (!result.text.empty()) throw std::runtime_error(result.text);
 }
@@ -94,6 +92,8 @@ Plugin::Plugin(const std::filesystem::path& file) {
     check_library_file(file_);
     try_loading(file_);
     table_ = std::make_shared<const PluginTable>(load_table(file_));
+  } catch (const Error&) {
+    throw;
   } catch (const std::exception& error) {
     throw Error(ExitStatus::bad_plugin,
                 fmt::format("{}: cannot load this plugin: {}", file.string(), error.what()));

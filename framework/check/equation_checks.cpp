@@ -1,0 +1,195 @@
+// The checks on single states.
+#include <fmt/format.h>
+
+#include "check/trial.hpp"
+#include "model/spectrum.hpp"
+
+namespace incell::engine {
+namespace {
+
+State filled(int size, double value) {
+  State u(size);
+  std::fill(u.begin(), u.end(), value);
+  return u;
+}
+
+State unit_step(const StatePair& pair, int k) {
+  State step(pair.left.size());
+  step[k] = pair.scales[k];
+  return step;
+}
+
+/// The derivative of the flux along `direction`, by differences of fourth order that stay well
+/// inside the admissible states.
+State flux_slope(const PluginSystem& system, const State& u, const State& direction) {
+  double step = 1e-4;
+  while (step > 1e-8 && !(system.keeps_rules(u + 200 * step * direction) &&
+                          system.keeps_rules(u - 200 * step * direction))) {
+    step /= 4;
+  }
+  const auto across = [&](double reach) {
+    return system.flux(u + reach * direction) - system.flux(u - reach * direction);
+  };
+  return 1 / (12 * step) * (8 * across(step) - across(2 * step));
+}
+
+void check_own_eigenvectors(Trial& trial, const StatePair& pair, const State& wanted) {
+  const int size = wanted.size();
+  State values(size);
+  Matrix vectors(size), basis(size);
+  trial.plugin.call(trial.plugin.eigensystem, pair.left.data(), values.data(), vectors.data());
+  trial.expect_equal(values, wanted, filled(size, pair.fastest), 1e-6,
+                     "the eigenvalues of 'eigensystem' are not those of A(left), in rising order");
+  const Matrix a = trial.system.matrix(pair.left);
+  for (int k = 0; k < size; ++k) {
+    State vector = ConstRows{vectors[k], 1}.get(0, size);
+    vector *= 1 / largest(over(vector, pair.scales));
+    trial.expect_equal(a * vector, values[k] * vector, pair.fastest * pair.scales, 1e-6,
+                       fmt::format("A r is not lambda r for eigenvector {} at left", k + 1));
+    basis.set_column(k, over(vector, pair.scales));
+  }
+  trial.expect(size - Elimination(basis, 1e-13).rank(), 0, "the eigenvectors are not independent");
+}
+
+}  // namespace
+
+void check_states(Trial& trial) {
+  trial.for_each_pair([&](const StatePair& pair) {
+    const Matrix a = trial.system.matrix(pair.left);
+    trial.expect(0 * largest(a), 0, "A(left) is not finite, though the state is admissible");
+    State product(a.size());
+    const State jump = pair.right - pair.left;
+    trial.system.product(1, as_rows(pair.left), as_rows(jump), as_rows(product));
+    trial.expect_equal(product, a * jump, pair.fastest * pair.scales, 1e-9,
+                       "'product' is not A(left) (right - left)");
+  });
+}
+
+void check_matrix_against_flux(Trial& trial) {
+  if (!trial.plugin.flux) Trial::skip("the model has no flux");
+  trial.for_each_pair([&](const StatePair& pair) {
+    const Matrix a = trial.system.matrix(pair.left), b = trial.system.remainder(pair.left);
+    for (int k = 0; k < a.size(); ++k) {
+      const State step = unit_step(pair, k);
+      trial.expect_equal(1 / step[k] * (a * step),
+                         1 / step[k] * (flux_slope(trial.system, pair.left, step) + b * step),
+                         pair.fastest / step[k] * pair.scales, 1e-6,
+                         fmt::format("the column of A(left) for {} is not that of F' + B",
+                                     trial.system.declaration().variables[k].name));
+    }
+  });
+}
+
+void check_conservation(Trial& trial) {
+  const PluginSystem& system = trial.system;
+  if (system.declaration().conserved.empty() && system.steady() == 0) {
+    Trial::skip("the model declares nothing conserved or steady");
+  }
+  trial.for_each_pair([&](const StatePair& pair) {
+    const Matrix a = scaled(system.matrix(pair.left), pair.scales);
+    for (int k = 0; k < a.size(); ++k) {
+      if (!holds(system.steady(), k)) continue;
+      trial.expect(largest(ConstRows{a[k], 1}.get(0, a.size())) / pair.fastest, 0,
+                   fmt::format("{} is declared steady, but its row of A(left) is not zero",
+                               system.declaration().variables[k].name));
+    }
+    // A conserved combination has the same integral along every path.
+    const auto segment = [&](const State& from, const State& to) {
+      return system.integral_along(from, to, nullptr, 1);
+    };
+    for (int k = 0; k < a.size(); ++k) {
+      State corner = 0.5 * (pair.left + pair.right);
+      corner[k] = pair.left[k];
+      if (!system.keeps_rules(corner)) continue;
+      const State loop =
+          segment(pair.left, corner) + segment(corner, pair.right) - segment(pair.left, pair.right);
+      for (const State& weights : system.declaration().conserved) {
+        trial.expect(
+            std::abs(dot(weights, loop)) / (pair.fastest * largest(times(weights, pair.scales))),
+            1e-9,
+            fmt::format("the combination ({}) is declared conserved, but its integral "
+                        "depends on the path",
+                        fmt::join(weights, ", ")));
+      }
+    }
+  });
+}
+
+void check_eigenvalues(Trial& trial) {
+  trial.for_each_pair([&](const StatePair& pair) {
+    const State wanted = eigenvalues_of(trial.system.matrix(pair.left));
+    trial.expect(0 * largest(wanted), 0,
+                 "A(left) has complex eigenvalues, though the state is admissible");
+    trial.expect_equal(trial.system.speeds(pair.left), wanted, filled(wanted.size(), pair.fastest),
+                       1e-6, "the eigenvalues are not those of A(left), in rising order");
+    if (trial.plugin.eigensystem) check_own_eigenvectors(trial, pair, wanted);
+    State u = pair.left;
+    double bound = 0;
+    trial.system.survey(1, as_rows(u), &bound);
+    trial.expect((largest(wanted) - bound) / pair.fastest, 1e-6,
+                 "the bound on the speeds is below the fastest eigenvalue of A(left)");
+  });
+}
+
+void check_variables(Trial& trial) {
+  const PluginSystem& system = trial.system;
+  const Declaration& declaration = system.declaration();
+  if (!trial.plugin.derive && !system.has_balance()) Trial::skip("the model has only its unknowns");
+  trial.for_each_pair([&](const StatePair& pair) {
+    const std::vector<double> variables = variables_of(system, pair.left);
+    for (std::size_t k = 0; k < variables.size(); ++k) {
+      trial.expect(0 * variables[k], 0, declaration.variables[k].name + " is not finite at left");
+    }
+    State values(system.size()), back(system.size());
+    for (int set = 1; set < std::ssize(declaration.sets); ++set) {
+      std::vector<std::string> names;
+      for (int k = 0; k < values.size(); ++k) {
+        values[k] = variables[declaration.sets[set][k]];
+        names.push_back(declaration.variables[declaration.sets[set][k]].name);
+      }
+      trial.expect_equal(system.from_set(set, values), pair.left, pair.scales, 1e-10,
+                         fmt::format("left does not come back from ({})", fmt::join(names, ", ")));
+    }
+    system.to_balance(1, as_rows(pair.left), as_rows(values));
+    system.from_balance(1, as_rows(values), as_rows(back));
+    trial.expect_equal(back, pair.left, pair.scales, 1e-10,
+                       "left does not come back from its balance variables");
+  });
+}
+
+void check_reflection(Trial& trial) {
+  const PluginSystem& system = trial.system;
+  if (!system.has_reflection()) Trial::skip("the model has no reflection");
+  trial.for_each_pair([&](const StatePair& pair) {
+    const State image = system.reflect(pair.left), jump = pair.right - pair.left;
+    trial.expect_equal(system.reflect(image), pair.left, pair.scales, 1e-12,
+                       "reflecting left twice does not give it back");
+    trial.expect_equal(system.matrix(image) * system.reflect(jump),
+                       -1 * system.reflect(system.matrix(pair.left) * jump),
+                       pair.fastest * pair.scales, 1e-7,
+                       "the equations change under the reflection: A(R u) R is not -R A(u)");
+  });
+}
+
+void check_source(Trial& trial) {
+  if (!trial.system.has_source()) Trial::skip("there is no source with the default parameters");
+  trial.for_each_pair([&](const StatePair& pair) {
+    const double x = 0.3, t = 0.2;
+    const auto source = [&](const State& u) {
+      State result(u.size());
+      if (!trial.plugin.source) return result;
+      trial.plugin.call(trial.plugin.source, 1, input(as_rows(u)), &x, t, output(as_rows(result)));
+      return result;
+    };
+    const double rate = largest(over(source(pair.left), pair.scales));
+    const double dt = rate > 0 ? 1e-3 / rate : 1e-3;
+    State v = pair.left;
+    trial.system.relax(1, as_rows(v), &x, t, &dt);
+    trial.expect(0 * (rate + largest(v)), 0, "the source is not finite at left");
+    if (!trial.plugin.source) return;
+    trial.expect_equal(v, pair.left + dt * source(v), pair.scales, 1e-9,
+                       "'relax' does not solve v = left + dt S(v)");
+  });
+}
+
+}  // namespace incell::engine

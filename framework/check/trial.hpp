@@ -1,0 +1,66 @@
+// What the named checks share.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "check/samples.hpp"
+#include "model/model.hpp"
+
+namespace incell::engine {
+
+/// Ends a check: it has found a fault, or there is nothing for it to check.
+struct Finding {
+  bool is_fault;
+  std::string text;
+};
+
+/// One run of one check on one model.
+class Trial {
+ public:
+  /// Throws a Finding if no admissible states are found.
+  explicit Trial(const std::shared_ptr<PluginSystem>& its_system);
+
+  /// Calls `examine` with each pair, after telling the model its scales.
+  void for_each_pair(const std::function<void(const StatePair&)>& examine);
+
+  /// Each throws a Finding, with the states, if the residual is above the tolerance or NaN.
+  void expect(double residual, double tolerance, std::string_view what);
+  /// The residual is the largest difference, each entry divided by its scale.
+  void expect_equal(const State& found, const State& wanted, const State& scales, double tolerance,
+                    std::string_view what);
+
+  [[noreturn]] static void skip(std::string reason) { throw Finding{false, std::move(reason)}; }
+  std::string describe(const State& u) const;
+  /// What a check that found no fault has done. Throws a Finding if that is nothing.
+  std::string summary() const;
+
+  PluginSystem& system;
+  const Abilities& plugin;
+  const Model model;
+  std::string detail;  ///< printed with a fault, such as the wave that is being examined
+  std::string remark;  ///< printed with the summary
+
+ private:
+  std::vector<StatePair> pairs_;
+  const StatePair* pair_ = nullptr;
+  int comparisons_ = 0;
+  double worst_ = 0;
+};
+
+void check_states(Trial& trial);
+void check_matrix_against_flux(Trial& trial);
+void check_conservation(Trial& trial);
+void check_eigenvalues(Trial& trial);
+void check_variables(Trial& trial);
+void check_reflection(Trial& trial);
+void check_source(Trial& trial);
+void check_path_ends(Trial& trial);
+void check_path_integral(Trial& trial);
+void check_roe_property(Trial& trial);
+void check_jump_conditions(Trial& trial);
+void check_entropy_conditions(Trial& trial);
+void check_fluctuations(Trial& trial);
+
+}  // namespace incell::engine

@@ -1,0 +1,225 @@
+// The checks on pairs of states.
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "check/trial.hpp"
+
+namespace incell::engine {
+namespace {
+
+State path_point(const Trial& trial, const StatePair& pair, double s) {
+  State u = pair.left + s * (pair.right - pair.left);
+  if (trial.plugin.path) {
+    trial.plugin.call(trial.plugin.path, s, pair.left.data(), pair.right.data(), u.data());
+  }
+  return u;
+}
+
+/// The midpoint rule on a polygon through the path: crude, but it shares nothing with the solvers.
+State polygon_integral(const Trial& trial, const StatePair& pair) {
+  const int pieces = 128 * trial.plugin.chosen_path().legs;
+  State sum(pair.left.size()), from = pair.left;
+  for (int piece = 1; piece <= pieces; ++piece) {
+    const State to = path_point(trial, pair, static_cast<double>(piece) / pieces);
+    sum += trial.system.matrix(0.5 * (from + to)) * (to - from);
+    from = to;
+  }
+  return sum;
+}
+
+void check_own_roe_waves(Trial& trial, const StatePair& pair, const Matrix& roe) {
+  const int size = roe.size();
+  State speeds(size), sum(size);
+  Matrix rows(size);
+  trial.plugin.call(trial.plugin.roe_waves, pair.left.data(), pair.right.data(), speeds.data(),
+                    rows.data());
+  trial.detail = fmt::format("Roe speeds: {:.12g}\n", fmt::join(speeds, ", "));
+  trial.expect(std::is_sorted(speeds.begin(), speeds.end()) ? 0 : 1, 0,
+               "the Roe speeds are not in rising order");
+  for (int k = 0; k < size; ++k) {
+    const State jump = ConstRows{rows[k], 1}.get(0, size);
+    sum += jump;
+    if (!trial.plugin.roe_matrix) continue;
+    trial.expect_equal(
+        speeds[k] * jump, roe * jump, pair.fastest * pair.scales, 1e-7,
+        fmt::format("Roe wave {} and its speed are no eigenpair of the Roe matrix", k + 1));
+  }
+  trial.expect_equal(sum, pair.right - pair.left, pair.scales, 1e-8,
+                     "the Roe waves do not add up to right - left");
+}
+
+/// Calls `examine` with each wave of each exact solution, and the wave before it or null.
+void for_each_wave(Trial& trial,
+                   const std::function<void(const StatePair&, const Wave&, const Wave*)>& examine) {
+  int problems = 0, solved = 0;
+  RiemannOutcome cause = RiemannOutcome::no_solution_found;
+  std::vector<Wave> waves;
+  trial.for_each_pair([&](const StatePair& pair) {
+    ++problems;
+    const RiemannOutcome outcome = trial.model.riemann->solve(pair.left, pair.right, waves);
+    if (outcome != RiemannOutcome::solved) return void(cause = outcome);
+    ++solved;
+    trial.expect(waves.empty() ? 1 : 0, 0, "the solution has no waves, though the states differ");
+    const Wave* before = nullptr;
+    for (const Wave& wave : waves) {
+      trial.detail =
+          fmt::format("{} of family {} at speeds {:.12g} to {:.12g}\n  from {}\n  to   {}\n",
+                      name_of(wave.kind), wave.family + 1, wave.left_speed, wave.right_speed,
+                      trial.describe(wave.left), trial.describe(wave.right));
+      examine(pair, wave, std::exchange(before, &wave));
+    }
+  });
+  if (solved == problems) return;
+  trial.remark = fmt::format("{} of {} problems are unsolved (in the last, {})", problems - solved,
+                             problems, describe(cause));
+  if (solved == 0 && trial.plugin.riemann) throw Finding{true, trial.remark};
+}
+
+double distance_to_spectrum(const Trial& trial, const State& u, double speed) {
+  double least = HUGE_VAL;
+  for (const double value : trial.system.speeds(u))
+    least = std::min(least, std::abs(value - speed));
+  return least;
+}
+
+void check_fan(Trial& trial, const StatePair& pair, const Wave& fan) {
+  const double width = fan.right_speed - fan.left_speed;
+  const auto at = [&](double s) {
+    return trial.model.riemann->fan_state(fan, fan.left_speed + s * width);
+  };
+  for (const auto& [u, s] : {std::pair{fan.left, 0.0}, {at(0.4), 0.4}, {fan.right, 1.0}}) {
+    trial.expect(distance_to_spectrum(trial, u, fan.left_speed + s * width) / pair.fastest, 1e-6,
+                 "a speed in a fan is not an eigenvalue of the state that has it");
+  }
+  if (width < 1e-6 * pair.fastest) return;
+  trial.expect_equal(at(1e-6), fan.left, pair.scales, 1e-3,
+                     "a fan does not start at its left state");
+  trial.expect_equal(at(1 - 1e-6), fan.right, pair.scales, 1e-3,
+                     "a fan does not end at its right state");
+  const State slope = 500 * (at(0.401) - at(0.399));
+  trial.expect_equal(trial.system.matrix(at(0.4)) * slope, (fan.left_speed + 0.4 * width) * slope,
+                     pair.fastest * pair.scales, 1e-5, "a fan does not follow an eigenvector");
+}
+
+}  // namespace
+
+void check_path_ends(Trial& trial) {
+  if (!trial.plugin.path) Trial::skip("the paths are straight segments");
+  trial.for_each_pair([&](const StatePair& pair) {
+    trial.expect_equal(path_point(trial, pair, 0), pair.left, pair.scales, 1e-10,
+                       "the path does not start at left");
+    trial.expect_equal(path_point(trial, pair, 1), pair.right, pair.scales, 1e-10,
+                       "the path does not end at right");
+    trial.expect_equal(path_point(trial, {pair.left, pair.left, {}}, 0.3), pair.left, pair.scales,
+                       1e-10, "the path from left to left does not stay there");
+    const int legs = trial.plugin.chosen_path().legs;
+    for (int leg = 1; leg < legs; ++leg) {
+      const double s = static_cast<double>(leg) / legs;
+      trial.expect_equal(path_point(trial, pair, s + 1e-12), path_point(trial, pair, s - 1e-12),
+                         pair.scales, 1e-5, fmt::format("the path breaks after leg {}", leg));
+    }
+  });
+}
+
+void check_path_integral(Trial& trial) {
+  const Abilities& plugin = trial.plugin;
+  trial.for_each_pair([&](const StatePair& pair) {
+    const State integral = trial.model.path->integral(pair.left, pair.right);
+    const State units = pair.fastest * pair.scales;
+    const char* what = "the path integral is not that of A du along the declared path";
+    if (plugin.path_integral) {
+      const State numerical = trial.system.integral_along(
+          pair.left, pair.right, plugin.path ? &plugin.path : nullptr, plugin.chosen_path().legs);
+      trial.expect_equal(integral, numerical, units, 1e-8, what);
+    }
+    trial.expect_equal(integral, polygon_integral(trial, pair), units, 1e-3, what);
+  });
+}
+
+void check_roe_property(Trial& trial) {
+  const RoeMatrix& roe = *trial.model.roe;
+  std::vector<Wave> waves;
+  int problems = 0, solved = 0;
+  trial.for_each_pair([&](const StatePair& pair) {
+    const State jump = pair.right - pair.left, units = pair.fastest * pair.scales;
+    const State integral = trial.model.path->integral(pair.left, pair.right);
+    Matrix a(jump.size());
+    roe.matrix(pair.left, pair.left, a.data());
+    trial.expect_equal(a * jump, trial.system.matrix(pair.left) * jump, units, 1e-8,
+                       "the Roe matrix between left and left is not A(left)");
+    roe.matrix(pair.left, pair.right, a.data());
+    trial.expect_equal(a * jump, integral, units, 1e-9,
+                       "the Roe matrix does not take right - left to the path integral");
+    ++problems;
+    if (!roe.solve(pair.left, pair.right, waves)) return;
+    ++solved;
+    if (trial.plugin.roe_waves) check_own_roe_waves(trial, pair, a);
+    State sum(jump.size());
+    for (const Wave& wave : waves) sum.add(wave.left_speed, wave.right - wave.left);
+    trial.expect_equal(sum, integral, units, 1e-8,
+                       "the Roe waves times their speeds do not add up to the path integral");
+  });
+  if (solved == problems) return;
+  trial.remark = fmt::format("{} of {} pairs have no real Roe waves", problems - solved, problems);
+  if (solved == 0 && trial.plugin.roe_waves) throw Finding{true, trial.remark};
+}
+
+void check_jump_conditions(Trial& trial) {
+  for_each_wave(trial, [&](const StatePair& pair, const Wave& wave, const Wave*) {
+    if (wave.kind == WaveKind::fan) return check_fan(trial, pair, wave);
+    trial.expect_equal(wave.left_speed * (wave.right - wave.left),
+                       trial.model.path->integral(wave.left, wave.right),
+                       pair.fastest * pair.scales, 1e-8,
+                       "a jump's speed times its height is not the path integral across it");
+  });
+}
+
+void check_entropy_conditions(Trial& trial) {
+  for_each_wave(trial, [&](const StatePair& pair, const Wave& wave, const Wave* before) {
+    trial.expect(trial.system.keeps_rules(wave.right) ? 0 : 1, 0,
+                 "a wave ends at an inadmissible state");
+    if (distance(wave.left, wave.right, pair.scales) < 1e-6) return;
+    trial.expect((wave.left_speed - wave.right_speed) / pair.fastest, 1e-9, "a fan's speeds fall");
+    if (before != nullptr && distance(before->left, before->right, pair.scales) >= 1e-6) {
+      // Fans of fields that do not act on each other may overlap.
+      const bool has_fan = before->kind == WaveKind::fan || wave.kind == WaveKind::fan;
+      const double reach = has_fan ? wave.right_speed : wave.left_speed;
+      trial.expect((before->left_speed - reach) / pair.fastest, 1e-7,
+                   "a wave is slower than the one before it");
+    }
+    if (wave.kind != WaveKind::shock) return;
+    // Lax: the characteristics of one field run into a shock from both sides.
+    const State left = trial.system.speeds(wave.left), right = trial.system.speeds(wave.right);
+    double miss = HUGE_VAL;
+    for (int k = 0; k < left.size(); ++k) {
+      miss = std::min(miss, std::max({0.0, wave.left_speed - left[k], right[k] - wave.left_speed}));
+    }
+    trial.expect(miss / pair.fastest, 1e-7, "a shock breaks Lax's entropy condition");
+  });
+}
+
+void check_fluctuations(Trial& trial) {
+  std::vector<Index> fell_back;
+  trial.for_each_pair([&](const StatePair& pair) {
+    const int size = pair.left.size();
+    const State units = pair.fastest * pair.scales;
+    for (const auto& [solver, name] : {std::pair{Solver::roe, "roe"}, {Solver::hll, "hll"}}) {
+      trial.detail = fmt::format("solver: {}\n", name);
+      State minus(size), plus(size);
+      const auto split = [&, &edge = trial.model.edge_solver(solver)](const State& right) {
+        edge.fluctuations(1, as_rows(pair.left), as_rows(right), as_rows(minus), as_rows(plus),
+                          fell_back);
+      };
+      split(pair.left);
+      trial.expect(largest(over(magnitudes(minus, plus), units)), 1e-14,
+                   "the fluctuations between left and left are not zero");
+      split(pair.right);
+      const State integral = trial.model.path->integral(pair.left, pair.right);
+      trial.expect_equal(minus + plus, integral, units, 1e-5,
+                         "the fluctuations do not add up to the path integral");
+    }
+  });
+}
+
+}  // namespace incell::engine

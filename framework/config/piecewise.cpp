@@ -98,7 +98,14 @@ State Piecewise::average_in(const Span& span, Index cell, double from, double to
   const Piece& piece = span.piece;
   if (!piece.profile) return piece.constant;
   const double panels = std::ceil((to - from) * least_panels / static_cast<double>(mesh_.cells));
-  const Average result = adaptive_average(piece.profile, mesh_.x(cell, from), mesh_.x(cell, to),
+  std::vector<double> samples;
+  const Profile recorded = [&](Index count, const double* x, Rows values) {
+    piece.profile(count, x, values);
+    for (Index j = 0; j < count && piece.judge; ++j) {
+      for (int k = 0; k < size_; ++k) samples.push_back(values[k][j]);
+    }
+  };
+  const Average result = adaptive_average(recorded, mesh_.x(cell, from), mesh_.x(cell, to),
                                           std::max<Index>(static_cast<Index>(panels), 1),
                                           {span.scales, round_off_in_x(mesh_)});
   if (result.pole && piece.place) {
@@ -106,7 +113,7 @@ State Piecewise::average_in(const Span& span, Index cell, double from, double to
         "grows without bound at x = {:.6g}, so it has no cell average; cap it with min or max",
         *result.pole));
   }
-  return result.value;
+  return piece.judge ? piece.judge->cell_state(result.value, samples) : result.value;
 }
 
 State Piecewise::average_of_cut_cell(Index cell) const {

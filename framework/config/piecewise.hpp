@@ -13,6 +13,8 @@ struct Piece {
   Profile profile = {};
   /// Where the profile was written, if it is the user's and must have finite averages.
   std::optional<Place> place = {};
+  /// The model, if it has a say in the state that a cell takes from the profile.
+  std::shared_ptr<const System> judge = {};
 };
 
 /// The distance below which two points of the domain cannot be told apart.

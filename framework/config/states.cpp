@@ -108,6 +108,7 @@ std::vector<Piece> initial_pieces(const RunDescription& run,
     Piece& piece = pieces.emplace_back(Piece{State(system->size()), {}, state.place});
     if (!state.are_constant()) {
       piece.profile = CheckedProfile(system, state, set, round_off_in_x(run.mesh) / 2);
+      if (system->has_cell_state()) piece.judge = system;
       continue;
     }
     const double anywhere = 0;

@@ -32,6 +32,25 @@ std::string physical_cause(const Setting& setting, Grid& grid, Index cell) {
   return "";
 }
 
+/// A given boundary beside `cell` may have imposed a state that the model refuses.
+std::optional<std::string> boundary_cause(const Setting& setting, Grid& grid, const Step& step,
+                                          Index cell) {
+  for (const Side side : {Side::left, Side::right}) {
+    const Range last{side == Side::left ? 0 : setting.mesh.cells - 1, 1};
+    if (setting.boundary(side).kind != BoundaryKind::given || std::abs(cell - last.first) > 1) {
+      continue;
+    }
+    const State inside = grid.gather({&last, 1}).get(0, setting.unknowns);
+    const State imposed = setting.outside(side, inside, step.time + step.dt);
+    if (const auto violation = setting.system.violation(imposed)) {
+      return fmt::format("the state given at the {} boundary is inadmissible: {} ({})",
+                         side == Side::left ? "left" : "right", violation->rule,
+                         spelled_out(setting, imposed));
+    }
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Error failed_step(const Setting& setting, Grid& grid, const Step& step, const Trouble& trouble) {
@@ -43,6 +62,7 @@ Error failed_step(const Setting& setting, Grid& grid, const Step& step, const Tr
                        spelled_out(setting, trouble.state));
   }
   const Index cell = std::min(static_cast<Index>(trouble.position), setting.mesh.cells - 1);
+  if (const auto cause = boundary_cause(setting, grid, step, cell)) what = *cause;
   return {ExitStatus::run_failed, fmt::format("at t = {:.9g}, x = {:.9g}: {}{}", step.time,
                                               setting.mesh.x(0, trouble.position), what,
                                               physical_cause(setting, grid, cell))};

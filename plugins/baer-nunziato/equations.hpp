@@ -91,12 +91,8 @@ struct Equations : incell::Model<7> {
   }
 
   State flux(State state) const {
-    const auto of_phase = [](double alpha, Fluid f, Triple amounts) {
-      return Triple{amounts[1], amounts[1] * f.u + alpha * f.p, (amounts[2] + alpha * f.p) * f.u};
-    };
-    const auto [alpha, s, g] = mixture(state);
-    return joined(0, of_phase(alpha, s, solid_part(state)),
-                  of_phase(1 - alpha, g, gas_part(state)));
+    return joined(0, solid.flux(state[0], solid_part(state)),
+                  gas.flux(1 - state[0], gas_part(state)));
   }
   /// The nonconservative terms, where alpha_s gains `change` and p_g integrates over it to `force`.
   static State exchange(double u_s, double change, double force) {

@@ -40,6 +40,12 @@ struct Phase {
   Triple amounts(Fluid f) const {
     return {f.rho, f.rho * f.u, (f.p + gamma * pi) * per_gamma_less_one + f.rho * f.u * f.u / 2};
   }
+  Triple flux(double alpha, Triple amounts) const {
+    const auto [mass, momentum, energy] = amounts;
+    const double u = momentum / mass;
+    const double alpha_p = (gamma - 1) * (energy - momentum * u / 2) - alpha * gamma * pi;
+    return {momentum, momentum * u + alpha_p, (energy + alpha_p) * u};
+  }
   double bulk_modulus(Fluid f) const { return gamma * (f.p + pi); }
   double sound_speed(Fluid f) const { return std::sqrt(bulk_modulus(f) / f.rho); }
   /// The velocity that a fan down to vacuum takes away.

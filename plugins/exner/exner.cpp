@@ -73,6 +73,10 @@ struct Exner : incell::Model<3> {
   }
 
   State eigenvalues(State state) const { return speeds_at(flow(state)); }
+  double speed_bound(State state) const {
+    const Flow at = flow(state);
+    return std::abs(at.u) + std::sqrt(at.gh * (1 + at.load));
+  }
   Matrix eigenvectors(State state) const {
     const Flow at = flow(state);
     const State speeds = speeds_at(at);

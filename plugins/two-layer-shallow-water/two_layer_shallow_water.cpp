@@ -38,7 +38,8 @@ struct TwoLayerShallowWater : incell::Model<5> {
   };
   Flow flow(State state) const {
     const auto [h1, q1, h2, q2, b] = state;
-    return {q1 / h1, g * h1, q2 / h2, g * h2};
+    const double per_both = 1 / (h1 * h2);
+    return {q1 * h2 * per_both, g * h1, q2 * h1 * per_both, g * h2};
   }
 
   static Vector<4> derive(State state) {
@@ -115,6 +116,10 @@ struct TwoLayerShallowWater : incell::Model<5> {
   }
 
   State eigenvalues(State state) const { return speeds_at(flow(state)); }
+  double speed_bound(State state) const {
+    const Flow at = flow(state);
+    return incell::max(std::abs(at.u1), std::abs(at.u2)) + std::sqrt(at.gh1 + at.gh2);
+  }
   Matrix eigenvectors(State state) const {
     const Flow at = flow(state);
     const State speeds = speeds_at(at);
@@ -130,10 +135,12 @@ struct TwoLayerShallowWater : incell::Model<5> {
             inertia(right, 2) - inertia(left, 2) + g * h2 * (r * dh1 + (dh2 + db)), 0};
   }
 
+  /// Each layer's velocity is weighted with the root of its thickness.
   Flow roe_mean(State left, State right) const {
     const auto velocity = [&](int h) {
-      const double first = std::sqrt(left[h]), second = std::sqrt(right[h]);
-      return (left[h + 1] * second + right[h + 1] * first) / (first * second * (first + second));
+      const double both = std::sqrt(left[h] * right[h]);
+      return (left[h + 1] * (both + right[h]) + right[h + 1] * (both + left[h])) /
+             (both * (left[h] + right[h] + 2 * both));
     };
     return {velocity(0), g * (left[0] + right[0]) / 2, velocity(2), g * (left[2] + right[2]) / 2};
   }

@@ -134,7 +134,13 @@ struct BlockAbilities {
         u = model.clean(u);
         store(states, j, u);
       }
-      const auto values = speeds(model, u);
+      const auto values = [&] {
+        if constexpr (has_speed_bound<M>) {
+          return Vector<1>{model.speed_bound(u)};
+        } else {
+          return speeds(model, u);
+        }
+      }();
       fastest[j] = largest(magnitudes(values)) +
                    (0 * (sum(u) + sum(values)) + poison_unless_admissible(model, u));
     });

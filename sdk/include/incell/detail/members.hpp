@@ -55,6 +55,7 @@ INCELL_FUNCTION(admissible, (u), Verdict)
 INCELL_FUNCTION(derive, (u), Vector<derived_count<M>() == 0 ? 1 : derived_count<M>()>)
 INCELL_FUNCTION(from_set, (k, u), StateOf<M>)
 INCELL_FUNCTION(eigenvalues, (u), StateOf<M>)
+INCELL_FUNCTION(speed_bound, (u), double)
 INCELL_FUNCTION(eigenvectors, (u), MatrixOf<M>)
 INCELL_FUNCTION(path, (x, u, u), StateOf<M>)
 INCELL_FUNCTION(path_integral, (u, u), StateOf<M>)
@@ -158,6 +159,7 @@ constexpr bool check_functions() {
   INCELL_FORM(derive, "Vector<number of derived variables>", "(State u)");
   INCELL_FORM(from_set, "State", "(int set, State values)");
   INCELL_FORM(eigenvalues, "State", "(State u)");
+  INCELL_FORM(speed_bound, "double", "(State u)");
   INCELL_FORM(eigenvectors, "Matrix", "(State u)");
   INCELL_FORM(path, "State", "(double s, State left, State right)");
   INCELL_FORM(path_integral, "State", "(State left, State right)");

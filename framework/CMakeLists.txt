@@ -10,7 +10,7 @@ function(incell_add_layer)
 endfunction()
 
 # Each layer depends only on those before it.
-foreach(layer base model loading scheme config run output check cli)
+foreach(layer base model loading scheme config run output netcdf report check cli)
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
     add_subdirectory(${layer})
   endif()

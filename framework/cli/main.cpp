@@ -9,6 +9,8 @@
 #include "base/installation.hpp"
 #include "base/vector_width.hpp"
 #include "cli/arguments.hpp"
+#include "cli/compare_command.hpp"
+#include "cli/converge_command.hpp"
 #include "cli/new_command.hpp"
 #include "cli/run_command.hpp"
 #include "cli/signals.hpp"
@@ -33,6 +35,10 @@ int dispatch(const Arguments& arguments) {
     print_result(version_text());
   } else if (command == "new") {
     run_new(arguments.name.value_or(""));
+  } else if (command == "compare") {
+    return static_cast<int>(run_compare(arguments.run));
+  } else if (command == "converge") {
+    return static_cast<int>(run_converge(arguments.run, arguments.cells));
   } else if (command.empty()) {
     return run_simulation(arguments.run, arguments.restart);
   } else {

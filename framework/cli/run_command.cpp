@@ -12,6 +12,7 @@
 #include "output/csv.hpp"
 #include "output/folder.hpp"
 #include "output/summary.hpp"
+#include "report/observers.hpp"
 
 namespace incell::engine {
 namespace {
@@ -24,6 +25,8 @@ constexpr double seconds_worth_syncing = 10;
 Observers make_observers(const RunDescription& run) {
   Observers observers;
   if (run.output.csv) observers.push_back(make_csv_observer(run.output.directory));
+  if (run.output.netcdf) observers.push_back(make_netcdf_observer(run));
+  if (run.output.html) observers.push_back(make_report_observer(run));
   return observers;
 }
 
@@ -36,7 +39,14 @@ class Runner {
         simulation_(*prepared_.simulation),
         now_(prepared_.problem, simulation_),
         folder_(run.output.directory),
-        observers_(make_observers(run)) {}
+        observers_(make_observers(run)) {
+    if (run.initial.table && folder_.would_replace(run.initial.table->file)) {
+      throw run.initial.place.error(
+          fmt::format("the run would replace its own table {}; copy that elsewhere, or choose "
+                      "another folder with --output",
+                      run.initial.table->file.string()));
+    }
+  }
 
   void start() {
     // Bad initial data show here, before the folder is touched.

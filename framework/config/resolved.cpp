@@ -112,6 +112,9 @@ class Resolver {
   }
 
   void add_initial() {
+    if (const auto& table = run_.initial.table) {
+      return add("initial", "file", toml_string(std::filesystem::absolute(table->file).string()));
+    }
     add("initial", "breaks", toml_reals(run_.initial.breaks));
     std::string states = "[\n";
     for (const GivenValues& state : run_.initial.states) states += "  " + values(state) + ",\n";

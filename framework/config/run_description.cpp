@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "config/states.hpp"
+#include "config/table_initial.hpp"
 
 namespace incell::engine {
 namespace {
@@ -43,8 +44,12 @@ Problem make_problem(const RunDescription& run) {
   problem.scheme = run.scheme;
   problem.end_time = run.end_time;
   const std::shared_ptr<const System> system = problem.model.system;
-  problem.initial = std::make_shared<Piecewise>(run.mesh, system->size(), run.initial.breaks,
-                                                initial_pieces(run, system));
+  if (run.initial.table) {
+    problem.initial = table_on_mesh(run.initial.table, system, run.mesh);
+  } else {
+    problem.initial = std::make_shared<Piecewise>(run.mesh, system->size(), run.initial.breaks,
+                                                  initial_pieces(run, system));
+  }
   const auto initial_cell = [&](Index cell) {
     State u(system->size());
     problem.initial->fill(cell, 1, as_rows(u));

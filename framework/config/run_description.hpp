@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "config/formula.hpp"
+#include "config/table.hpp"
 #include "loading/plugin.hpp"
 #include "scheme/problem.hpp"
 
@@ -55,8 +56,9 @@ struct GivenValues {
 };
 
 struct InitialChoice {
-  std::vector<double> breaks;       ///< rising, and inside the domain
-  std::vector<GivenValues> states;  ///< each is exactly one of the model's sets
+  std::vector<double> breaks;          ///< rising, and inside the domain
+  std::vector<GivenValues> states;     ///< each is exactly one of the model's sets
+  std::shared_ptr<const Table> table;  ///< from `initial.file`, in place of the two above
   Place place;
 };
 

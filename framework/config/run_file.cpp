@@ -27,7 +27,7 @@ struct TableKeys {
 const std::vector<TableKeys> run_file_tables{
     {"model", {"name", "path", "parameters", "library", "search"}},
     {"mesh", {"x_min", "x_max", "cells"}},
-    {"initial", {"breaks", "states"}},
+    {"initial", {"breaks", "states", "file"}},
     {"boundary", {"left", "right"}},
     {"scheme", {"order", "solver", "reconstruction", "cfl", "alpha", "cross_edges", "max_fronts"}},
     {"time", {"end"}},
@@ -266,6 +266,25 @@ void read_output(const Node& table, const std::filesystem::path& folder, RunDesc
   }
 }
 
+// Of `file` and `states`, the one on the command line overrides the one in the run file.
+InitialChoice read_initial_choice(const Node& table, const std::filesystem::path& folder,
+                                  const System& system, const RunDescription& run) {
+  const Node* file = table.find("file");
+  if (file == nullptr) return read_initial(table, run);
+  for (const char* key : {"states", "breaks"}) {
+    const Node* other = table.find(key);
+    if (other == nullptr) continue;
+    if (other->place.on_command_line() == file->place.on_command_line()) {
+      throw other->error("initial.file is given too; keep one of the two");
+    }
+    if (other->place.on_command_line()) return read_initial(table, run);
+  }
+  InitialChoice initial;
+  initial.table = std::make_shared<Table>(read_table(read_path(*file, folder), system));
+  initial.place = file->place;
+  return initial;
+}
+
 RunDescription read_run(Node root, const std::string& name, const std::filesystem::path& folder,
                         std::vector<std::string>& notices) {
   check_layout(root);
@@ -275,7 +294,7 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   read_mesh(table("mesh"), run);
   const Node& end = table("time").require("end", "0.5");
   run.end_time = real_in(end, {});
-  run.initial = read_initial(table("initial"), run);
+  run.initial = read_initial_choice(table("initial"), folder, *model.system, run);
   read_boundaries(table("boundary"), *model.system, run);
   run.scheme = read_scheme(table("scheme"), model.default_solver);
   read_output(table("output"), folder, run);

@@ -49,6 +49,9 @@ std::map<std::string, std::string> problem_settings(const RunDescription& run) {
     if (table == "time" || table == "output" || table == "exact" || key == "library") continue;
     settings[fmt::format("{}.{}", table, key)] = value;
   }
+  if (run.initial.table) {
+    settings["initial.file"] = fmt::format("a table with checksum {:x}", run.initial.table->digest);
+  }
   return settings;
 }
 

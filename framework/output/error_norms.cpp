@@ -5,23 +5,20 @@
 
 namespace incell::engine {
 
-std::vector<ErrorNorms> measure_errors(const RunDescription& run, const Snapshot& now) {
-  const auto exact = exact_solution(run, now.problem(), now.history().time);
-  if (!exact) return {};
-  const int variables = static_cast<int>(now.declaration().variables.size());
+std::vector<ErrorNorms> norms_against(const Snapshot& now, const std::vector<int>& variables,
+                                      const CellSource& truth) {
   std::vector<ErrorNorms> norms;
-  for (int k = 0; k < variables; ++k) {
-    if (exact->knows(k)) norms.push_back({.variable = k});
-  }
+  norms.reserve(variables.size());
+  for (const int k : variables) norms.push_back({.variable = k});
   const double dx = now.problem().mesh.dx();
-  Block truth;
+  Block expected;
   now.for_each_chunk([&](Index first, Index count, ConstRows values) {
-    truth.reserve(variables, count);
-    exact->averages(first, count, truth);
+    expected.reserve(static_cast<int>(now.declaration().variables.size()), count);
+    truth(first, count, expected);
     for (ErrorNorms& norm : norms) {
       double sum = 0;
       for (Index j = 0; j < count; ++j) {
-        const double error = std::abs(values[norm.variable][j] - truth[norm.variable][j]);
+        const double error = std::abs(values[norm.variable][j] - expected[norm.variable][j]);
         sum += error;
         norm.linf = std::max(norm.linf, error);
       }
@@ -31,6 +28,18 @@ std::vector<ErrorNorms> measure_errors(const RunDescription& run, const Snapshot
   // A formula that is not finite somewhere does not give the solution.
   std::erase_if(norms, [](const ErrorNorms& norm) { return !std::isfinite(norm.l1); });
   return norms;
+}
+
+std::vector<ErrorNorms> measure_errors(const RunDescription& run, const Snapshot& now) {
+  const auto exact = exact_solution(run, now.problem(), now.history().time);
+  if (!exact) return {};
+  std::vector<int> known;
+  for (int k = 0; k < std::ssize(now.declaration().variables); ++k) {
+    if (exact->knows(k)) known.push_back(k);
+  }
+  return norms_against(now, known, [&](Index first, Index count, Rows values) {
+    exact->averages(first, count, values);
+  });
 }
 
 }  // namespace incell::engine

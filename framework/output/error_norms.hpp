@@ -13,6 +13,10 @@ struct ErrorNorms {
   double linf = 0;
 };
 
+/// Against the cell averages that `truth` gives, a row for each variable of the declaration.
+std::vector<ErrorNorms> norms_against(const Snapshot& now, const std::vector<int>& variables,
+                                      const CellSource& truth);
+
 /// Against exact cell averages, for each variable whose exact solution is known at this time.
 std::vector<ErrorNorms> measure_errors(const RunDescription& run, const Snapshot& now);
 

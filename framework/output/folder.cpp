@@ -21,10 +21,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array fixed_names{file_names::final_state, file_names::last_good_state,
-                                 file_names::summary,     file_names::resolved,
-                                 file_names::report,      file_names::netcdf,
-                                 file_names::checkpoint};
+constexpr std::array fixed_names{
+    file_names::final_state, file_names::last_good_state, file_names::summary,
+    file_names::resolved,    file_names::report,          file_names::netcdf,
+    file_names::checkpoint,  file_names::report_journal,  file_names::netcdf_journal};
 
 /// 0 if the name is not exactly a frame's.
 int frame_number(std::string_view name) {
@@ -41,16 +41,6 @@ bool is_our_name(std::string_view name) {
 std::string name_when_whole(const std::string& name) {
   const std::string whole = fs::path(name.substr(1)).stem().string();
   return partial_name(whole) == name ? whole : "";
-}
-
-std::string start_of_file(const fs::path& file, std::size_t length) {
-  std::error_code missing;
-  if (!fs::is_regular_file(file, missing)) return {};
-  std::string text(length, '\0');
-  std::ifstream stream(file, std::ios::binary);
-  stream.read(text.data(), static_cast<std::streamsize>(length));
-  text.resize(static_cast<std::size_t>(stream.gcount()));
-  return text;
 }
 
 bool file_starts_with(const fs::path& file, std::string_view start) {
@@ -70,6 +60,26 @@ std::vector<std::string> files_in(const fs::path& folder) {
 }  // namespace
 
 std::string file_names::frame(int number) { return fmt::format("frame-{:04}.csv", number); }
+
+std::string start_of_file(const fs::path& file, std::size_t length) {
+  std::error_code missing;
+  if (!fs::is_regular_file(file, missing)) return {};
+  std::string text(length, '\0');
+  std::ifstream stream(file, std::ios::binary);
+  stream.read(text.data(), static_cast<std::streamsize>(length));
+  text.resize(static_cast<std::size_t>(stream.gcount()));
+  return text;
+}
+
+void make_output_folder(const fs::path& path) {
+  std::error_code failure;
+  fs::create_directories(path, failure);
+  if (failure) {
+    throw Error(ExitStatus::output_failed,
+                fmt::format("cannot make the output folder {}: {}; choose another with --output",
+                            path.string(), failure.message()));
+  }
+}
 
 OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)) { lock(); }
 
@@ -118,13 +128,7 @@ void OutputFolder::remove(std::string_view name) const {
 }
 
 void OutputFolder::begin_run(const std::string& resolved, int frames) {
-  std::error_code failure;
-  fs::create_directories(path_, failure);
-  if (failure) {
-    throw Error(ExitStatus::output_failed,
-                fmt::format("cannot make the output folder {}: {}; choose another with --output",
-                            path_.string(), failure.message()));
-  }
+  make_output_folder(path_);
   lock();
   const bool is_used = holds_a_run();
   std::vector<std::string> stale;
@@ -157,7 +161,7 @@ void OutputFolder::continue_run(const std::string& resolved, int frames) {
   for (const std::string& name : files_in(path_)) {
     const std::string whole = name_when_whole(name);
     const bool is_later = frame_number(name) > frames && file_starts_with(*this / name, "x,");
-    if (is_later || (is_our_name(whole) && whole != file_names::netcdf)) remove(name);
+    if (is_later || is_our_name(whole)) remove(name);
   }
 }
 

@@ -10,9 +10,17 @@ namespace file_names {
 inline constexpr std::string_view final_state = "final.csv", last_good_state = "last-good.csv",
                                   summary = "summary.json", resolved = "resolved.toml",
                                   report = "report.html", netcdf = "solution.nc",
-                                  checkpoint = "checkpoint.bin";
+                                  checkpoint = "checkpoint.bin",
+                                  report_journal = "checkpoint.plots",
+                                  netcdf_journal = "checkpoint.frames";
 std::string frame(int number);
 }  // namespace file_names
+
+/// Up to `length` bytes; none if it is no regular file.
+std::string start_of_file(const std::filesystem::path& file, std::size_t length);
+
+/// Throws Error (output_failed).
+void make_output_folder(const std::filesystem::path& path);
 
 /// A run's output folder, locked against other runs. It only ever removes or replaces the files of
 /// `file_names`, and only in a folder whose resolved.toml or summary.json shows an earlier run.

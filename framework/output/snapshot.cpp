@@ -4,18 +4,20 @@
 
 namespace incell::engine {
 
-void Snapshot::for_each_chunk(const Visitor& visit) const {
+void Snapshot::read(Index first, Index count, Rows values) const {
   const System& system = *problem_.model.system;
-  const int variables = static_cast<int>(declaration().variables.size());
+  simulation_.read_cells(first, count, values);
+  if (std::ssize(declaration().variables) > system.size()) {
+    system.derive(count, values, {values[system.size()], values.stride});
+  }
+}
+
+void Snapshot::for_each_chunk(const Visitor& visit) const {
   const Index cells = problem_.mesh.cells;
-  Block block(variables, std::min(chunk_length, cells));
-  const Rows values = block;
+  Block values(static_cast<int>(declaration().variables.size()), std::min(chunk_length, cells));
   for (Index first = 0; first < cells; first += chunk_length) {
     const Index count = std::min(chunk_length, cells - first);
-    simulation_.read_cells(first, count, values);
-    if (variables > system.size()) {
-      system.derive(count, values, {values[system.size()], values.stride});
-    }
+    read(first, count, values);
     visit(first, count, values);
   }
 }

@@ -19,7 +19,9 @@ class Snapshot {
   const Declaration& declaration() const { return problem_.model.system->declaration(); }
   const History& history() const { return simulation_.history(); }
 
-  /// Visits the mesh from left to right. The rows are all the variables of the declaration.
+  /// The rows are all the variables of the declaration. `count` is at most `chunk_length`.
+  void read(Index first, Index count, Rows values) const;
+  /// Reads the whole mesh, from left to right.
   void for_each_chunk(const Visitor& visit) const;
 
  private:

@@ -1,0 +1,143 @@
+#include "cli/compare_command.hpp"
+
+#include <fmt/format.h>
+
+#include "cli/setup.hpp"
+#include "cli/study.hpp"
+#include "report/profiles.hpp"
+#include "report/run_tables.hpp"
+
+namespace incell::engine {
+namespace {
+
+struct Contender {
+  Reconstruction reconstruction = Reconstruction::none;
+  int order = 1;
+  StudyRun trial = {};
+  std::string profiles = {};
+
+  std::string name() const { return fmt::format("{}, order {}", word_for(reconstruction), order); }
+};
+
+// The worst of the unknowns, or of the other variables if no unknown was measured.
+std::string verdict(const StudyRun& trial, const Study& study, int unknowns) {
+  if (trial.errors.empty()) return "the reference";
+  StudyError worst = trial.errors.front();
+  for (const StudyError& error : trial.errors) {
+    const bool counts = error.norms.variable < unknowns || study.measured().front() >= unknowns;
+    if (counts && error.relative > worst.relative) worst = error;
+  }
+  if (worst.is_round_off()) {
+    return study.has_exact_solution() ? "exact to round-off" : "the same to round-off";
+  }
+  return fmt::format("off by {:.{}g}%", 100 * worst.relative, worst.relative > 0.9 ? 3 : 2);
+}
+
+TextTable contender_table(const std::vector<Contender>& contenders, const Study& study,
+                          int unknowns) {
+  const bool has_fallbacks =
+      std::ranges::any_of(contenders, [](const Contender& c) { return c.trial.fallbacks > 0; });
+  TextTable table{study.has_exact_solution() ? "L1 errors against the exact solution"
+                                             : "L1 differences from the reference",
+                  {"reconstruction", "order"},
+                  {}};
+  for (const int k : study.printed()) table.header.push_back(study.name_of_variable(k));
+  table.header.insert(table.header.end(), {"steps", "seconds", "result"});
+  if (has_fallbacks) table.header.emplace_back("fallbacks");
+  for (const auto& [reconstruction, order, trial, profiles] : contenders) {
+    std::vector<std::string>& row = table.rows.emplace_back();
+    row = {std::string(word_for(reconstruction)), std::to_string(order)};
+    if (!trial.finished()) {
+      row.push_back("failed: " + trial.failure);
+      continue;
+    }
+    for (const int k : study.printed()) {
+      const StudyError* error = trial.error(k);
+      row.push_back(error ? fmt::format("{:.1e}", error->norms.l1) : "-");
+    }
+    row.insert(row.end(), {std::to_string(trial.steps), fmt::format("{:.4f}", trial.solve_seconds),
+                           verdict(trial, study, unknowns)});
+    if (has_fallbacks) row.push_back(std::to_string(trial.fallbacks));
+  }
+  return table;
+}
+
+std::vector<std::string> comparison_notes(const std::vector<Contender>& contenders,
+                                          const Study& study, const RunDescription& run) {
+  std::vector<std::string> outcomes;
+  for (const Contender& contender : contenders) {
+    const bool is_standard = contender.reconstruction == Reconstruction::none;
+    if (contender.order != run.scheme.order) continue;
+    if (!is_standard && contender.reconstruction != Reconstruction::tracked) continue;
+    const StudyRun& trial = contender.trial;
+    outcomes.push_back(fmt::format(
+        "{} {}", is_standard ? "the standard scheme (none)" : "tracked",
+        trial.finished() ? "is " + verdict(trial, study, run.declaration().unknowns) : "fails"));
+  }
+  std::vector notes{fmt::format("At order {}, {}.", run.scheme.order, fmt::join(outcomes, "; "))};
+  if (!study.has_exact_solution()) {
+    notes.emplace_back(
+        "No exact solution is known, so this shows how the schemes differ, not "
+        "which is right.");
+  }
+  return notes;
+}
+
+std::string contenders_json(const std::vector<Contender>& contenders, int shown_order) {
+  std::vector<std::string> entries;
+  for (const Contender& contender : contenders) {
+    if (!contender.trial.finished()) continue;
+    entries.push_back(
+        fmt::format(R"({{"name":"{}","reconstruction":"{}","order":{},"shown":{},"computed":{}}})",
+                    contender.name(), word_for(contender.reconstruction), contender.order,
+                    contender.order == shown_order, contender.profiles));
+  }
+  return fmt::format("[{}]", fmt::join(entries, ","));
+}
+
+}  // namespace
+
+ExitStatus run_compare(const RunArguments& arguments) {
+  const RunDescription run = load_run(arguments);
+  Study study(arguments, run, "compare", {"reconstruction", "order"});
+  std::vector<Contender> contenders;
+  for (int r = 0; r < std::ssize(reconstruction_names); ++r) {
+    for (const int order : {1, 2}) contenders.push_back({static_cast<Reconstruction>(r), order});
+  }
+  constexpr double curve_bytes = 6e6;
+  const std::size_t curves = (contenders.size() + 1) * run.declaration().variables.size();
+  const Index stretches = stretches_that_fit(curve_bytes, static_cast<double>(curves));
+
+  // The best scheme goes first: without an exact solution, it is the reference.
+  std::string exact;
+  for (auto contender = contenders.rbegin(); contender != contenders.rend(); ++contender) {
+    RunDescription variant = run;
+    variant.scheme.reconstruction = contender->reconstruction;
+    variant.scheme.order = contender->order;
+    contender->trial = study.solve(variant, contender->name(), [&](const Snapshot& last) {
+      contender->profiles = computed_profiles(last, stretches);
+      if (exact.empty()) exact = exact_profiles(variant, last, stretches);
+    });
+  }
+
+  Page page;
+  page.body = "compare.html";
+  page.scripts = {"plots.js", "profiles.js", "compare.js"};
+  page.title = run.name + ": the schemes compared";
+  page.subtitle =
+      fmt::format("{}. {} cells, t = {:.9g}.", model_in_words(run), run.mesh.cells, run.end_time);
+  page.notes = comparison_notes(contenders, study, run);
+  page.tables = {contender_table(contenders, study, run.declaration().unknowns)};
+  page.data = fmt::format(R"("exact":{},"schemes":{})", exact.empty() ? "[]" : exact,
+                          contenders_json(contenders, run.scheme.order));
+  TextTable csv{"", study.csv_header(), {}};
+  for (const auto& [reconstruction, order, trial, profiles] : contenders) {
+    csv.rows.push_back(
+        study.csv_row({std::string(word_for(reconstruction)), std::to_string(order)}, trial));
+  }
+  study.publish(std::move(page), csv);
+  const bool any_finished = std::ranges::any_of(contenders, &StudyRun::finished, &Contender::trial);
+  return any_finished ? ExitStatus::done : ExitStatus::run_failed;
+}
+
+}  // namespace incell::engine

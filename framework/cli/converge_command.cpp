@@ -1,0 +1,187 @@
+#include "cli/converge_command.hpp"
+
+#include <fmt/format.h>
+
+#include <charconv>
+#include <sstream>
+
+#include "cli/setup.hpp"
+#include "cli/study.hpp"
+#include "report/run_tables.hpp"
+
+namespace incell::engine {
+namespace {
+
+constexpr std::size_t most_meshes = 100;
+const Place cells_option{"--cells", 0, ""};
+
+struct Norm {
+  double ErrorNorms::*value;
+  std::string_view key, name;
+};
+constexpr std::array study_norms{Norm{&ErrorNorms::l1, "l1", "L1"},
+                                 Norm{&ErrorNorms::linf, "linf", "Largest"}};
+
+std::vector<Index> parse_cell_counts(std::string text) {
+  std::ranges::replace(text, ',', ' ');
+  std::istringstream words(text);
+  std::vector<Index> counts;
+  for (std::string word; words >> word;) {
+    double count = 0;
+    const char* end = std::from_chars(word.data(), word.data() + word.size(), count).ptr;
+    if (*end != '\0' || word[0] == '0' || !(count >= 1 && count <= 1e15) ||
+        count != std::floor(count)) {
+      throw cells_option.error(fmt::format(
+          "{} is not a number of cells; write a list like 250,500,1000", in_quotes(word)));
+    }
+    counts.push_back(static_cast<Index>(count));
+  }
+  std::ranges::sort(counts);
+  if (const auto twice = std::ranges::adjacent_find(counts); twice != counts.end()) {
+    throw cells_option.error(fmt::format("{} is given twice; remove one", *twice));
+  }
+  if (counts.size() < 2 || counts.size() > most_meshes) {
+    throw cells_option.error(fmt::format("give 2 to {} meshes, like 250,500,1000", most_meshes));
+  }
+  return counts;
+}
+
+/// The trials of a study, coarsest first.
+class Refinement {
+ public:
+  Refinement(const Study& study, std::vector<Index> cells, std::vector<StudyRun> trials)
+      : study_(study), cells_(std::move(cells)), trials_(std::move(trials)) {
+    for (std::size_t m = 0; m < cells_.size() && !study.has_exact_solution(); ++m) {
+      if (trials_[m].finished()) reference_ = cells_[m];
+    }
+  }
+
+  std::string reference() const {
+    return reference_ ? fmt::format("the finest mesh, {} cells", *reference_)
+                      : "the exact solution";
+  }
+
+  TextTable table(const Norm& norm, const std::vector<int>& variables) const {
+    TextTable table{fmt::format("{} errors against {}", norm.name, reference()), {"cells"}, {}};
+    for (const int k : variables) {
+      table.header.insert(table.header.end(), {study_.name_of_variable(k), "order"});
+    }
+    table.header.insert(table.header.end(), {"steps", "seconds"});
+    for (std::size_t m = 0; m < cells_.size(); ++m) {
+      const StudyRun& trial = trials_[m];
+      std::vector<std::string>& row = table.rows.emplace_back(1, std::to_string(cells_[m]));
+      if (!trial.finished()) {
+        row.push_back("failed: " + trial.failure);
+        continue;
+      }
+      for (const int k : variables) {
+        const StudyError* error = trial.error(k);
+        const std::optional<double> p = order(m, k, norm);
+        row.push_back(error ? fmt::format("{:.2e}", error->norms.*norm.value) : "-");
+        row.push_back(p ? fmt::format("{:.2f}", *p) : "-");
+      }
+      row.insert(row.end(),
+                 {std::to_string(trial.steps), fmt::format("{:.4f}", trial.solve_seconds)});
+    }
+    return table;
+  }
+
+  TextTable csv() const {
+    TextTable table{"", study_.csv_header(), {}};
+    for (std::size_t m = 0; m < cells_.size(); ++m) {
+      table.rows.push_back(study_.csv_row({std::to_string(cells_[m])}, trials_[m]));
+    }
+    for (const int k : study_.measured()) {
+      for (const Norm& norm : study_norms) {
+        table.header.push_back(fmt::format("order_{}_{}", norm.key, study_.name_of_variable(k)));
+        for (std::size_t m = 0; m < cells_.size(); ++m) {
+          const std::optional<double> p = order(m, k, norm);
+          table.rows[m].push_back(p ? fmt::format("{:.4f}", *p) : "");
+        }
+      }
+    }
+    return table;
+  }
+
+  /// An error that was not measured is 0, which the page does not draw.
+  std::string json(int variables) const {
+    std::vector<std::string> meshes;
+    for (std::size_t m = 0; m < cells_.size(); ++m) {
+      if (trials_[m].errors.empty()) continue;
+      std::vector<double> l1(variables), linf(variables);
+      for (const StudyError& error : trials_[m].errors) {
+        l1[error.norms.variable] = error.norms.l1;
+        linf[error.norms.variable] = error.norms.linf;
+      }
+      meshes.push_back(fmt::format(R"({{"cells":{},"l1":[{}],"linf":[{}]}})", cells_[m],
+                                   fmt::join(l1, ","), fmt::join(linf, ",")));
+    }
+    return fmt::format(R"("reference":"{}","meshes":[{}])", reference(), fmt::join(meshes, ","));
+  }
+
+  std::vector<std::string> notes() const {
+    std::vector<std::string> notes;
+    if (reference_) {
+      notes.emplace_back(
+          "No exact solution is known, so the finest mesh stands in for it. That "
+          "cannot reveal a wrong limit.");
+      if (cells_.size() < 3) notes.emplace_back("An order then takes three meshes.");
+    }
+    const auto has_round_off = [&](const StudyRun& trial) {
+      return std::ranges::any_of(trial.errors, &StudyError::is_round_off);
+    };
+    if (std::ranges::any_of(trials_, has_round_off)) {
+      notes.emplace_back("An error at the level of round-off has no order.");
+    }
+    return notes;
+  }
+
+ private:
+  // From the mesh before.
+  std::optional<double> order(std::size_t m, int variable, const Norm& norm) const {
+    const StudyError* coarse = m > 0 ? trials_[m - 1].error(variable) : nullptr;
+    const StudyError* fine = trials_[m].error(variable);
+    if (!coarse || !fine || coarse->is_round_off() || fine->is_round_off()) return std::nullopt;
+    return observed_order(cells_[m - 1], coarse->norms.*norm.value, cells_[m],
+                          fine->norms.*norm.value, reference_);
+  }
+
+  const Study& study_;
+  std::vector<Index> cells_;
+  std::vector<StudyRun> trials_;
+  std::optional<Index> reference_;
+};
+
+}  // namespace
+
+ExitStatus run_converge(const RunArguments& arguments, const std::string& cells) {
+  const std::vector<Index> counts = parse_cell_counts(cells);
+  const RunDescription run = load_run(arguments);
+  Study study(arguments, run, "converge", {"cells"});
+
+  // The finest mesh goes first: it may not fit, and without an exact solution it is the reference.
+  std::vector<StudyRun> trials(counts.size());
+  for (std::size_t m = counts.size(); m-- > 0;) {
+    RunDescription variant = run;
+    variant.mesh.cells = counts[m];
+    variant.cells_place = cells_option;
+    trials[m] = study.solve(variant, fmt::format("{} cells", counts[m]));
+  }
+  const bool all_finished = std::ranges::all_of(trials, &StudyRun::finished);
+  const Refinement refinement(study, counts, std::move(trials));
+
+  Page page;
+  page.body = "converge.html";
+  page.scripts = {"plots.js", "converge.js"};
+  page.title = run.name + ": convergence";
+  page.subtitle = fmt::format("{}, reconstruction {}, order {}. t = {:.9g}.", model_in_words(run),
+                              word_for(run.scheme.reconstruction), run.scheme.order, run.end_time);
+  page.notes = refinement.notes();
+  for (const Norm& norm : study_norms)
+    page.tables.push_back(refinement.table(norm, study.printed()));
+  page.data = refinement.json(static_cast<int>(run.declaration().variables.size()));
+  study.publish(std::move(page), refinement.csv());
+  return all_finished ? ExitStatus::done : ExitStatus::run_failed;
+}
+
+}  // namespace incell::engine

@@ -1,0 +1,119 @@
+#include "cli/study.hpp"
+
+#include <fmt/format.h>
+
+#include "cli/progress.hpp"
+#include "cli/setup.hpp"
+#include "cli/signals.hpp"
+#include "cli/terminal.hpp"
+#include "config/resolved.hpp"
+
+namespace incell::engine {
+namespace {
+
+void solve_to_end(const RunDescription& run, Simulation& simulation, bool quiet, StudyRun& trial) {
+  Progress progress(simulation.history(), run.end_time, run.mesh.cells, quiet);
+  constexpr Index cells_between_pauses = 1 << 18;
+  const Pause pause{.after_steps = 1 + cells_between_pauses / (run.mesh.cells + 1000)};
+  const std::vector<double>& times = run.output.times;
+  while (simulation.history().time < run.end_time && stop_signal() == 0 && trial.finished()) {
+    const auto next = std::ranges::upper_bound(times, simulation.history().time);
+    const Stopwatch clock;
+    try {
+      simulation.advance(next == times.end() ? run.end_time : *next, pause);
+    } catch (const std::exception& error) {
+      trial.failure = error.what();
+    }
+    trial.solve_seconds += clock.seconds();
+    progress.update(simulation.history());
+  }
+  if (stop_signal() == 0) return;
+  throw Error(static_cast<ExitStatus>(128 + stop_signal()), "interrupted; nothing was written");
+}
+
+}  // namespace
+
+const StudyError* StudyRun::error(int variable) const {
+  const auto is_it = [&](const StudyError& error) { return error.norms.variable == variable; };
+  const auto found = std::ranges::find_if(errors, is_it);
+  return found == errors.end() ? nullptr : &*found;
+}
+
+Study::Study(const RunArguments& arguments, const RunDescription& run, const std::string& name,
+             std::vector<std::string> first_columns)
+    : arguments_(arguments),
+      run_(run),
+      first_columns_(std::move(first_columns)),
+      files_(run.output.directory, name,
+             fmt::format("{},status,steps,solve_seconds,", fmt::join(first_columns_, ","))) {}
+
+StudyRun Study::solve(const RunDescription& variant, const std::string& label,
+                      const std::function<void(const Snapshot&)>& inspect) {
+  const PreparedRun prepared = prepare_run(variant, arguments_.threads);
+  prepared.simulation->start();
+  note_stop_signals();
+  files_.make_folder();
+
+  StudyRun trial;
+  solve_to_end(variant, *prepared.simulation, arguments_.quiet, trial);
+  const Snapshot last(prepared.problem, *prepared.simulation);
+  trial.steps = last.history().steps;
+  for (const auto& entry : last.history().fallbacks) trial.fallbacks += entry.second;
+  constexpr double seconds_worth_a_line = 1;
+  if (!arguments_.quiet && trial.solve_seconds > seconds_worth_a_line) {
+    print_message(fmt::format("{} took {:.3g} s", label, trial.solve_seconds));
+  }
+  if (!trial.finished()) return trial;
+
+  trial.errors = gauge_.measure(variant, last);
+  if (measured_.empty()) {
+    for (const StudyError& error : trial.errors) measured_.push_back(error.norms.variable);
+  }
+  if (inspect) inspect(last);
+  return trial;
+}
+
+std::vector<int> Study::printed() const {
+  constexpr std::size_t room = 4;
+  std::vector<int> variables = measured_;
+  if (variables.size() > room && variables.front() < run_.declaration().unknowns) {
+    std::erase_if(variables, [&](int k) { return k >= run_.declaration().unknowns; });
+  }
+  return variables;
+}
+
+std::vector<std::string> Study::csv_header() const {
+  std::vector<std::string> header = first_columns_;
+  header.insert(header.end(), {"status", "steps", "solve_seconds", "fallbacks"});
+  for (const int k : measured_) {
+    for (const char* norm : {"l1_", "linf_"}) header.push_back(norm + name_of_variable(k));
+  }
+  return header;
+}
+
+std::vector<std::string> Study::csv_row(std::vector<std::string> first_cells,
+                                        const StudyRun& trial) const {
+  std::vector<std::string> row = std::move(first_cells);
+  const char* status = !trial.finished() ? "failed" : trial.errors.empty() ? "reference" : "done";
+  row.insert(row.end(),
+             {status, std::to_string(trial.steps), fmt::format("{:.4g}", trial.solve_seconds),
+              std::to_string(trial.fallbacks)});
+  for (const int k : measured_) {
+    const StudyError* error = trial.error(k);
+    row.push_back(error ? fmt::to_string(error->norms.l1) : "");
+    row.push_back(error ? fmt::to_string(error->norms.linf) : "");
+  }
+  return row;
+}
+
+void Study::publish(Page page, const TextTable& csv) const {
+  page.settings = resolved_text(run_);
+  files_.write(render_page(page, run_), csv);
+  const TextTable& table = page.tables.front();
+  std::string text = fmt::format("{}\n{}\n\n{}:\n{}\n", page.title, page.subtitle, table.caption,
+                                 aligned_text(table));
+  for (const std::string& note : page.notes) text += note + '\n';
+  print_result(text + (page.notes.empty() ? "" : "\n") + files_.paths_in_words());
+}
+
+}  // namespace incell::engine

@@ -1,0 +1,60 @@
+// What `compare` and `converge` share: several runs of one problem, and a page about them.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "cli/arguments.hpp"
+#include "report/page.hpp"
+#include "report/study_errors.hpp"
+#include "report/study_files.hpp"
+
+namespace incell::engine {
+
+struct StudyRun {
+  std::string failure;  ///< the message, if the run failed
+  std::int64_t steps = 0, fallbacks = 0;
+  double solve_seconds = 0;
+  std::vector<StudyError> errors;  ///< empty after a failure, and for the reference
+
+  bool finished() const { return failure.empty(); }
+  /// Null if that variable was not measured.
+  const StudyError* error(int variable) const;
+};
+
+class Study {
+ public:
+  /// `first_columns` of the CSV say which run a row is.
+  Study(const RunArguments& arguments, const RunDescription& run, const std::string& name,
+        std::vector<std::string> first_columns);
+
+  /// Solves a variant of the run, with the steps that it would take alone. `inspect` sees the
+  /// state at the end, unless the run fails. Bad input and signals throw Error.
+  StudyRun solve(const RunDescription& variant, const std::string& label,
+                 const std::function<void(const Snapshot&)>& inspect = {});
+
+  bool has_exact_solution() const { return !gauge_.uses_reference(); }
+  /// The variables with errors. A terminal has room for few, so it may get only the unknowns.
+  const std::vector<int>& measured() const { return measured_; }
+  std::vector<int> printed() const;
+  const std::string& name_of_variable(int k) const { return run_.declaration().variables[k].name; }
+
+  /// The CSV's header and a trial's row, up to the errors.
+  std::vector<std::string> csv_header() const;
+  std::vector<std::string> csv_row(std::vector<std::string> first_cells,
+                                   const StudyRun& trial) const;
+
+  /// Writes both files, and prints the page's subtitle, first table and notes, then the paths.
+  void publish(Page page, const TextTable& csv) const;
+
+ private:
+  const RunArguments& arguments_;
+  const RunDescription& run_;
+  std::vector<std::string> first_columns_;
+  StudyFiles files_;
+  ErrorGauge gauge_;
+  std::vector<int> measured_;
+};
+
+}  // namespace incell::engine

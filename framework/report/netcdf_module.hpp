@@ -1,0 +1,42 @@
+// The boundary to the module built from framework/netcdf. libnetcdf brings dozens of libraries
+// with it, which would slow every start, so the engine loads it only for a run that asks for it.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "model/declaration.hpp"
+
+namespace incell::engine {
+
+struct NetcdfLayout {
+  Index cells = 0;
+  std::vector<double> times;
+  std::vector<VariableInfo> variables;
+  std::vector<std::pair<std::string, std::string>> attributes;
+};
+
+/// All members throw std::runtime_error with the library's message.
+class NetcdfFile {
+ public:
+  virtual ~NetcdfFile() = default;
+  virtual std::vector<double> times() = 0;
+  virtual void write_x(Index first, Index count, const double* x) = 0;
+  /// The rows are the layout's variables.
+  virtual void write(Index frame, Index first, Index count, ConstRows rows) = 0;
+  virtual void read(Index frame, Index first, Index count, Rows rows) = 0;
+  virtual void close() = 0;
+};
+
+struct NetcdfModule {
+  std::unique_ptr<NetcdfFile> (*create)(const std::string& path, const NetcdfLayout& layout);
+  /// Refuses a file without the layout's cells and variables.
+  std::unique_ptr<NetcdfFile> (*open)(const std::string& path, const NetcdfLayout& layout);
+};
+
+/// The module's NetcdfModule. The number rises with any change to this header.
+#define INCELL_NETCDF_SYMBOL incell_netcdf_module_1
+
+}  // namespace incell::engine

@@ -1,0 +1,21 @@
+// Several schemes on one problem, over the exact solution.
+
+const colors = { none: palette[1], roe: palette[2], exact: palette[3], tracked: palette[0] };
+const styles = [
+  exactStyle,
+  ...data.schemes.map((scheme) => ({
+    name: scheme.name,
+    color: colors[scheme.reconstruction],
+    width: 1.75,
+    dashed: scheme.order === 1,
+    hidden: !scheme.shown,
+  })),
+];
+
+const profiles = data.variables.map((variable) => new Profile(variable, styles));
+profiles.forEach((profile, k) => {
+  profile.show([data.exact[k] ?? [], ...data.schemes.map((scheme) => scheme.computed[k])]);
+});
+const redrawAll = () => zoom.set(zoom.range);
+if (data.exact.length > 0) addLegendEntry(byId("legend"), exactStyle);
+for (const style of styles.slice(1)) addLegendEntry(byId("legend"), style, redrawAll);

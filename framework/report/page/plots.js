@@ -1,0 +1,110 @@
+// What all pages share. Text from a run enters the page only through textContent.
+"use strict";
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const byId = (id) => document.getElementById(id);
+// Okabe and Ito's colours, which colour-blind readers can tell apart.
+const palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const exactStyle = { name: "exact solution", color: "#c4c9cf", width: 6 };
+
+function append(parent, tag, text = "", className = "") {
+  const element = parent.appendChild(document.createElement(tag));
+  element.textContent = text;
+  if (className) element.className = className;
+  return element;
+}
+
+function formatNumber(value, digits = 6) {
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  return size !== 0 && (size < 1e-4 || size >= 1e7) ? rounded.toExponential() : String(rounded);
+}
+
+// Round ticks, with no more digits than tell them apart.
+function linearTicks(spacing) {
+  return (low, high, pixels) => {
+    const rough = ((high - low) * spacing) / Math.max(pixels, spacing);
+    const power = 10 ** Math.floor(Math.log10(rough));
+    const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough);
+    const ticks = [];
+    for (let k = Math.ceil(low / step - 1e-9); k <= high / step + 1e-9 && ticks.length < 50; ++k) {
+      const digits = 2 + Math.floor(Math.log10(Math.max(Math.abs(k), 1)));
+      ticks.push({ v: k * step, label: formatNumber(k * step, Math.min(digits, 17)) });
+    }
+    return ticks;
+  };
+}
+
+// With `toggle`, the entry is a checkbox.
+function addLegendEntry(parent, style, toggle) {
+  const label = append(parent, "label");
+  if (toggle) {
+    const box = append(label, "input");
+    box.type = "checkbox";
+    box.checked = !style.hidden;
+    box.onchange = () => {
+      style.hidden = !box.checked;
+      toggle();
+    };
+  }
+  const line = `${Math.max(style.width, 2)}px ${style.dashed ? "dashed" : "solid"} ${style.color}`;
+  append(label, "span", "", "swatch").style.borderTop = line;
+  label.append(style.name);
+}
+
+// Curves are lists of [x, y] with their own x. A repeated x is a jump, and keeps its order.
+function mergeCurves(curves) {
+  const points = curves.flatMap((curve, column) => curve.map(([x, y]) => [x, column + 1, y]));
+  points.sort((a, b) => a[0] - b[0]);
+  return points.map(([x, column, y]) => {
+    const row = new Array(curves.length + 1).fill(null);
+    row[0] = x;
+    row[column] = y;
+    return row;
+  });
+}
+
+function seriesOptions(styles) {
+  const labels = styles.map((_, k) => `series ${k}`);
+  const entries = styles.map((style, k) => [
+    labels[k],
+    {
+      color: style.color,
+      strokeWidth: style.width,
+      strokePattern: style.dashed ? [6, 4] : null,
+      drawPoints: Boolean(style.points),
+      pointSize: style.points || 0,
+    },
+  ]);
+  return {
+    labels: ["x", ...labels],
+    series: Object.fromEntries(entries),
+    visibility: styles.map((style) => !style.hidden),
+  };
+}
+
+function addFigure(parent, name, text) {
+  const figure = append(parent, "figure");
+  const caption = append(figure, "figcaption");
+  append(caption, "b", name);
+  append(caption, "span", text, "quiet");
+  return { chart: append(figure, "div", "", "chart"), readout: append(figure, "div", "", "readout") };
+}
+
+function drawGraph(figure, rows, options) {
+  figure.chart.graph = new Dygraph(figure.chart, rows, {
+    legend: "never",
+    connectSeparatedPoints: true,
+    highlightCircleSize: 0,
+    gridLineColor: "#dfe3e8",
+    axisLineColor: "#59636e",
+    rightGap: 24,
+    xlabel: "x",
+    axes: {
+      x: { ticker: linearTicks(70), axisLabelWidth: 100 },
+      y: { ticker: linearTicks(32), axisLabelWidth: 62 },
+    },
+    ...options,
+  });
+  return figure.chart.graph;
+}

@@ -1,0 +1,112 @@
+// Plots along x, which all zoom together.
+
+const domain = [data.x_min, data.x_max];
+const toX = (cell) => data.x_min + (data.x_max - data.x_min) * (cell / data.cells);
+
+// The engine writes a curve as position in cells, value, position, value, ...
+function toCurve(flat) {
+  const curve = [];
+  for (let i = 0; i < flat.length; i += 2) curve.push([toX(flat[i]), flat[i + 1]]);
+  return curve;
+}
+
+const zoom = {
+  range: domain,
+  plots: [],
+  get isOut() {
+    return this.range[0] <= domain[0] && this.range[1] >= domain[1];
+  },
+  set(range, except) {
+    this.range = range;
+    for (const plot of this.plots) if (plot !== except) plot.redraw();
+  },
+  // Adds a plot, which has `redraw()`, and returns the options that tie its graph to the others.
+  join(plot) {
+    this.plots.push(plot);
+    const moved = (graph) => graph.xAxisRange().some((x, end) => x !== this.range[end]);
+    return {
+      dateWindow: [...domain],
+      interactionModel: { ...Dygraph.defaultInteractionModel, dblclick: () => this.set(domain) },
+      drawCallback: (graph, isFirst) => {
+        if (isFirst || !moved(graph)) return;
+        this.set([...graph.xAxisRange()], plot);
+        setTimeout(() => plot.redraw());
+      },
+    };
+  },
+};
+byId("reset").onclick = () => zoom.set(domain);
+
+// The value of a curve at x, between its points; undefined if the curve is empty.
+function valueAt(curve, x) {
+  const after = curve.findIndex((point) => point[0] >= x);
+  if (after <= 0) return curve.at(after)?.[1];
+  const [[x0, y0], [x1, y1]] = [curve[after - 1], curve[after]];
+  return y0 + ((y1 - y0) * (x - x0)) / (x1 - x0);
+}
+
+function extent(values) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) [low, high] = [Math.min(low, value), Math.max(high, value)];
+  return [low, high];
+}
+
+// Round-off on a constant must not fill the plot.
+function padded([low, high]) {
+  if (!(low <= high)) return [-1, 1];
+  const size = Math.max(Math.abs(low), Math.abs(high));
+  const margin = high - low > 1e-10 * size ? 0.06 * (high - low) : 0.05 * size || 1;
+  return [low - margin, high + margin];
+}
+
+// One variable. `styles` has an entry for each curve. Zoomed out, the plot spans `fullRange`.
+class Profile {
+  constructor(variable, styles, fullRange) {
+    Object.assign(this, { styles, fullRange, curves: [] });
+    const units = variable.units ? ` [${variable.units}]` : "";
+    this.figure = addFigure(byId("plots"), variable.name, variable.text + units);
+  }
+
+  show(flatCurves) {
+    this.curves = flatCurves.map(toCurve);
+    const rows = mergeCurves(this.curves);
+    if (rows.length === 0) rows.push([domain[0], ...this.styles.map(() => null)]);
+    if (this.graph) return this.graph.updateOptions({ file: rows, ...this.options() });
+    this.graph = drawGraph(this.figure, rows, {
+      ...zoom.join(this),
+      ...this.options(),
+      highlightCallback: (_, x) => this.read(x),
+      unhighlightCallback: () => (this.figure.readout.textContent = ""),
+    });
+  }
+
+  redraw() {
+    this.graph.updateOptions(this.options());
+  }
+
+  options() {
+    const [from, to] = zoom.range;
+    const values = this.curves
+      .filter((curve, k) => curve.length > 0 && !this.styles[k].hidden)
+      .flatMap((curve) => [
+        valueAt(curve, from),
+        valueAt(curve, to),
+        ...curve.filter(([x]) => x >= from && x <= to).map((point) => point[1]),
+      ]);
+    const cellsShown = (data.cells * (to - from)) / (domain[1] - domain[0]);
+    const hasRoom = 4 * cellsShown <= this.figure.chart.clientWidth;
+    return {
+      ...seriesOptions(this.styles.map((style) => ({ ...style, points: hasRoom && style.points }))),
+      dateWindow: [from, to],
+      valueRange: padded((zoom.isOut && this.fullRange) || extent(values)),
+    };
+  }
+
+  read(x) {
+    const lines = this.styles.flatMap((style, k) => {
+      const value = valueAt(this.curves[k], x);
+      return style.hidden || value === undefined ? [] : `${style.name}: ${formatNumber(value)}`;
+    });
+    this.figure.readout.textContent = [`x = ${formatNumber(x, 8)}`, ...lines].join("\n");
+  }
+}

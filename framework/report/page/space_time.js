@@ -1,0 +1,118 @@
+// The x-t picture: one variable in colour, and the paths of the fronts.
+
+const shades = [[255, 251, 230], [178, 223, 190], [84, 180, 200], [52, 118, 184]];
+
+function shade(part) {
+  const at = Math.min(Math.max(part, 0), 1) * (shades.length - 1);
+  const k = Math.min(Math.floor(at), shades.length - 2);
+  return shades[k].map((low, c) => low + (shades[k + 1][c] - low) * (at - k));
+}
+
+// A row is [lowest, highest, text], with a character for each column; see report/space_time.cpp.
+function rowValues([low, high, text]) {
+  return Array.from(text, (c) => low + ((high - low) * (c.charCodeAt(0) - 63)) / 63);
+}
+
+// Joins the sightings of each front. Where it is not seen in the next or the last sample, as at a
+// collision or a periodic end, its speed carries it half-way there.
+function frontPaths(samples) {
+  const sightings = samples.map((sample) => new Map(sample.fronts.map((f) => [f[0], f])));
+  const halfDomain = (domain[1] - domain[0]) / 2;
+  const paths = new Map();
+  samples.forEach(({ time, fronts }, i) => {
+    for (const [id, cell, speed, isContact] of fronts) {
+      if (!paths.has(id)) paths.set(id, { isContact, points: [] });
+      const { points } = paths.get(id);
+      const x = toX(cell);
+      const end = (j) => {
+        const dt = (samples[j]?.time ?? time) - time;
+        const seen = sightings[j]?.get(id);
+        if (seen && Math.abs(toX(seen[1]) - x - speed * dt) < halfDomain) return null;
+        const reach = samples[j]?.time === 0 ? dt : dt / 2;
+        return [x + speed * reach, time + reach];
+      };
+      const [before, after] = [end(i - 1), end(i + 1)];
+      if (before) points.push([...before, "starts"]);
+      points.push([x, time]);
+      if (after) points.push(after);
+    }
+  });
+  return [...paths.values()];
+}
+
+class SpaceTime {
+  constructor(samples) {
+    Object.assign(this, { samples, paths: frontPaths(samples), time: 0 });
+    const select = byId("shown");
+    for (const variable of data.variables) append(select, "option", variable.name);
+    select.onchange = () => {
+      this.paint(select.selectedIndex);
+      this.redraw();
+    };
+    const stops = shades.map((colour) => `rgb(${colour})`);
+    byId("colours").style.background = `linear-gradient(to right, ${stops})`;
+    for (const [isContact, name] of ["tracked shock", "tracked contact"].entries()) {
+      if (!this.paths.some((path) => path.isContact === isContact)) continue;
+      addLegendEntry(byId("front-key"), { name, color: "#111", width: 2, dashed: isContact });
+    }
+    if (this.paths.length === 0) byId("front-key").textContent = "No fronts were tracked.";
+
+    this.paint(0);
+    this.times = [samples[0].time, samples.at(-1).time];
+    const corners = domain.map((x, end) => [x, this.times[end]]);
+    this.graph = drawGraph(addFigure(byId("history"), "", ""), corners, {
+      ...zoom.join(this),
+      labels: ["x", "t"],
+      strokeWidth: 0,
+      drawGrid: false,
+      ylabel: "t",
+      valueRange: this.times,
+      underlayCallback: (context, area, graph) => this.draw(context, area, graph),
+    });
+  }
+
+  paint(variable) {
+    const rows = this.samples.map((sample) => rowValues(sample.rows[variable]));
+    const [low, high] = extent(rows.flat());
+    const span = Math.max(high - low, 1e-10 * Math.abs(high)) || 1;
+    byId("lowest").textContent = formatNumber(low, 4);
+    byId("highest").textContent = formatNumber(high, 4);
+    const image = new ImageData(rows[0].length, rows.length);
+    rows.flat().forEach((value, i) => image.data.set([...shade((value - low) / span), 255], 4 * i));
+    this.image = Object.assign(document.createElement("canvas"), {
+      width: image.width,
+      height: image.height,
+    });
+    this.image.getContext("2d").putImageData(image, 0, 0);
+  }
+
+  draw(context, area, graph) {
+    context.save();
+    context.beginPath();
+    context.rect(area.x, area.y, area.w, area.h);
+    context.clip();
+    context.imageSmoothingEnabled = false;
+    const [left, right] = domain.map((x) => graph.toDomXCoord(x));
+    this.samples.forEach(({ time }, i) => {
+      const edge = (j) => Math.round(graph.toDomYCoord((time + (this.samples[j]?.time ?? time)) / 2));
+      const [top, bottom] = [edge(i + 1), edge(i - 1)];
+      context.drawImage(this.image, 0, i, this.image.width, 1, left, top, right - left, bottom - top);
+    });
+    const stroke = (points, color, dashes) => {
+      Object.assign(context, { strokeStyle: color, lineWidth: this.paths.length > 50 ? 1 : 2 });
+      context.setLineDash(dashes);
+      context.beginPath();
+      for (const [x, t, starts] of points) {
+        context[starts ? "moveTo" : "lineTo"](...graph.toDomCoords(x, t));
+      }
+      context.stroke();
+    };
+    for (const path of this.paths) stroke(path.points, "#111", path.isContact ? [6, 4] : []);
+    stroke(domain.map((x) => [x, this.time]), palette[1], []);
+    context.restore();
+  }
+
+  redraw() {
+    this.graph.updateOptions({ dateWindow: [...zoom.range], valueRange: this.times });
+  }
+}

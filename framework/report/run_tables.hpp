@@ -1,0 +1,41 @@
+// The words and tables of a run's page.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "output/observer.hpp"
+#include "report/text_table.hpp"
+
+namespace incell::engine {
+
+/// Such as "lagrangian-gas, path segments, solver roe".
+std::string model_in_words(const RunDescription& run);
+
+/// The errors, the fronts and the fallbacks, where there are any.
+std::vector<TextTable> result_tables(const Snapshot& last, const RunResult& result);
+
+/// The lowest and highest cell average of each variable, also in frames that the page leaves out.
+class Extremes {
+ public:
+  explicit Extremes(const Declaration& declaration);
+
+  void include(const Snapshot& now);
+  TextTable table() const;
+
+  std::string save() const;
+  void restore(std::string_view saved);
+
+ private:
+  struct Extreme {
+    double value = 0, x = 0, time = 0;
+  };
+  struct Range {
+    Extreme lowest, highest;
+  };
+  const Declaration& declaration_;
+  std::vector<Range> ranges_;
+};
+
+}  // namespace incell::engine

@@ -1,0 +1,79 @@
+#include "report/study_errors.hpp"
+
+#include <boost/math/tools/roots.hpp>
+#include <numeric>
+
+#include "config/table_initial.hpp"
+
+namespace incell::engine {
+
+std::vector<StudyError> ErrorGauge::measure(const RunDescription& run, const Snapshot& now) {
+  const std::vector<ErrorNorms> all = reference_ ? differences(now) : measure_errors(run, now);
+  if (all.empty()) keep_as_reference(now);
+
+  // An unknown that is zero throughout is measured against the size that the model gives it.
+  const State& scales = now.history().scales;
+  std::vector<double> sizes(now.declaration().variables.size());
+  now.for_each_chunk([&](Index, Index count, ConstRows values) {
+    for (int k = 0; k < std::ssize(sizes); ++k) {
+      for (Index j = 0; j < count; ++j) sizes[k] = std::max(sizes[k], std::abs(values[k][j]));
+    }
+  });
+  std::vector<StudyError> errors;
+  for (const ErrorNorms& norms : all) {
+    const int k = norms.variable;
+    const bool is_noise = k < scales.size() && sizes[k] < 1e-9 * scales[k];
+    const double mean = norms.l1 / (run.mesh.x_max - run.mesh.x_min);
+    errors.push_back(
+        {norms, mean == 0 ? 0 : mean / std::max(is_noise ? scales[k] : sizes[k], mean)});
+  }
+  return errors;
+}
+
+void ErrorGauge::keep_as_reference(const Snapshot& now) {
+  auto table = std::make_shared<Table>();
+  table->width = now.declaration().unknowns;
+  table->values.reserve(static_cast<std::size_t>(table->width * now.problem().mesh.cells));
+  now.for_each_chunk([&](Index, Index count, ConstRows values) {
+    for (Index j = 0; j < count; ++j) {
+      for (int k = 0; k < table->width; ++k) table->values.push_back(values[k][j]);
+    }
+  });
+  reference_ = std::move(table);
+}
+
+std::vector<ErrorNorms> ErrorGauge::differences(const Snapshot& now) const {
+  const auto& system = now.problem().model.system;
+  const auto averages = table_on_mesh(reference_, system, now.problem().mesh);
+  const int variables = static_cast<int>(now.declaration().variables.size());
+  std::vector<int> all(static_cast<std::size_t>(variables));
+  std::iota(all.begin(), all.end(), 0);
+  return norms_against(now, all, [&](Index first, Index count, Rows values) {
+    averages->fill(first, count, values);
+    if (variables > system->size()) {
+      system->derive(count, values, {values[system->size()], values.stride});
+    }
+  });
+}
+
+double observed_order(Index coarse_cells, double coarse_error, Index fine_cells, double fine_error,
+                      std::optional<Index> reference_cells) {
+  const auto log_ratio = [](Index a, Index b) {
+    return std::log(static_cast<double>(a) / static_cast<double>(b));
+  };
+  const double ratio = coarse_error / fine_error;
+  if (!reference_cells || ratio <= 1) return std::log(ratio) / log_ratio(fine_cells, coarse_cells);
+  const auto excess = [&](double p) {
+    return std::expm1(p * log_ratio(*reference_cells, coarse_cells)) /
+               std::expm1(p * log_ratio(*reference_cells, fine_cells)) -
+           ratio;
+  };
+  // Differences that fall more slowly than those of any positive order show no convergence.
+  constexpr double least = 1e-6, most = 20;
+  if (excess(least) >= 0) return 0;
+  if (!(excess(most) > 0)) return most;
+  const auto close = [](double low, double high) { return high - low < 1e-9; };
+  return boost::math::tools::bisect(excess, least, most, close).first;
+}
+
+}  // namespace incell::engine

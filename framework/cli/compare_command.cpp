@@ -33,14 +33,14 @@ std::string verdict(const StudyRun& trial, const Study& study, int unknowns) {
   return fmt::format("off by {:.{}g}%", 100 * worst.relative, worst.relative > 0.9 ? 3 : 2);
 }
 
-TextTable contender_table(const std::vector<Contender>& contenders, const Study& study,
-                          int unknowns) {
+ResultTable contender_table(const std::vector<Contender>& contenders, const Study& study,
+                            int unknowns) {
   const bool has_fallbacks =
       std::ranges::any_of(contenders, [](const Contender& c) { return c.trial.fallbacks > 0; });
-  TextTable table{study.has_exact_solution() ? "L1 errors against the exact solution"
-                                             : "L1 differences from the reference",
-                  {"reconstruction", "order"},
-                  {}};
+  ResultTable table{study.has_exact_solution() ? "L1 errors against the exact solution"
+                                               : "L1 differences from the reference",
+                    {"reconstruction", "order"},
+                    {}};
   for (const int k : study.printed()) table.header.push_back(study.name_of_variable(k));
   table.header.insert(table.header.end(), {"steps", "seconds", "result"});
   if (has_fallbacks) table.header.emplace_back("fallbacks");
@@ -130,7 +130,7 @@ ExitStatus run_compare(const RunArguments& arguments) {
   page.tables = {contender_table(contenders, study, run.declaration().unknowns)};
   page.data = fmt::format(R"("exact":{},"schemes":{})", exact.empty() ? "[]" : exact,
                           contenders_json(contenders, run.scheme.order));
-  TextTable csv{"", study.csv_header(), {}};
+  ResultTable csv{"", study.csv_header(), {}};
   for (const auto& [reconstruction, order, trial, profiles] : contenders) {
     csv.rows.push_back(
         study.csv_row({std::string(word_for(reconstruction)), std::to_string(order)}, trial));

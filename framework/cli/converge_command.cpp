@@ -61,8 +61,8 @@ class Refinement {
                       : "the exact solution";
   }
 
-  TextTable table(const Norm& norm, const std::vector<int>& variables) const {
-    TextTable table{fmt::format("{} errors against {}", norm.name, reference()), {"cells"}, {}};
+  ResultTable table(const Norm& norm, const std::vector<int>& variables) const {
+    ResultTable table{fmt::format("{} errors against {}", norm.name, reference()), {"cells"}, {}};
     for (const int k : variables) {
       table.header.insert(table.header.end(), {study_.name_of_variable(k), "order"});
     }
@@ -86,8 +86,8 @@ class Refinement {
     return table;
   }
 
-  TextTable csv() const {
-    TextTable table{"", study_.csv_header(), {}};
+  ResultTable csv() const {
+    ResultTable table{"", study_.csv_header(), {}};
     for (std::size_t m = 0; m < cells_.size(); ++m) {
       table.rows.push_back(study_.csv_row({std::to_string(cells_[m])}, trials_[m]));
     }

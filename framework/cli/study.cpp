@@ -106,10 +106,10 @@ std::vector<std::string> Study::csv_row(std::vector<std::string> first_cells,
   return row;
 }
 
-void Study::publish(Page page, const TextTable& csv) const {
+void Study::publish(Page page, const ResultTable& csv) const {
   page.settings = resolved_text(run_);
   files_.write(render_page(page, run_), csv);
-  const TextTable& table = page.tables.front();
+  const ResultTable& table = page.tables.front();
   std::string text = fmt::format("{}\n{}\n\n{}:\n{}\n", page.title, page.subtitle, table.caption,
                                  aligned_text(table));
   for (const std::string& note : page.notes) text += note + '\n';

@@ -46,7 +46,7 @@ class Study {
                                    const StudyRun& trial) const;
 
   /// Writes both files, and prints the page's subtitle, first table and notes, then the paths.
-  void publish(Page page, const TextTable& csv) const;
+  void publish(Page page, const ResultTable& csv) const;
 
  private:
   const RunArguments& arguments_;

@@ -44,8 +44,6 @@ class TableData : public InitialData {
   }
 
   std::shared_ptr<const Table> table_;
-
- private:
   std::shared_ptr<const System> system_;
 };
 
@@ -116,13 +114,20 @@ class PointTable final : public TableData {
     const double begin = static_cast<double>(cell) + from, end = static_cast<double>(cell) + to;
     const auto is_passed = [&](double x) { return in_cells(x) <= begin; };
     RunningMean mean;
+    std::vector<double> samples;
     // Row i ends the stretch that starts at a.
     Index i = std::ranges::partition_point(table_->x, is_passed) - table_->x.begin();
     for (double a = begin;; a = place(i++)) {
       const double b = i < table_->rows() ? std::min(place(i), end) : end;
       if (b > a || begin == end) add_stretch(i, a, b, mean);
-      if (b >= end) return mean.value();
+      for (const double x : {a, b}) {
+        if (!system_->has_cell_state() || !(b > a)) break;
+        const State u = at(i, x);
+        samples.insert(samples.end(), u.begin(), u.end());
+      }
+      if (b >= end) break;
     }
+    return samples.empty() ? mean.value() : system_->cell_state(mean.value(), samples);
   }
 
  private:
@@ -134,16 +139,18 @@ class PointTable final : public TableData {
   }
   double place(Index row) const { return in_cells(table_->x[row]); }
 
+  // The unknowns at a place between rows i - 1 and i. Beyond the table, its end is held.
+  State at(Index i, double x) const {
+    State values = table_->row(std::max<Index>(i - 1, 0));
+    if (i == 0 || i == table_->rows()) return unknowns(values);
+    const double start = place(i - 1);
+    return unknowns(values.add((x - start) / (place(i) - start), table_->row(i) - values));
+  }
+
   // Gauss's rule, since the unknowns need not be linear in the table's variables.
   void add_stretch(Index i, double a, double b, RunningMean& mean) const {
-    if (i == 0 || i == table_->rows()) {
-      return mean.add(b - a, unknowns(table_->row(std::max<Index>(i - 1, 0))));
-    }
-    const State left = table_->row(i - 1), rise = table_->row(i) - left;
-    const double start = place(i - 1), length = place(i) - start;
     const auto add_node = [&](double node, double weight) {
-      const double part = (a - start + (b - a) * (1 + node) / 2) / length;
-      mean.add(weight * (b - a), unknowns(State(left).add(part, rise)));
+      mean.add(weight * (b - a), at(i, a + (b - a) * (1 + node) / 2));
     };
     if (table_->set == 0) return add_node(0, 1);
     add_node(0, 8.0 / 18);

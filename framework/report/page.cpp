@@ -30,7 +30,7 @@ std::string html_text(std::string_view text) {
   return escaped;
 }
 
-std::string html_table(const TextTable& table) {
+std::string html_table(const ResultTable& table) {
   std::string html = fmt::format("<h2>{}</h2>\n<table>\n<tr>", html_text(table.caption));
   for (const std::string& cell : table.header) html += fmt::format("<th>{}</th>", html_text(cell));
   for (const auto& row : table.rows) {
@@ -80,7 +80,7 @@ std::string render_page(const Page& page, const RunDescription& run) {
   parts["data"] = page_json(page, run);
   for (const char* name : {"dygraph.css", "page.css"}) parts["style"] += page_asset(name);
   for (const std::string& name : page.scripts) parts["script"] += page_asset(name);
-  for (const TextTable& table : page.tables) parts["tables"] += html_table(table);
+  for (const ResultTable& table : page.tables) parts["tables"] += html_table(table);
   for (const std::string& note : page.notes) {
     parts["notes"] += fmt::format("<p class=\"note\">{}</p>\n", html_text(note));
   }

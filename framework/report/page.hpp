@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "config/run_description.hpp"
-#include "report/text_table.hpp"
+#include "report/result_table.hpp"
 
 namespace incell::engine {
 
@@ -16,7 +16,7 @@ struct Page {
   std::vector<std::string> scripts;  ///< the assets that draw it, in order
   std::string title, subtitle;
   std::vector<std::string> notes;
-  std::vector<TextTable> tables;
+  std::vector<ResultTable> tables;
   std::string settings;
   std::string data;  ///< members of a JSON object, for the scripts
 };

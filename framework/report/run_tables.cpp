@@ -7,10 +7,10 @@
 namespace incell::engine {
 namespace {
 
-TextTable front_table(const Snapshot& last) {
+ResultTable front_table(const Snapshot& last) {
   constexpr std::size_t most_rows = 30;
   const std::vector<Front>& fronts = last.history().fronts;
-  TextTable table{"Fronts at the end", {"kind", "family", "x", "speed"}, {}};
+  ResultTable table{"Fronts at the end", {"kind", "family", "x", "speed"}, {}};
   for (const Front& front : fronts) {
     if (table.rows.size() == most_rows) {
       table.rows.push_back({fmt::format("summary.json lists all {}.", fronts.size())});
@@ -31,19 +31,19 @@ std::string model_in_words(const RunDescription& run) {
                      run.declaration().paths[run.model.path].name, word_for(run.scheme.solver));
 }
 
-std::vector<TextTable> result_tables(const Snapshot& last, const RunResult& result) {
-  TextTable errors{
+std::vector<ResultTable> result_tables(const Snapshot& last, const RunResult& result) {
+  ResultTable errors{
       "Errors against the exact solution, at the end", {"variable", "L1", "largest"}, {}};
   for (const ErrorNorms& norms : result.errors) {
     errors.rows.push_back({last.declaration().variables[norms.variable].name,
                            fmt::format("{:.2e}", norms.l1), fmt::format("{:.2e}", norms.linf)});
   }
-  TextTable fallbacks{"Fallbacks to a safer scheme", {"kind", "count"}, {}};
+  ResultTable fallbacks{"Fallbacks to a safer scheme", {"kind", "count"}, {}};
   for (const auto& [kind, count] : last.history().fallbacks) {
     fallbacks.rows.push_back({kind, std::to_string(count)});
   }
-  std::vector<TextTable> tables{errors, front_table(last), fallbacks};
-  std::erase_if(tables, [](const TextTable& table) { return table.rows.empty(); });
+  std::vector<ResultTable> tables{errors, front_table(last), fallbacks};
+  std::erase_if(tables, [](const ResultTable& table) { return table.rows.empty(); });
   return tables;
 }
 
@@ -66,10 +66,10 @@ void Extremes::include(const Snapshot& now) {
   });
 }
 
-TextTable Extremes::table() const {
-  TextTable table{"Extremes of the cell averages, over all frames",
-                  {"variable", "lowest", "at x", "at t", "highest", "at x", "at t"},
-                  {}};
+ResultTable Extremes::table() const {
+  ResultTable table{"Extremes of the cell averages, over all frames",
+                    {"variable", "lowest", "at x", "at t", "highest", "at x", "at t"},
+                    {}};
   for (std::size_t k = 0; k < ranges_.size(); ++k) {
     std::vector<std::string>& row = table.rows.emplace_back(1, declaration_.variables[k].name);
     for (const Extreme& extreme : {ranges_[k].lowest, ranges_[k].highest}) {

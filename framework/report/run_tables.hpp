@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "output/observer.hpp"
-#include "report/text_table.hpp"
+#include "report/result_table.hpp"
 
 namespace incell::engine {
 
@@ -14,7 +14,7 @@ namespace incell::engine {
 std::string model_in_words(const RunDescription& run);
 
 /// The errors, the fronts and the fallbacks, where there are any.
-std::vector<TextTable> result_tables(const Snapshot& last, const RunResult& result);
+std::vector<ResultTable> result_tables(const Snapshot& last, const RunResult& result);
 
 /// The lowest and highest cell average of each variable, also in frames that the page leaves out.
 class Extremes {
@@ -22,7 +22,7 @@ class Extremes {
   explicit Extremes(const Declaration& declaration);
 
   void include(const Snapshot& now);
-  TextTable table() const;
+  ResultTable table() const;
 
   std::string save() const;
   void restore(std::string_view saved);

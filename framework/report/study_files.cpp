@@ -47,7 +47,7 @@ void StudyFiles::make_folder() const {
   const AtomicFile trial(page_);
 }
 
-void StudyFiles::write(const std::string& page, const TextTable& table) const {
+void StudyFiles::write(const std::string& page, const ResultTable& table) const {
   std::string text = csv_line(table.header);
   for (const auto& row : table.rows) text += csv_line(row);
   write_whole_file(table_, text);

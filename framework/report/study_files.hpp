@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "report/text_table.hpp"
+#include "report/result_table.hpp"
 
 namespace incell::engine {
 
@@ -17,7 +17,7 @@ class StudyFiles {
 
   /// These throw Error (output_failed).
   void make_folder() const;
-  void write(const std::string& page, const TextTable& table) const;
+  void write(const std::string& page, const ResultTable& table) const;
 
   /// The last lines of the command's output.
   std::string paths_in_words() const;

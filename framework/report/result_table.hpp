@@ -7,12 +7,12 @@ namespace incell::engine {
 
 /// A table for a page or a terminal. The last cell of a short row, such as the cause of a failure,
 /// spans the columns that are left.
-struct TextTable {
+struct ResultTable {
   std::string caption;
   std::vector<std::string> header;
   std::vector<std::vector<std::string>> rows;
 };
 
-std::string aligned_text(const TextTable& table);
+std::string aligned_text(const ResultTable& table);
 
 }  // namespace incell::engine

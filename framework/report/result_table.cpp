@@ -1,4 +1,4 @@
-#include "report/text_table.hpp"
+#include "report/result_table.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 
 namespace incell::engine {
 
-std::string aligned_text(const TextTable& table) {
+std::string aligned_text(const ResultTable& table) {
   std::vector<std::vector<std::string>> rows{table.header};
   rows.insert(rows.end(), table.rows.begin(), table.rows.end());
   std::vector<std::size_t> widths(table.header.size());

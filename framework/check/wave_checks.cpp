@@ -201,6 +201,7 @@ void check_entropy_conditions(Trial& trial) {
 
 void check_fluctuations(Trial& trial) {
   std::vector<Index> fell_back;
+  const auto is_own = [](const auto& ability) { return ability && !ability.generated; };
   trial.for_each_pair([&](const StatePair& pair) {
     const int size = pair.left.size();
     const State units = pair.fastest * pair.scales;
@@ -216,8 +217,23 @@ void check_fluctuations(Trial& trial) {
                    "the fluctuations between left and left are not zero");
       split(pair.right);
       const State integral = trial.model.path->integral(pair.left, pair.right);
-      trial.expect_equal(minus + plus, integral, units, 1e-5,
-                         "the fluctuations do not add up to the path integral");
+      if (!is_own(trial.plugin.hll_fluctuations) && !is_own(trial.plugin.roe_fluctuations)) {
+        trial.expect_equal(minus + plus, integral, units, 1e-5,
+                           "the fluctuations do not add up to the path integral");
+        continue;
+      }
+      // Like Godunov's, an author's solver may follow the path through middle states of its own.
+      for (const State& weights : trial.system.declaration().conserved) {
+        trial.expect(
+            std::abs(dot(weights, minus + plus - integral)) / largest(times(weights, units)), 1e-10,
+            "the fluctuations do not conserve what is declared conserved");
+      }
+      constexpr double part = 1e-6;
+      const State near = pair.left + part * (pair.right - pair.left);
+      split(near);
+      trial.expect_equal(minus + plus, trial.model.path->integral(pair.left, near), part * units,
+                         1e-3,
+                         "across a small jump the fluctuations do not add up to the path integral");
     }
   });
 }

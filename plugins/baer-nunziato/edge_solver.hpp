@@ -50,16 +50,14 @@ inline incell::Fluctuations<7> six_jumps(const Equations& model, Equations::Stat
   const double zg_left = g_left.rho * gas_speeds.left, zg_right = g_right.rho * gas_speeds.right;
   const double u_g = g_left.u + (gas_drop - zg_right * gas_closing) / (zg_left + zg_right);
 
-  // Acoustics give the pressure on a contact of velocity u: p_mean - recoil (u - u_mean).
+  // The solid meets the gas of the wider side. At the velocity u it feels the pressure
+  // p_mean - recoil (u - u_mean): that of the gas, and the more of a wall's the larger the jump.
   const double u_mean = (s_left.u + s_right.u) / 2;
-  const double weight_left = (1 - alpha_left) * zg_right,
-               weight_right = (1 - alpha_right) * zg_left;
-  const double per_weight = 1 / (weight_left + weight_right);
-  const double resistance = zg_left * zg_right * per_weight, recoil = resistance * change;
-  const double inflow =
-      (1 - alpha_left) * (g_left.u - u_mean) - (1 - alpha_right) * (g_right.u - u_mean);
-  const double p_mean =
-      max(g_left.p - weight_right * per_weight * gas_drop + resistance * inflow, -model.gas.pi);
+  const bool is_wide_left = change > 0;
+  const double recoil =
+      (is_wide_left ? zg_left : zg_right) * change / (2 - alpha_left - alpha_right);
+  const double p_mean = (is_wide_left ? g_left.p : g_right.p) +
+                        recoil * ((is_wide_left ? g_left.u : g_right.u) - u_mean);
 
   const double cs_left = model.solid.sound_speed(s_left);
   const double cs_right = model.solid.sound_speed(s_right);

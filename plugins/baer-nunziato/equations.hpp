@@ -7,7 +7,6 @@
 //   (alpha rho E)_k,t + (alpha (rho E + p) u)_k,x     - p_g u_s alpha_k,x = 0.
 #pragma once
 
-#include "contact.hpp"
 #include "phase.hpp"
 
 namespace baer_nunziato {
@@ -36,8 +35,6 @@ struct Equations : incell::Model<7> {
   /// Each mass, and the momentum and energy of the mixture.
   static constexpr State conserved[] = {
       {0, 1, 0, 0, 0, 0, 0}, {0, 0, 0, 0, 1, 0, 0}, {0, 0, 1, 0, 0, 1, 0}, {0, 0, 0, 1, 0, 0, 1}};
-  static constexpr Family family{
-      "contact", "alpha_s changes along a solid contact, and all else at constant alpha_s", 2};
 
   Parameter gamma_s{"gamma_s", 1.4, above(1), "adiabatic exponent of the solid"};
   Parameter pi_s{"pi_s", 0, at_least(0), "stiffening pressure of the solid"};
@@ -133,25 +130,6 @@ struct Equations : incell::Model<7> {
     return {u_s - c_s, u_g - c_g, u_s, u_s, u_g, u_g + c_g, u_s + c_s};
   }
   State eigenvalues(State state) const { return speeds(mixture(state)); }
-
-  /// The contact starts from the end with less gas, since a nozzle that widens never chokes.
-  State path(double s, State left, State right) const {
-    if (left[0] < right[0]) return path(1 - s, right, left);
-    if (s == 0) return left;
-    const Mixture from = mixture(left), to = mixture(right);
-    const auto [alpha, rho_s, p_s] =
-        incell::mix<3>({from.alpha, from.solid.rho, from.solid.p},
-                       {to.alpha, to.solid.rho, to.solid.p}, min(2 * s, 1));
-    const Passage passage = pass_contact(gas, from.gas, from.solid.u, from.alpha, alpha);
-    const State reached = unknowns_of({alpha, {rho_s, from.solid.u, p_s}, passage.gas});
-    return s <= 0.5 ? reached : incell::mix(reached, right, 2 * s - 1);
-  }
-  State path_integral(State left, State right) const {
-    if (left[0] < right[0]) return -1.0 * path_integral(right, left);
-    const Mixture from = mixture(left);
-    const Passage passage = pass_contact(gas, from.gas, from.solid.u, from.alpha, right[0]);
-    return flux(right) - flux(left) + exchange(from.solid.u, right[0] - left[0], passage.force);
-  }
 };
 
 }  // namespace baer_nunziato

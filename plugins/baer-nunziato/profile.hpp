@@ -72,7 +72,7 @@ class Profile {
     reached_ = right;
   }
 
-  std::array<Part, 4> parts_{};
+  std::array<Part, 5> parts_{};
   int count_ = 0;
   Fluid reached_;
 };

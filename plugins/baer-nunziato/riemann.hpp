@@ -5,15 +5,14 @@
 
 #include <optional>
 
+#include "contact.hpp"
 #include "profile.hpp"
 
 namespace baer_nunziato {
 
 struct GasFlow {
   incell::Outcome outcome;
-  /// The integral of p_g d(alpha_s) across the contact. Without a solution it is an estimate, which
-  /// lets the search for u_s go on.
-  double force;
+  double force;  ///< the integral of p_g d(alpha_s) across the contact, even beside a vacuum
   Profile profile;
 
   GasFlow mirrored() const { return {outcome, -force, profile.mirrored()}; }
@@ -34,52 +33,82 @@ struct RightwardGas {
   /// The solution whose three gas waves all lie right of the contact, if there is one.
   std::optional<GasFlow> supersonic(double u_s) const {
     if (left.u - u_s <= phase.sound_speed(left)) return std::nullopt;
-    const Passage passage = pass_contact(phase, left, u_s, alpha_left, alpha_right);
-    if (passage.is_choked) return std::nullopt;
-    GasFlow flow{incell::Outcome::vacuum, passage.force, Profile(left)};
-    const double u = phase.middle_velocity(passage.gas, right);
-    if (std::isnan(u)) return flow;
-    flow.outcome = incell::Outcome::solved;
-    flow.profile.add_contact(u_s, passage.gas);
-    flow.profile.add_all(phase, u, right);
-    return flow.profile.begin()[1].left_speed > u_s ? std::optional(flow) : std::nullopt;
+    const Passage passage = nozzle(u_s).pass(left, Regime::supersonic);
+    const bool is_choked = alpha_right > alpha_left && passage.choking > 0;
+    if (is_choked || !sweeps_shock_away(u_s, passage)) return std::nullopt;
+    return with_three_waves(u_s, Profile(left), passage);
   }
 
-  /// The solution with an acoustic wave on each side. Its unknown is the slip w = u_g - u_s with
-  /// which the gas enters the contact.
-  GasFlow subsonic(double u_s) const {
+  /// The solutions in which a wave upstream sets the slip w = u_g - u_s at the entry, and those in
+  /// which that wave has come up to the contact.
+  GasFlow with_wave_upstream(double u_s) const {
     const double gamma = phase.gamma, c = phase.sound_speed(left), given = left.u - u_s;
-    // At this slip the left wave, a fan's tail or a shock, has come up to the contact.
+    // At this slip the fan's tail, or the shock, stands at the contact.
     const double most = ((gamma - 1) * given + 2 * c * (given > c ? c / given : 1)) / (gamma + 1);
-    GasFlow flow{incell::Outcome::vacuum, -phase.pi * (alpha_right - alpha_left), Profile(left)};
-    if (!(most > 0)) return flow;
+    if (!(most > 0)) {
+      return {incell::Outcome::vacuum, -phase.pi * (alpha_right - alpha_left), Profile(left)};
+    }
 
+    const bool narrows = alpha_right > alpha_left;
     AcousticWave first{};
     Passage passage{};
-    const auto excess_pressure = [&](double w) {
+    bool is_choked = false;
+    // The slip grows until the pressures meet or the nozzle chokes.
+    const auto restraint = [&](double w) {
       first = phase.wave(left, -1, u_s + w);
-      passage = pass_contact(phase, first.behind, u_s, alpha_left, alpha_right);
-      if (passage.is_choked) return phase.bulk_modulus(first.behind);
-      return phase.wave(right, 1, passage.gas.u).behind.p - passage.gas.p;
+      passage = nozzle(u_s).pass(first.behind, Regime::subsonic);
+      const double choking = phase.bulk_modulus(first.behind) * passage.choking;
+      const double excess = back_pressure(passage.gas);
+      is_choked = narrows && choking > excess;
+      return is_choked ? choking : excess;
     };
+    if (!narrows && restraint(most) < 0) return overexpanded(u_s, first);
+
     const double z_right = right.rho * phase.sound_speed(right);
     const double slope = left.rho * c + z_right * (1 - alpha_left) / (1 - alpha_right);
     const double scale = phase.bulk_modulus(left) / slope;
-    const double w = incell::find_root(excess_pressure, 0, most, {max(given, 0), scale, slope});
+    const double w = incell::find_root(restraint, 0, most, {max(given, 0), scale, slope});
+    restraint(std::isnan(w) ? most : w);
+    Profile profile(left);
+    profile.add_leftward(first);
+    if (!is_choked) return with_two_waves(u_s, profile, passage);
+    return with_three_waves(u_s, profile, nozzle(u_s).pass(first.behind, Regime::sonic));
+  }
 
-    const double excess = excess_pressure(std::isnan(w) ? most : w);
-    const double size = phase.bulk_modulus(first.behind) + phase.bulk_modulus(right);
-    if (std::isnan(w) || passage.is_choked || !(std::abs(excess) <= 1e-9 * size)) {
-      flow.outcome = incell::Outcome::resonant;
-      flow.force = (first.behind.p + passage.gas.p) / 2 * (alpha_right - alpha_left);
-      return flow;
-    }
-    flow.outcome = incell::Outcome::solved;
-    flow.force = passage.force;
-    flow.profile.add_leftward(first);
-    flow.profile.add_contact(u_s, passage.gas);
-    flow.profile.finish(phase, passage.gas.u, right);
-    return flow;
+ private:
+  Nozzle nozzle(double u_s) const { return {phase, u_s, alpha_left, alpha_right}; }
+
+  /// How much harder the gas downstream would press than `gas`, if they had one velocity.
+  double back_pressure(Fluid gas) const { return phase.wave(right, 1, gas.u).behind.p - gas.p; }
+  bool sweeps_shock_away(double u_s, const Passage& passage) const {
+    return back_pressure(nozzle(u_s).shocked(passage.gas)) <= 0;
+  }
+
+  /// The gas enters a widening nozzle at no less than the speed of sound. A shock stands in the
+  /// nozzle, or is swept out of it.
+  GasFlow overexpanded(double u_s, const AcousticWave& first) const {
+    Profile profile(left);
+    if (!first.is_shock) profile.add_leftward(first);
+    const Fluid entry = first.is_shock ? left : first.behind;
+    const Passage unshocked = nozzle(u_s).pass(entry, Regime::supersonic);
+    if (sweeps_shock_away(u_s, unshocked)) return with_three_waves(u_s, profile, unshocked);
+    const double place = nozzle(u_s).shock_place(
+        [&](double alpha) { return back_pressure(nozzle(u_s).pass_shock(entry, alpha).gas); });
+    return with_two_waves(u_s, profile, nozzle(u_s).pass_shock(entry, place));
+  }
+
+  /// Each adds the contact, and that many gas waves downstream of it.
+  GasFlow with_two_waves(double u_s, Profile profile, const Passage& passage) const {
+    profile.add_contact(u_s, passage.gas);
+    profile.finish(phase, passage.gas.u, right);
+    return {incell::Outcome::solved, passage.force, profile};
+  }
+  GasFlow with_three_waves(double u_s, Profile profile, const Passage& passage) const {
+    const double u = phase.middle_velocity(passage.gas, right);
+    if (std::isnan(u)) return {incell::Outcome::vacuum, passage.force, profile};
+    profile.add_contact(u_s, passage.gas);
+    profile.add_all(phase, u, right);
+    return {incell::Outcome::solved, passage.force, profile};
   }
 };
 
@@ -89,7 +118,8 @@ inline GasFlow gas_round_contact(const RightwardGas& gas, double u_s) {
   // The gas flows from the side that would press harder on a closed contact.
   const double p_left = gas.phase.wave(gas.left, -1, u_s).behind.p;
   const double p_right = gas.phase.wave(gas.right, 1, u_s).behind.p;
-  return p_left >= p_right ? gas.subsonic(u_s) : gas.mirrored().subsonic(-u_s).mirrored();
+  return p_left >= p_right ? gas.with_wave_upstream(u_s)
+                           : gas.mirrored().with_wave_upstream(-u_s).mirrored();
 }
 
 inline incell::Solution<7> solve_exactly(const Equations& model, Equations::State left,
@@ -130,7 +160,7 @@ inline incell::Solution<7> solve_exactly(const Equations& model, Equations::Stat
 
   const GasFlow flow = gas_round_contact(gas, u_s);
   if (flow.outcome != incell::Outcome::solved) return flow.outcome;
-  // The force jumps where a gas shock would stand inside the contact.
+  // The force jumps where a nozzle that narrows swallows a shock, and may jump over the balance.
   const double size = z_left * c_left + z_right * c_right + std::abs(flow.force);
   if (!(std::abs(imbalance(u_s, flow.force)) <= 1e-9 * size)) return incell::Outcome::resonant;
   return together(u_s, flow.profile);

@@ -16,6 +16,16 @@ function(incell_add_tests)
   add_test(NAME ${suite} COMMAND test_${suite})
 endfunction()
 
+# Makes tests/NAME of NAME.cpp, a solver that stands apart from the engine and runs at full speed.
+function(incell_add_native_program name)
+  add_executable(${name} ${name}.cpp)
+  target_compile_options(${name} PRIVATE -O3 -fno-trapping-math -fopenmp-simd -fno-sanitize=all)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
+    target_compile_options(${name} PRIVATE -march=native -mprefer-vector-width=512)
+  endif()
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+endfunction()
+
 # Runs the current folder's Python tests with the distribution's pytest. See conftest.py.
 find_program(INCELL_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
 find_program(INCELL_PYTHON python3 REQUIRED)

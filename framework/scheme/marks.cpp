@@ -76,19 +76,21 @@ const std::vector<Mark>& Marker::find(const Range& range, ConstRows u) {
 
 std::optional<Mark> Marker::rebuild(Index cell, ConstRows u) {
   const int unknowns = setting_.unknowns;
-  const Wave* shock = strongest_shock(u.get(-1, unknowns), u.get(1, unknowns));
+  const State before = u.get(-1, unknowns), after = u.get(1, unknowns);
+  const Wave* shock = strongest_shock(before, after);
   if (shock == nullptr) return std::nullopt;
 
   const State jump = shock->right - shock->left;
   const double strength = setting_.strength(shock->left, shock->right);
   for (const State& weights : indicators_) {
     const double change = dot(weights, jump);
-    const double weight = std::abs(change) / scale_of(weights, setting_.scales());
-    if (weight < 1e-3 * strength) continue;
+    const double scale = scale_of(weights, setting_.scales()), size = std::abs(change) / scale;
+    if (size < 1e-3 * strength) continue;
     // d w_left + (1 - d) w_right = w_j
     const double fraction = dot(weights, shock->right - u.get(0, unknowns)) / change;
-    const double slack = 0.1 * least_marked_jump / weight;
+    const double slack = 0.1 * least_marked_jump / size;
     if (!(fraction >= -slack && fraction <= 1 + slack)) return std::nullopt;
+    const double weight = std::abs(dot(weights, after - before)) / scale;
     return Mark{cell,        std::clamp(fraction, 0.0, 1.0), shock->left_speed, weight, shock->left,
                 shock->right};
   }
@@ -100,11 +102,11 @@ const Wave* Marker::strongest_shock(const State& left, const State& right) {
   const bool solved =
       exact ? setting_.model.riemann->solve(left, right, waves_) == RiemannOutcome::solved
             : setting_.model.roe->solve(left, right, waves_);
-  if (!solved) return nullptr;
+  const auto ends_well = [&](const Wave& wave) { return setting_.admits(wave.right); };
+  if (!solved || !(exact || std::all_of(waves_.begin(), waves_.end(), ends_well))) return nullptr;
 
   const auto is_shock = [&](const Wave& wave) {
     if (exact) return wave.kind == WaveKind::shock;
-    if (!setting_.admits(wave.left) || !setting_.admits(wave.right)) return false;
     const double drop = setting_.eigenvalues(wave.left)[wave.family] -
                         setting_.eigenvalues(wave.right)[wave.family];
     return drop > 0.01 * least_marked_jump * setting_.fastest(wave.left);

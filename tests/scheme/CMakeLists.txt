@@ -1,1 +1,2 @@
+incell_add_native_program(conservative_gas)
 incell_add_pytest()

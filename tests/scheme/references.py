@@ -241,35 +241,3 @@ def follow_collisions(model, breaks, states, end, most=12):
             return time, waves, collisions
         waves[i : i + 2] = [(waves[i][0], wave) for wave in born]
         collisions += 1
-
-
-def conservative_gas(gas, initial, end, cells):
-    """The gas on [0, 1] in (tau, u, E), by conservative MUSCL-Hancock with an acoustic flux.
-
-    `initial` gives (tau, u, e) at an array of points. Returns cell averages of (tau, u, e).
-    """
-    gamma = gas.gamma
-    tau, u, e = np.reshape(initial((np.arange(4 * cells) + 0.5) / (4 * cells)), (3, cells, 4))
-    tau, energy, u = tau.mean(1), (e + u * u / 2).mean(1), u.mean(1)
-
-    def slope(values):
-        steps = np.diff(values, prepend=values[0], append=values[-1])
-        a, b = steps[:-1], steps[1:]
-        return (a * np.abs(b) + np.abs(a) * b) / (np.abs(a) + np.abs(b) + 1e-300)
-
-    time = 0
-    while time < end:
-        p = (gamma - 1) * (energy - u * u / 2) / tau
-        c = np.sqrt(gamma * p / tau)
-        dt = min(0.8 / cells / c.max(), end - time)
-        ratio, du, dp = dt * cells, slope(u), slope(p)
-        half_u, half_p = u - ratio / 2 * dp, p - ratio / 2 * c * c * du
-        ul, pl, cl = (half_u + du / 2)[:-1], (half_p + dp / 2)[:-1], c[:-1]
-        ur, pr, cr = (half_u - du / 2)[1:], (half_p - dp / 2)[1:], c[1:]
-        edge_u = np.r_[u[0], (cl * ul + cr * ur + pl - pr) / (cl + cr), u[-1]]
-        edge_p = np.r_[p[0], (cr * pl + cl * pr + cl * cr * (ul - ur)) / (cl + cr), p[-1]]
-        tau = tau + ratio * np.diff(edge_u)
-        u = u - ratio * np.diff(edge_p)
-        energy = energy - ratio * np.diff(edge_p * edge_u)
-        time += dt
-    return np.array([tau, u, energy - u * u / 2]).T

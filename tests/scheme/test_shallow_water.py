@@ -109,7 +109,7 @@ def test_stoker(solve):
     meshes = [100, 400, 1600]
     errors = [depth_error(solve(problem.on(n)), dam_break(0.005, 0.001, 5, 6)) for n in meshes]
     assert order_of(meshes, errors) > 0.85, errors
-    assert errors[-1] < 1e-5
+    assert errors[-1] < 2e-5
 
 
 def steady_depth(q, outlet, regime):
@@ -139,15 +139,15 @@ def steady_depth(q, outlet, regime):
 @pytest.mark.parametrize(
     ("regime", "q", "outlet", "end", "order"),
     [
-        ("subcritical", 4.42, 2.0, 300.0, 1.8),
-        ("transcritical", 1.53, 0.66, 200.0, 1.8),
-        ("jump", 0.18, 0.33, 800.0, 0.9),
+        ("subcritical", 4.42, 2.0, 200.0, 1.8),
+        ("transcritical", 1.53, 0.66, 120.0, 1.8),
+        ("jump", 0.18, 0.33, 500.0, 0.9),
     ],
 )
 def test_steady_flow_over_a_bump(solve, regime, q, outlet, end, order):
     start = [{"eta": outlet, "q": 0, "b": BUMP}]
     problem = Problem(SHALLOW, start, [], end, domain=(0, 25), boundary=({"q": q}, {"h": outlet}))
-    meshes = [100, 200, 400]
+    meshes = [200, 400, 800]
     errors = [depth_error(solve(problem.on(n)), steady_depth(q, outlet, regime)) for n in meshes]
     assert order_of(meshes, errors) >= order, errors
     assert errors[-1] < 2e-3

@@ -1,11 +1,12 @@
 """Solutions with fans and smooth parts converge to the right limit."""
 
 import random
+import subprocess
 
 import numpy as np
 import pytest
 from problems import BURGERS, GAS, MODELS, PAPER, Problem, coarsened, order_of, riemann_problem
-from references import NoSolutionError, conservative_gas
+from references import NoSolutionError
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
@@ -63,9 +64,13 @@ INTO_WAVE = Problem(GAS, [PAPER["gas-1"].states[0], WAVY], [0.2], 1.1)
 @pytest.mark.parametrize(
     ("problem", "initial"), [(FORMING, forming_shocks), (INTO_WAVE, shock_into_wave)]
 )
-def test_gas_agrees_with_a_conservative_scheme(track, problem, initial):
-    reference = conservative_gas(GAS, initial, problem.end, 8000)
-    errors = [track(problem.on(n)).error(coarsened(reference, n)) for n in (200, 400, 1600)]
+def test_gas_agrees_with_a_conservative_scheme(track, build_dir, problem, initial):
+    cells = 25600
+    start = np.array(initial((np.arange(cells) + 0.5) / cells))
+    command = [build_dir / "tests/conservative_gas", str(cells), str(problem.end)]
+    output = subprocess.run(command, input=start.tobytes(), capture_output=True, check=True).stdout
+    reference = np.frombuffer(output).reshape(3, cells).T
+    errors = [track(problem.on(n)).error(coarsened(reference, n)) for n in (100, 400, 1600)]
     assert errors == sorted(errors, reverse=True)
     assert errors[-1] < 1e-3
 

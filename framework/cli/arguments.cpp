@@ -55,7 +55,7 @@ po::variables_map parsed_options(const std::vector<std::string>& words,
     std::vector<std::string> names;
     for (const auto& option : known.options()) names.push_back("--" + option->long_name());
     const std::string typed = error.get_option_name();
-    throw usage_error(fmt::format("unknown option {}; {}(choose from: {})", in_quotes(typed),
+    throw usage_error(fmt::format("unknown option {}{} (choose from: {})", in_quotes(typed),
                                   suggestion(typed.substr(0, typed.find('=')), names),
                                   listed(names)));
   } catch (const po::error& error) {
@@ -75,7 +75,7 @@ const CommandForm& form_of(const std::string& word) {
   for (const CommandForm& known : command_forms) {
     if (!known.word.empty()) words.push_back(known.word);
   }
-  throw usage_error(fmt::format("unknown command {}; {}(choose from: {})", in_quotes(word),
+  throw usage_error(fmt::format("unknown command {}{} (choose from: {})", in_quotes(word),
                                 suggestion(word, words), listed(words)));
 }
 

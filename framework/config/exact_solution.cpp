@@ -61,11 +61,23 @@ class PiecewiseSolution : public ExactSolution {
   std::map<int, Piecewise> singles_;
 };
 
+/// Steps over single points where a formula is not finite, as in sin(x) / x.
+Profile bridged(Profile profile, int size, double nudge) {
+  return [profile = std::move(profile), size, nudge](Index count, const double* x, Rows values) {
+    profile(count, x, values);
+    for (Index j = 0; j < count; ++j) {
+      const double next = x[j] + nudge;
+      if (!is_finite(values.get(j, size))) profile(1, &next, values.from(j));
+    }
+  };
+}
+
 std::unique_ptr<ExactSolution> from_formulas(const GivenValues& given, const Problem& problem,
                                              double time) {
   const Declaration& declaration = problem.model.system->declaration();
   const auto whole_domain = [&](int size, Profile profile) {
-    return Piecewise(problem.mesh, size, {}, {{{}, std::move(profile)}});
+    const Piece piece{{}, bridged(std::move(profile), size, round_off_in_x(problem.mesh) / 2)};
+    return Piecewise(problem.mesh, size, {}, {piece});
   };
   const std::optional<int> set = given.set_within(declaration);
   std::optional<Piecewise> unknowns;

@@ -114,7 +114,7 @@ std::string explained(const mu::ParserError& error, const mu::Parser& parser) {
   const std::string allowed = listed(names);
   for (const auto& function : parser.GetFunDef()) names.push_back(function.first);
   if (parser.GetFunDef().contains(word)) return fmt::format("write {}(...), with brackets", word);
-  return fmt::format("unknown name {}; {}(here it may use {}, and functions such as sin and exp)",
+  return fmt::format("unknown name {}{} (here it may use {}, and functions such as sin and exp)",
                      in_quotes(word), word.size() > 1 ? suggestion(word, names) : "", allowed);
 }
 

@@ -38,7 +38,7 @@ std::string listed(const std::vector<std::string>& words) {
 
 std::string suggestion(std::string_view typed, const std::vector<std::string>& known) {
   const std::optional<std::string> nearest = nearest_name(typed, known);
-  return nearest ? fmt::format("did you mean \"{}\"? ", *nearest) : "";
+  return nearest ? fmt::format("; did you mean \"{}\"?", *nearest) : "";
 }
 
 Error Node::wrong_kind(std::string_view expected) const {
@@ -81,7 +81,7 @@ int Node::as_choice(const std::vector<std::string>& words) const {
   if (!text) throw wrong_kind("one of the strings " + listed(words));
   const auto found = std::find(words.begin(), words.end(), *text);
   if (found != words.end()) return static_cast<int>(found - words.begin());
-  throw error(fmt::format("unknown value {}; {}(choose from: {})", in_quotes(*text),
+  throw error(fmt::format("unknown value {}{} (choose from: {})", in_quotes(*text),
                           suggestion(*text, words), listed(words)));
 }
 
@@ -96,7 +96,7 @@ const Node& Node::with_keys(const std::vector<std::string>& keys, std::string_vi
     if (std::find(keys.begin(), keys.end(), child.name) != keys.end()) continue;
     if (keys.empty())
       throw child.error(fmt::format("unknown {}; there are none, so remove it", noun));
-    throw child.error(fmt::format("unknown {}; {}(choose from: {})", noun,
+    throw child.error(fmt::format("unknown {}{} (choose from: {})", noun,
                                   suggestion(child.name, keys), listed(keys)));
   }
   return *this;

@@ -48,7 +48,7 @@ struct Node {
 
 /// "a, b, c"
 std::string listed(const std::vector<std::string>& words);
-/// `did you mean "word"? `, or nothing if no known word is near.
+/// `; did you mean "word"?`, or nothing if no known word is near.
 std::string suggestion(std::string_view typed, const std::vector<std::string>& known);
 
 }  // namespace incell::engine

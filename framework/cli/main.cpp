@@ -8,6 +8,8 @@
 #include "base/error.hpp"
 #include "base/installation.hpp"
 #include "base/vector_width.hpp"
+#include "check/check_command.hpp"
+#include "check/models_command.hpp"
 #include "cli/arguments.hpp"
 #include "cli/compare_command.hpp"
 #include "cli/converge_command.hpp"
@@ -39,10 +41,12 @@ int dispatch(const Arguments& arguments) {
     return static_cast<int>(run_compare(arguments.run));
   } else if (command == "converge") {
     return static_cast<int>(run_converge(arguments.run, arguments.cells));
-  } else if (command.empty()) {
-    return run_simulation(arguments.run, arguments.restart);
+  } else if (command == "models") {
+    run_models(arguments.name, {}, arguments.markdown);
+  } else if (command == "check") {
+    return static_cast<int>(run_check(arguments.name.value_or(""), {}));
   } else {
-    throw Error(ExitStatus::bad_input, fmt::format("this build lacks the command {}", command));
+    return run_simulation(arguments.run, arguments.restart);
   }
   return static_cast<int>(ExitStatus::done);
 }

@@ -30,9 +30,14 @@ class WavePattern {
     std::vector<Wave> waves;
     if (left == right) return true;
     if (problem_.model.riemann->solve(left, right, waves) != RiemannOutcome::solved) return false;
+    Burst burst{x, {}, {}};
     for (const Wave& wave : waves) {
-      if (distance(wave.left, wave.right, scales_) > negligible_wave) waves_.push_back({x, wave});
+      if (distance(wave.left, wave.right, scales_) <= negligible_wave) continue;
+      burst.waves.push_back(wave);
+      burst.speeds.insert(burst.speeds.end(), {wave.left_speed, wave.right_speed});
     }
+    std::ranges::sort(burst.speeds);
+    if (!burst.waves.empty()) bursts_.push_back(std::move(burst));
     return true;
   }
 
@@ -53,69 +58,81 @@ class WavePattern {
     const auto is_closed = [](const Boundary& end) {
       return end.kind == BoundaryKind::wall || end.kind == BoundaryKind::given;
     };
-    for (std::size_t w = 0; w < waves_.size(); ++w) {
-      const Placed& wave = waves_[w];
-      if (w > 0 && waves_[w - 1].origin < wave.origin &&
-          right_edge(waves_[w - 1]) > left_edge(wave)) {
-        return true;
-      }
-      if (is_closed(problem_.left) && wave.origin > mesh_.x_min && left_edge(wave) < mesh_.x_min) {
-        return true;
-      }
-      if (is_closed(problem_.right) && wave.origin < mesh_.x_max &&
-          right_edge(wave) > mesh_.x_max) {
+    for (std::size_t b = 0; b < bursts_.size(); ++b) {
+      const double origin = bursts_[b].origin;
+      const double from = left_edge(bursts_[b]), to = right_edge(bursts_[b]);
+      if ((b > 0 && right_edge(bursts_[b - 1]) > from) ||
+          (is_closed(problem_.left) && origin > mesh_.x_min && from < mesh_.x_min) ||
+          (is_closed(problem_.right) && origin < mesh_.x_max && to > mesh_.x_max)) {
         return true;
       }
     }
-    return is_periodic() && !waves_.empty() &&
-           right_edge(waves_.back()) > left_edge(waves_.front()) + period();
+    return wraps() && right_edge(bursts_.back()) > left_edge(bursts_.front()) + period();
   }
 
   Piecewise piecewise() const {
     std::vector<double> breaks;
-    std::vector<Piece> pieces{{waves_.empty() ? first_ : waves_.front().wave.left}};
+    std::vector<Piece> pieces{{bursts_.empty() ? first_ : bursts_.front().waves.front().left}};
     std::vector<double> shifts{0};
-    if (is_periodic() && !waves_.empty()) {
-      const double laps = std::floor((left_edge(waves_.front()) - mesh_.x_min) / period());
+    if (wraps()) {
+      const double laps = std::floor((left_edge(bursts_.front()) - mesh_.x_min) / period());
       shifts = {-(laps + 1) * period(), -laps * period()};
     }
     for (const double shift : shifts) {
-      for (Placed placed : waves_) {
-        placed.origin += shift;
-        breaks.push_back(left_edge(placed));
-        if (right_edge(placed) > left_edge(placed)) {
-          pieces.push_back({{}, fan_profile(placed)});
-          breaks.push_back(right_edge(placed));
+      for (const Burst& burst : bursts_) {
+        for (std::size_t s = 0; s < burst.speeds.size(); ++s) {
+          if (s > 0 && burst.speeds[s] == burst.speeds[s - 1]) continue;
+          breaks.push_back(burst.origin + shift + burst.speeds[s] * time_);
+          pieces.push_back(piece_after(burst.waves, burst.speeds[s], burst.origin + shift));
         }
-        pieces.push_back({placed.wave.right});
       }
     }
     return {mesh_, first_.size(), breaks, std::move(pieces)};
   }
 
  private:
-  struct Placed {
+  /// The waves from one break.
+  struct Burst {
     double origin;
-    Wave wave;
+    std::vector<Wave> waves;
+    std::vector<double> speeds;  ///< of all their edges, rising
   };
 
-  bool is_periodic() const { return problem_.left.kind == BoundaryKind::periodic; }
+  bool wraps() const { return problem_.left.kind == BoundaryKind::periodic && !bursts_.empty(); }
   double period() const { return mesh_.x_max - mesh_.x_min; }
-  double left_edge(const Placed& at) const { return at.origin + at.wave.left_speed * time_; }
-  double right_edge(const Placed& at) const { return at.origin + at.wave.right_speed * time_; }
+  double left_edge(const Burst& burst) const { return burst.origin + burst.speeds.front() * time_; }
+  double right_edge(const Burst& burst) const { return burst.origin + burst.speeds.back() * time_; }
 
-  Profile fan_profile(const Placed& fan) const {
-    return [table = FanTable(*problem_.model.riemann, fan.wave, scales_), origin = fan.origin,
-            time = time_](Index count, const double* x, Rows u) {
-      for (Index j = 0; j < count; ++j) u.set(j, table((x[j] - origin) / time));
-    };
+  /// From the edge with that speed to the next. Where waves overlap, their changes add up.
+  Piece piece_after(const std::vector<Wave>& waves, double speed, double origin) const {
+    State base = waves.front().left;
+    std::vector<std::pair<FanTable, State>> fans;
+    bool all_are_passed = true;
+    for (const Wave& wave : waves) {
+      if (speed >= wave.right_speed) {
+        base = all_are_passed ? wave.right : base + (wave.right - wave.left);
+        continue;
+      }
+      all_are_passed = false;
+      if (speed >= wave.left_speed && time_ > 0) {
+        fans.emplace_back(FanTable(*problem_.model.riemann, wave, scales_), wave.left);
+      }
+    }
+    if (fans.empty()) return {base};
+    return {{}, [base, fans, origin, time = time_](Index count, const double* x, Rows u) {
+              for (Index j = 0; j < count; ++j) {
+                State sum = base;
+                for (const auto& [table, left] : fans) sum += table((x[j] - origin) / time) - left;
+                u.set(j, sum);
+              }
+            }};
   }
 
   const Problem& problem_;
   const Mesh& mesh_;
   double time_;
   State first_, scales_;
-  std::vector<Placed> waves_;
+  std::vector<Burst> bursts_;
 };
 
 }  // namespace

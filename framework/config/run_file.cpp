@@ -153,7 +153,8 @@ void read_mesh(const Node& table, RunDescription& run) {
     throw cells.error("more cells than any memory holds; use fewer");
   }
   const bool is_number = cells.kind == Node::Kind::integer || cells.kind == Node::Kind::real;
-  if (is_number && cells.real < 1) throw cells.error(fmt::format("must be at least 1, not {}", cells.real));
+  if (is_number && cells.real < 1)
+    throw cells.error(fmt::format("must be at least 1, not {}", cells.real));
   mesh.cells = cells.as_integer(1, most_cells);
   run.cells_place = cells.place;
 }

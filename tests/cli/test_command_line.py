@@ -10,8 +10,9 @@ from support.runs import wait_for
 
 def test_help_names_every_command_and_option(engine):
     text = engine("--help").stdout
-    for word in "compare converge models check new --set --output --threads --restart".split():
-        assert word in text
+    commands = set(re.findall(r"engine (\w+)", text))
+    assert commands >= {"compare", "converge", "models", "check", "new"}
+    assert set(text.split()) >= {"--config", "--set", "--output", "--threads", "--restart"}
 
 
 def test_version_shows_the_vector_width_and_mpi(engine):
@@ -89,4 +90,6 @@ def test_quiet_shows_no_progress(engine_path, run):
         return b""
 
     flags = ["--quiet", "--set", "output.checkpoint_seconds=0.3"]
-    assert on_terminal(engine_path, run, flags, until_a_checkpoint).startswith("engine: interrupted")
+    assert on_terminal(engine_path, run, flags, until_a_checkpoint).startswith(
+        "engine: interrupted"
+    )

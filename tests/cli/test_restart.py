@@ -94,7 +94,10 @@ def test_an_interrupted_run_without_formats_still_saves_a_checkpoint(run, start)
 def test_kills_at_random_moments_change_no_byte(run, start, unbroken, seed):
     rng = random.Random(seed)
     settings = [*BUSY, "output.checkpoint_seconds=0.002"]
-    milestones = ["resolved.toml", *(f"frame-{k:04}.csv" for k in sorted(rng.sample(range(1, 15), 3)))]
+    milestones = [
+        "resolved.toml",
+        *(f"frame-{k:04}.csv" for k in sorted(rng.sample(range(1, 15), 3))),
+    ]
     for name in milestones:
         process = start(*settings, flags=RESTART if run.out.exists() else [])
         wait_for(run.out / name)

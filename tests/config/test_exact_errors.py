@@ -23,7 +23,7 @@ def test_shock(run):
 
 
 def test_curved_fan(run):
-    """With gamma = 3 a 3-fan has tau = (3 p tau^3)^(1/4) / sqrt(x / t), and u + c tau is constant."""
+    """With gamma = 3, a 3-fan has tau = (3 p tau^3)^(1/4) / sqrt(x / t)."""
     root = 3**0.5
     states = f"initial.states=[{{tau=2, u={-root / 2}, p=0.125}}, {{tau=1, u=0, p=1}}]"
     run(states, "model.parameters.gamma=3", "time.end=0.2")

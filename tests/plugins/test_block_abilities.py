@@ -27,13 +27,15 @@ def all_results(model, left, right):
     results = [model.survey(left), model.block("faces", left, left, right, outputs=2)]
     results += [model.block(ability, left, right) for ability in ("product", "smooth_integral")]
     results += [model.fluctuations(solver, left, right) for solver in solvers(model)]
-    return np.vstack([result.reshape(-1, left.shape[1]) for result in results])
+    rows = np.vstack([result.reshape(-1, left.shape[1]) for result in results])
+    return np.where(np.isnan(rows), np.nan, rows).view(np.int64)
 
 
 @every_model
 def test_an_entry_has_the_same_bits_at_any_width_and_place(name, path):
     left, right = edges(Model(name, path), np.geomspace(1e-9, 1, 67))
     left[0, 5], left[-1, 11], right[0, 17] = -3, np.nan, np.inf
+    right[:, 20:23] = left[:, 20:23]
     alone = [all_results(Model(name, path), left[:, [j]], right[:, [j]]) for j in range(67)]
     for width in vector_widths():
         assert_array_equal(all_results(Model(name, path, width), left, right), np.hstack(alone))

@@ -83,7 +83,8 @@ struct BlockAbilities {
       const RoeWaves<size> waves = model.roe_waves(l, r);
       const auto parts = upwind(waves, magnitudes(waves.speeds));
       store(minus, j, parts.minus), store(plus, j, parts.plus);
-      return max(0, sonic_risk(model, standing, l, r, waves.speeds)) + 0 * parts.minus[0];
+      const double risk = sonic_risk(model, standing, l, r, waves.speeds);
+      return short_flag(max(0, risk) + 0 * parts.minus[0]);
     };
     const auto careful = [=](const M& model, Index j) {
       const State l = load<size>(left, j), r = load<size>(right, j);
@@ -91,12 +92,11 @@ struct BlockAbilities {
       const auto parts = upwind(
           waves, choose(sonic_risk(model, standing, l, r, waves.speeds) > 0,
                         fixed_viscosities(model, l, r, waves.speeds), magnitudes(waves.speeds)));
-      const bool is_flat = sum(magnitudes(r - l)) == 0;
-      State leftward = parts.minus;
-      leftward[0] += poison_in(parts.plus);
-      leftward = choose(is_flat, State{}, leftward);
+      // Equal states give zeros even where the model has no waves. Other zeros keep their signs.
+      const bool is_flat = sum(magnitudes(r - l)) + (0 * parts.minus[0] == 0 ? 1.0 : 0.0) == 0;
+      const State leftward = choose(is_flat, State{}, parts.minus);
       store(minus, j, leftward), store(plus, j, choose(is_flat, State{}, parts.plus));
-      return 0 * leftward[0];
+      return flag(0 * leftward[0]);
     };
     if (for_each_entry(self.model, self.width, count, plain) &&
         for_each_entry(self.model, self.width, count, careful)) {
@@ -121,7 +121,7 @@ struct BlockAbilities {
     const auto edge = [=](const M& model, Index j) {
       const auto parts = solve_edge<solver>(model, load<size>(left, j), load<size>(right, j));
       store(minus, j, parts.minus), store(plus, j, parts.plus);
-      return 0 * parts.minus[0];
+      return flag(0 * parts.minus[0]);
     };
     if (for_each_entry(self.model, self.width, count, edge)) *declined = 1;
   }

@@ -25,8 +25,23 @@ void store(const IncellOutput& block, Index j, const Vector<N>& u) {
   for (int k = 0; k < N; ++k) block.data[k * block.stride + j] = u[k];
 }
 
-/// The doubles in the widest vector.
-inline constexpr Index group_size = 8;
+/// A body may flag an entry by returning a number other than zero, in one of these two forms. The
+/// short one makes g++ work on two vectors at once, which hides the wait for roots and quotients
+/// but doubles the code.
+inline std::uint64_t flag(double value) { return __builtin_bit_cast(std::uint64_t, value); }
+inline std::uint32_t short_flag(double value) { return flag(value) >> 32U; }
+/// The sign of a zero means nothing.
+bool is_raised(auto flags) { return flags << 1U != 0; }
+
+template <class M, class Body>
+using ResultOf = std::invoke_result_t<const Body&, const M&, Index>;
+template <class M, class Body>
+using FlagOf =
+    std::conditional_t<std::is_void_v<ResultOf<M, Body>>, std::uint64_t, ResultOf<M, Body>>;
+
+/// The entries that one turn of the widest loop takes.
+template <class M, class Body>
+inline constexpr Index group_size = 64 / sizeof(FlagOf<M, Body>);
 
 /// Calls body(model, j) on whole groups, so the compiler needs no second loop for a remainder.
 template <class M, class Body>
@@ -35,16 +50,16 @@ bool run_groups(const M& shared_model, const Body& shared_body, Index first, Ind
   constexpr bool is_light = std::is_trivially_copyable_v<M> && sizeof(M) <= 512;
   const std::conditional_t<is_light, M, const M&> model = shared_model;
   const Body body = shared_body;
-  std::uint64_t flagged = 0;
+  FlagOf<M, Body> flags = 0;
   INCELL_INDEPENDENT
-  for (Index j = 0; j < groups * group_size; ++j) {
-    if constexpr (std::is_void_v<decltype(body(model, j))>) {
+  for (Index j = 0; j < groups * group_size<M, Body>; ++j) {
+    if constexpr (std::is_void_v<ResultOf<M, Body>>) {
       body(model, first + j);
     } else {
-      flagged |= __builtin_bit_cast(std::uint64_t, body(model, first + j));
+      flags |= body(model, first + j);
     }
   }
-  return flagged << 1 != 0;  // The sign of a zero means nothing.
+  return is_raised(flags);
 }
 
 template <class M, class Body>
@@ -68,11 +83,11 @@ INCELL_FLATTEN INCELL_TARGET_AVX512 bool run_avx512(const M& model, const Body& 
 
 template <class M, class Body>
 INCELL_FLATTEN bool run_one(const M& model, const Body& body, Index j) {
-  if constexpr (std::is_void_v<decltype(body(model, j))>) {
+  if constexpr (std::is_void_v<ResultOf<M, Body>>) {
     body(model, j);
     return false;
   } else {
-    return body(model, j) != 0;
+    return is_raised(body(model, j));
   }
 }
 
@@ -88,20 +103,20 @@ auto group_loop([[maybe_unused]] int width) {
   return &run_baseline<M, Body>;
 }
 
-/// Calls body(model, j) for each j below `count`, and tells whether any call returned a number
-/// other than zero.
+/// Calls body(model, j) for each j below `count`, and tells whether any call raised a flag.
 template <Writes writes = Writes::elsewhere, class M, class Body>
 bool for_each_entry(const M& model, [[maybe_unused]] int width, Index count, const Body& body) {
   bool flagged = false;
   Index done = 0;
   if constexpr (M::unknown_count <= largest_vectorised_system) {
-    if (count >= group_size) {
+    constexpr Index group = group_size<M, Body>;
+    if (count >= group) {
       const auto run = group_loop<M, Body>(width);
-      flagged = run(model, body, 0, count / group_size);
-      done = count - count % group_size;
+      flagged = run(model, body, 0, count / group);
+      done = count - count % group;
       if (writes == Writes::elsewhere && done < count) {
         // One more group, which repeats some entries, costs less than the rest one by one.
-        return run(model, body, count - group_size, 1) || flagged;
+        return run(model, body, count - group, 1) || flagged;
       }
     }
   }

@@ -1,5 +1,5 @@
 // A reference that shares nothing with the engine: the gas with gamma = 1.4 on [0, 1] in the
-// conserved (tau, u, E), by MUSCL-Hancock with an acoustic flux. Being conservative, it converges
+// conserved (tau, u, E), with an acoustic flux of second order. Being conservative, it converges
 // to the physical shocks.
 //
 //   conservative_gas CELLS END    reads the arrays tau, u and e as doubles, and writes them at END
@@ -12,16 +12,15 @@ namespace {
 
 constexpr double heat_ratio = 1.4, courant = 0.8;
 
-double monotonised_slope(double behind, double ahead) {
-  const double a = std::abs(behind), b = std::abs(ahead), twice = 2 * (a < b ? a : b);
-  return behind * ahead > 0 ? std::copysign(twice < (a + b) / 2 ? twice : (a + b) / 2, ahead) : 0;
+double gentler(double behind, double ahead) {
+  const double slope = std::abs(behind) < std::abs(ahead) ? behind : ahead;
+  return (behind > 0) == (ahead > 0) ? slope : 0;
 }
 
 void advance(long cells, double end, double* tau, double* u, double* energy) {
-  std::vector<double> work(static_cast<std::size_t>(6 * (cells + 1)));
-  double *p = work.data(), *c = p + cells + 1, *rightward = c + cells + 1;
-  double *leftward = rightward + cells + 1, *edge_u = leftward + cells + 1;
-  double* edge_p = edge_u + cells + 1;
+  const long row = cells + 72;
+  std::vector<double> work(static_cast<std::size_t>(4 * row));
+  double *p = work.data(), *c = p + row, *edge_u = c + row, *edge_p = edge_u + row;
   for (double time = 0; time < end;) {
     double fastest = 0;
 #pragma omp simd reduction(max : fastest)
@@ -34,19 +33,17 @@ void advance(long cells, double end, double* tau, double* u, double* energy) {
     const double ratio = std::fmin(courant / fastest, (end - time) * static_cast<double>(cells));
     time += ratio / static_cast<double>(cells) + 1e-16;
 
-    // Each cell's p + c u at its right edge, and p - c u at its left one, at mid-step.
-#pragma omp simd
-    for (long j = 1; j < cells - 1; ++j) {
-      const double du = monotonised_slope(u[j] - u[j - 1], u[j + 1] - u[j]);
-      const double dp = monotonised_slope(p[j] - p[j - 1], p[j + 1] - p[j]);
-      const double reach = (1 - ratio * c[j]) / 2;
-      rightward[j] = p[j] + c[j] * u[j] + reach * (dp + c[j] * du);
-      leftward[j] = p[j] - c[j] * u[j] - reach * (dp - c[j] * du);
-    }
+    // p + c u comes from the left and p - c u from the right. The larger c damps a shock's wake.
 #pragma omp simd
     for (long j = 2; j < cells - 1; ++j) {
-      edge_u[j] = (rightward[j - 1] - leftward[j]) / (c[j - 1] + c[j]);
-      edge_p[j] = leftward[j] + c[j] * edge_u[j];
+      const double speed = c[j - 1] > c[j] ? c[j - 1] : c[j], reach = (1 - ratio * speed) / 2;
+      const auto carried = [&](long cell, double sign) {
+        const auto at = [&](long k) { return p[k] + sign * speed * u[k]; };
+        return at(cell) + sign * reach * gentler(at(cell) - at(cell - 1), at(cell + 1) - at(cell));
+      };
+      const double rightward = carried(j - 1, 1), leftward = carried(j, -1);
+      edge_u[j] = (rightward - leftward) / (2 * speed);
+      edge_p[j] = (rightward + leftward) / 2;
     }
 #pragma omp simd
     for (long j = 2; j < cells - 2; ++j) {

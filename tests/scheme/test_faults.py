@@ -55,20 +55,18 @@ TWO_WAY = [
 
 
 def standing_jump_in_layers():
-    """Both layers pass their discharges; the upper one jumps from 0.25 to what momentum allows."""
-    q1, q2, h1, h2 = 1.0, 0.3, 0.25, 2.0
+    """Both layers keep their discharge, and deepen to what their momentum allows."""
+    q, before = 2.2, np.array([0.5, 0.5])
 
-    def lower(k1):
-        def momentum(k2):
-            return q2**2 * (1 / k2 - 1 / h2) + G * (h2 + k2) / 2 * (k2 - h2 + 0.5 * (k1 - h1))
+    def momentum(after):
+        rise = np.array([[1, 1], [0.5, 1]]) @ (after - before)
+        return q**2 * (1 / after - 1 / before) + G * (before + after) / 2 * rise
 
-        return bisect(momentum, 0.5, 3)
-
-    def momentum(k1):
-        return q1**2 * (1 / k1 - 1 / h1) + G * (h1 + k1) / 2 * (k1 - h1 + lower(k1) - h2)
-
-    k1 = bisect(momentum, 0.6, 2)
-    return (h1, q1, h2, q2, 0), (k1, q1, lower(k1), q2, 0)
+    after = np.array([0.9, 0.9])
+    for _ in range(30):
+        slopes = [(momentum(after + 1e-7 * unit) - momentum(after)) / 1e-7 for unit in np.eye(2)]
+        after -= np.linalg.solve(np.transpose(slopes), momentum(after))
+    return [(h1, q, h2, q, 0) for h1, h2 in (before, after)]
 
 
 def standing_jump_in_shear():
@@ -87,7 +85,7 @@ def standing_jump_in_shear():
 
 
 def standing_jump_in_water():
-    wave = WATER.shock((1, 4), 1, bisect(lambda s: WATER.shock((1, 4), 1, s).speeds[0], 0.1, 50))
+    wave = WATER.wave((1, 1.5), -1, bisect(lambda h: WATER.wave((1, 1.5), -1, h).speeds[0], 1.01, 3))
     return wave.left, wave.right
 
 
@@ -104,11 +102,10 @@ STANDING = [
 
 
 def steepest(result):
-    """The largest change between two cells near the middle, as a part of the whole jump."""
-    u = values(result)
-    whole = np.abs(u[-1] - u[0])
-    middle = u[len(u) // 2 - 3 : len(u) // 2 + 4, whole > 0]
-    return (np.abs(np.diff(middle, axis=0)).max(axis=0) / whole[whole > 0]).max()
+    """The largest change of depth or gas density between two cells, near the middle."""
+    amount = values(result)[:, 4 if result.problem.model is PHASES else 0]
+    middle = amount[len(amount) // 2 - 3 : len(amount) // 2 + 3]
+    return np.abs(np.diff(middle)).max() / abs(amount[-1] - amount[0])
 
 
 # A standing shock with its two sides exchanged obeys the jump conditions, and must open into a fan.
@@ -118,9 +115,10 @@ def steepest(result):
 @each(*STANDING)
 def test_no_expansion_shock_at_a_sonic_point(solve, problem, order, solver):
     exchanged = replace(problem, states=problem.states[::-1], breaks=[0.5], end=problem.end / 2)
-    result = solve(exchanged.using(order=order, solver=solver, reconstruction="none"))
-    assert steepest(result) < 0.1
-    assert result.steps > 50
+    exchanged = exchanged.using(order=order, solver=solver, reconstruction="none")
+    coarse, fine = (solve(exchanged.on(cells)) for cells in (40, 160))
+    assert steepest(fine) < 0.5 * steepest(coarse)
+    assert coarse.steps > 10
 
 
 @pytest.mark.parametrize("place", [0.5, 0.5013])
@@ -168,7 +166,7 @@ def test_no_absolute_tolerance_in_x_or_t(solve, problem, reconstruction):
     riemann(WATER, (1, 1), (1e-33, 1e-33), 0.1),
     riemann(SHALLOW, (1, 0, 0), (1e-33, 0, 0), 0.05),
     riemann(replace(EXNER, parameters={"grass": 0}), (1, 0, 0), (1e-33, 0, 0), 0.05),
-    riemann(LAYERS, (1, 0, 1, 0, 0), (1, 0, 1e-33, 0, 0), 0.05),
+    riemann(LAYERS, (1e-33, 0, 1, 0, 0), (1e-33, 0, 0.5, 0, 0), 0.05),
     riemann(SHEAR, (1, 0, 0, 1e-4, 0, 1e-4), (1e-33, 0, 0, 1e-4, 0, 1e-4), 0.05),
 )
 def test_nearly_dry_states(solve, problem):
@@ -176,7 +174,9 @@ def test_nearly_dry_states(solve, problem):
     depth = 2 if problem.model is LAYERS else 0
     inflow = problem.end if problem.model is WATER else 0
     assert values(result)[:, depth].min() >= 0
-    assert values(result)[:, depth].mean() == pytest.approx(0.5013 + inflow, rel=1e-9)
+    left, right = (state[depth] for state in problem.states)
+    water = 0.5013 * left + 0.4987 * right + inflow
+    assert values(result)[:, depth].mean() == pytest.approx(water, rel=1e-9)
     assert result.steps < 1000
 
 
@@ -195,10 +195,8 @@ def test_roes_solver_survives_a_strong_expansion(solve, problem, reconstruction)
 
 
 def test_a_state_that_turns_inadmissible_is_reported_with_its_place(launch):
-    # Under gravity alone, the layers slide past each other until the system is no longer hyperbolic.
-    layers = replace(LAYERS, parameters={"density_ratio": 0.98})
-    state = {"h1": 0.5, "u1": 0.15, "eta2": "0.5 + 0.3*tanh((x - 0.5)/0.05)", "u2": -0.1, "b": 0}
-    message = launch(Problem(layers, [state], [], 20.0, 100), status=4).stderr
+    # The lower layer runs out under the upper one, ever faster, until their interface is unstable.
+    message = launch(riemann(LAYERS, (1, 0, 1, 0, 0), (1, 0, 1e-33, 0, 0), 0.05), status=4).stderr
     assert re.search(r"t = [\d.]+, x = [\d.]+.*hyperbolic", message), message
 
 

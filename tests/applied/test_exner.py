@@ -1,0 +1,42 @@
+import json
+
+import numpy as np
+import pytest
+from applied_references import Exner, G
+from problems import Problem, averages, order_of
+
+MODEL = Exner()
+
+
+def test_the_smooth_solution_converges_at_order_two(engine, source_dir, tmp_path):
+    meshes, errors = (100, 200, 400), []
+    for cells in meshes:
+        example = source_dir / "plugins/exner/examples/smooth.toml"
+        engine("--config", example, "--output", "out", "--quiet", "--set", f"mesh.cells={cells}")
+        _, h, q, b = np.loadtxt(tmp_path / "out/final.csv", delimiter=",", skiprows=1).T[:4]
+        edges = np.linspace(1, 16, cells + 1)
+        depth = averages(lambda x: x ** (-1 / 3), edges)
+        bed = 1 - averages(lambda x: x ** (2 / 3), edges) / (2 * G) - depth - 0.005 * 7
+        errors.append([np.abs(error).mean() for error in (h - depth, q - 1, b - bed)])
+        assert not json.loads((tmp_path / "out/summary.json").read_text())["fronts"]
+    assert order_of(meshes, errors).min() > 1.8
+
+
+@pytest.mark.parametrize("solver", [{}, {"solver": "hll"}])
+def test_a_lake_leaves_its_bed_alone(solve, solver):
+    states = [{"eta": 1, "u": 0, "b": f"{level} + 0.1*sin(20*pi*x)"} for level in (0.2, 0.6)]
+    problem = Problem(MODEL, states, [0.6], 2.0, 100, boundary=("wall", "wall"))
+    result = solve(problem.using(**solver)).columns
+    bed = averages(
+        lambda x: np.where(x < 0.6, 0.2, 0.6) + np.sin(20 * np.pi * x) / 10, problem.edges()
+    )
+    for error in (result["eta"] - 1, result["q"], result["b"] - bed):
+        assert np.abs(error).max() < 1e-12
+
+
+def test_a_dam_break_between_walls_keeps_its_water_and_its_sand(solve):
+    states = [(2, 0, 0.1), (0.125, 0, 0.1)]
+    result = solve(Problem(MODEL, states, [0.403], 0.4, 51, boundary=("wall", "wall"))).columns
+    assert np.ptp(result["b"]) > 0.01
+    assert result["h"].mean() == pytest.approx(2 * 0.403 + 0.125 * 0.597, abs=1e-13)
+    assert result["b"].mean() == pytest.approx(0.1, abs=1e-13)

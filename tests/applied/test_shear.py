@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from applied_references import G, Shear
+from problems import Problem, observed_order
+
+MODEL = Shear()
+
+
+def flow(*values):
+    return dict(zip(MODEL.primitives, values, strict=True))
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_the_dam_break_has_the_exact_middle_states(solve, side):
+    states = [flow(h, 0, 0, 1e-4, 0, 1e-4) for h in (0.02, 0.01)][::side]
+    result = solve(Problem(MODEL, states, [0.5], 0.5, 800)).columns
+    low, high, u, tail, shock = MODEL.dam_break(0.02, 0.01, 1e-4)
+    speed = side * (result["x"] - 0.5) / 0.5
+    for depth, start, end in (low, tail, u), (high, u, shock):
+        inside = (start + 0.04 < speed) & (speed < end - 0.04)
+        assert np.abs(result["h"][inside] / depth - 1).max() < 1e-3
+        assert np.abs(side * result["u"][inside] / u - 1).max() < 1e-3
+
+
+def test_shear_waves_are_exact(solve):
+    states = [flow(0.01, 0, v, 1e-4, 0, 1e-4) for v in (0.2, -0.2)]
+    result = solve(Problem(MODEL, states, [0.5], 10.0, 100)).columns
+    between = np.abs(result["x"] - 0.5) < 0.1
+    exact = {
+        "v": np.where(between, 0, 0.2 * np.sign(0.5 - result["x"])),
+        "p12": np.where(between, 0.2 * 0.01, 0),
+        "p22": np.where(between, 1e-4 + 0.2**2, 1e-4),
+    }
+    for name, values in exact.items():
+        assert np.abs(result[name] - values).max() < 1e-10
+
+
+def test_shear_that_makes_up_for_depth_stays_at_rest(solve):
+    def resting(h):
+        return flow(h, 0, 0.1, f"(0.004 - {G}*({h})^2/2)/({h})", 0, 0.01)
+
+    # A profile's cell averages are not at one pressure, but those of constant pieces are.
+    states = [resting(f"{0.01 + 0.0005 * k}") for k in range(20)]
+    breaks = [k / 20 for k in range(1, 20)]
+    problem = Problem(MODEL, states, breaks, 5.0, 20, boundary=("wall", "wall"))
+    for scheme in {}, {"reconstruction": "none"}:
+        result = solve(problem.using(**scheme)).columns
+        assert np.abs(result["u"]).max() < 1e-12
+        assert np.abs(result["h"] - (0.01 + 0.0005 * np.arange(20))).max() < 1e-12
+
+
+def test_smooth_flow_has_order_two(solve):
+    wave = "sin(2*pi*x)"
+    state = flow(f"1 + 0.1*{wave}", 0.3, f"0.2*{wave}", f"0.5 + 0.1*{wave}", 0.2, 0.6)
+    problem = Problem(MODEL, [state], [], 0.1, boundary=("periodic", "periodic"))
+    order, results = observed_order(solve, problem, 100)
+    assert order > 1.8
+    assert not any(result.fronts or result.fallbacks for result in results)
+
+
+@pytest.mark.parametrize("scheme", [{}, {"reconstruction": "none"}])
+def test_a_violent_dam_break_between_walls_keeps_its_mass(solve, scheme):
+    states = [flow(1, 0, 0.5, 1e-4, 5e-5, 1e-4), flow(0.01, 0, -0.5, 1e-4, 0, 1e-4)]
+    problem = Problem(MODEL, states, [0.403], 0.2, 61, boundary=("wall", "wall"))
+    result = solve(problem.using(**scheme)).columns
+    assert result["h"].mean() == pytest.approx(0.403 + 0.01 * 0.597, abs=1e-13)
+    assert result["hv"].mean() == pytest.approx(0.5 * (0.403 - 0.01 * 0.597), abs=1e-13)

@@ -8,6 +8,8 @@
 namespace incell::engine {
 namespace {
 
+constexpr std::string_view no_break_space = "\u00A0";
+
 class TomlGuard {
  public:
   TomlGuard(std::string_view text, const Place& origin) : text_(text), origin_(origin) {}
@@ -18,6 +20,12 @@ class TomlGuard {
       const char letter = text_[at_];
       if (letter == '#') {
         at_ = std::min(text_.find('\n', at_), text_.size());
+        continue;
+      }
+      // Text copied from a web page has these in place of spaces.
+      if (text_.substr(at_).starts_with(no_break_space)) {
+        at_ += no_break_space.size();
+        kept_ += ' ';
         continue;
       }
       if (letter == '"' || letter == '\'') {
@@ -53,6 +61,14 @@ class TomlGuard {
                       "plain ASCII letters, spaces and quotation marks",
                       in_quotes(text_.substr(at_, length))));
     }
+    if (!in_key_ && letter == '-' && std::isdigit(static_cast<unsigned char>(kept_.back())) != 0) {
+      refuse("no key takes a date, and a formula needs quotation marks");
+    }
+    if (letter == '=' && !in_key_)
+      refuse(
+          "a second = follows a value; give each key its own line, or part them with commas inside "
+          "{ }");
+    if (letter == '[' || letter == '{') check_start_of_value();
     if (letter == '[' && open_.empty() && starts_line_) check_header();
     if (letter == '[' || letter == '{') open_ += letter == '[' ? ']' : '}';
     if (letter == ']' || letter == '}') {
@@ -60,11 +76,24 @@ class TomlGuard {
       if (open_.back() != letter) refuse(fmt::format("expected {}, not {}", open_.back(), letter));
       open_.pop_back();
     }
+    if (letter == '=' || letter == '}') in_key_ = false;
+    if (letter == '{' || (letter == ',' && open_.ends_with('}')) ||
+        (letter == '\n' && open_.empty())) {
+      in_key_ = true;
+    }
     if (letter == '.') ++dots_;
     if (letter == '=' || letter == ',' || letter == '\n') dots_ = 0;
     if (dots_ >= deepest_nesting || open_.size() > deepest_nesting) {
       refuse(fmt::format("nested deeper than the limit of {} levels", deepest_nesting));
     }
+  }
+
+  /// After a number, toml++ would read on into a string as if it were more digits.
+  void check_start_of_value() const {
+    if (in_key_ || std::string_view("=[, \t\n").find(kept_.back()) != std::string_view::npos)
+      return;
+    refuse(fmt::format("{} stands inside a value; remove it, or put the value in quotation marks",
+                       text_[at_]));
   }
 
   void check_header() const {
@@ -76,6 +105,7 @@ class TomlGuard {
   }
 
   void skip_string(char quote) {
+    check_start_of_value();
     const std::string triple(3, quote);
     const bool is_long = text_.substr(at_).starts_with(triple);
     for (std::size_t at = at_ + (is_long ? 3 : 1); at < text_.size(); ++at) {
@@ -99,7 +129,7 @@ class TomlGuard {
   std::size_t at_ = 0;
   std::string kept_, open_;
   int dots_ = 0;
-  bool starts_line_ = true;
+  bool starts_line_ = true, in_key_ = true;
 };
 
 }  // namespace

@@ -66,6 +66,8 @@ MISTAKES = [
     (LAST, "[[[a]]]", 20, ["header"]),
     (LAST, "[.a]", 20, ["header"]),
     (LAST, "a = [}", 20, ["expected ]"]),
+    (LAST, "a = 1.'γ'", 20, ["inside a value"]),
+    (LAST, "a = 1979-05-27true07:32:00", 20, ["date"]),
     (LAST, "γ = 1.4", 20, ['"γ"', "ASCII"]),
     (LAST, 'a = """\\\n  γ"""', 20, ["backslash"]),
     ('"lagrangian-gas"', "“lagrangian-gas”", 2, ["ASCII"]),

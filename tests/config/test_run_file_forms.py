@@ -21,6 +21,7 @@ ENCODINGS = {
     "UTF-32": COMMENTED.encode("utf-32"),
     "traps in a comment": ("# [[[ γ \"' " + "a." * 50 + "\n" + SHOCK).encode(),
     "integers and reals": SHOCK.replace("1.0", "1").replace("40", "4e1").encode(),
+    "no-break spaces": SHOCK.replace(" ", "\u00a0").encode(),
     "no last line end": SHOCK.rstrip().encode(),
 }
 

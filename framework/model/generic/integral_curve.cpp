@@ -50,7 +50,7 @@ RiemannOutcome IntegralCurve::step(double length, State& dz, double& error) {
 
 RiemannOutcome IntegralCurve::advance(double length) {
   constexpr double tolerance = 3e-13, longest = 0.5;
-  constexpr int most_steps = 200, most_blocked = 3;
+  constexpr int most_steps = 200, most_blocked = 8;
   double reach = 0.15;
   for (int steps = 0, blocked = 0; length != 0; ++steps) {
     if (steps == most_steps) return RiemannOutcome::no_solution_found;

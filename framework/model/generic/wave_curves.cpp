@@ -9,7 +9,7 @@ namespace {
 /// Below this strength every wave curve is straight to round-off.
 constexpr double straight = 3e-8;
 /// The work that one problem may take, in eigenvectors, for each unknown.
-constexpr int work_allowed = 40000, work_of_an_integral = 10;
+constexpr int work_allowed = 20000, work_of_an_integral = 10;
 
 double length_of(const State& u) { return std::sqrt(dot(u, u)); }
 State row_of(const Matrix& a, int k) { return ConstRows{a[k], 1}.get(0, a.size()); }
@@ -52,20 +52,33 @@ bool WaveCurves::orient(int family, const State& u, Characteristic& directions) 
     row *= 1 / length_of(row);
     std::copy(row.begin(), row.end(), directions.rows[k]);
   }
-  memory_[family] = {directions.rows, State(u.size())};
+  memory_[family] = {directions.rows, u, State(u.size())};
   return is_finite(directions.rows) || note(RiemannOutcome::resonant);
+}
+
+// An eigenvector has no sign of its own. It keeps that of the last one, through states between the
+// two if it has turned far.
+void WaveCurves::turn_reference(int family, const State& u, State direction, int halvings) {
+  Memory& memory = memory_[family];
+  if (halvings > 0 && std::abs(dot(direction, row_of(memory.reference, 0))) < 0.95) {
+    const Chart& chart = fields_.chart();
+    const State middle = chart.moved(u, 0.5, chart.offset(u, memory.place));
+    Characteristic there;
+    if (fields_.characteristic(family, middle, there) == RiemannOutcome::solved) {
+      turn_reference(family, middle, there.direction(), halvings - 1);
+      return turn_reference(family, u, direction, halvings - 1);
+    }
+  }
+  if (dot(direction, row_of(memory.reference, 0)) < 0) direction *= -1;
+  std::copy(direction.begin(), direction.end(), memory.reference[0]);
+  memory.place = u;
 }
 
 // The wave in the linear approximation. A repeated family's strengths are its parts along the
 // reference directions, since its own eigenvectors are not unique.
-State WaveCurves::first_step(int family, const Characteristic& here, const State& strengths) {
+State WaveCurves::first_step(int family, const State& u, const Characteristic& here, const State& strengths) {
   const WaveFamily& group = fields_.family(family);
-  Matrix& reference = memory_[family].reference;
-  if (group.count == 1) {
-    State direction = here.direction();
-    if (dot(direction, row_of(reference, 0)) < 0) direction *= -1;
-    std::copy(direction.begin(), direction.end(), reference[0]);
-    return strengths[group.first] * direction;
+  const Matrix& reference = memory_[family].reference; if (group.count == 1) { turn_reference(family, u, here.direction(), 6); return strengths[group.first] * row_of(reference, 0);
   }
   Matrix overlap(group.count);
   State wanted(group.count), step(reference.size());
@@ -95,7 +108,7 @@ bool WaveCurves::follow(int family, const State& from, int side, const State& st
 
   Characteristic here;
   if (--work_left_ < 0 || !note(fields_.characteristic(family, from, here))) return false;
-  const State step = first_step(family, here, strengths);
+  const State step = first_step(family, from, here, strengths);
   const double length = length_of(step);
   double slope = 0;  // of the speed along the step
   if (!group.is_degenerate) {
@@ -132,7 +145,7 @@ bool WaveCurves::fan(int family, const State& from, double speed, const State& s
 
 // Continuation in the strength keeps the jump on the branch of its own family.
 bool WaveCurves::jump(int family, const State& from, int side, const State& step, Wave& wave) {
-  constexpr double longest = 0.75, shortest = 0.04;
+  constexpr double longest = 0.75, shortest = 2e-3;
   const Jump problem{family, from, side, wave.left_speed};
   const double length = length_of(step);
   State& chord = memory_[family].chord;
@@ -150,6 +163,7 @@ bool WaveCurves::jump(int family, const State& from, int side, const State& step
     if (correct(problem, next * step, guess, wave)) {
       heading = 1 / (next - done) * (guess - reached);
       reached = guess, done = next;
+ stride = std::min(1.5 * stride, longest / length);
     } else if ((stride /= 3) * length < shortest * std::min(1.0, length)) {
       return false;
     }
@@ -182,11 +196,11 @@ bool WaveCurves::correct(const Jump& jump, const State& step, State& chord, Wave
                                          : jump_defect(path_, wave.right, jump.from, scales);
     wave.left_speed = wave.right_speed = fit.speed;
     State full = jump.side / (unit * length) * fit.defect;
-    if (group.count == 1) {
-      full.add(jump.side * (length_of(w) - 1) / length_of(fit.jump), fit.jump);
+    if (group.is_standing) unmet = std::abs(fit.speed) * largest(fit.jump) / unit;
+ if (group.count == 1) { full.add(jump.side * (length_of(w) - 1) / length_of(fit.jump), fit.jump);
     } else {
       full.add(jump.side * (fit.speed - jump.speed) / (unit * length), fit.jump);
-      unmet = largest(fit.defect) / unit;
+      unmet = largest(fit.defect + (fit.speed - jump.speed) * fit.jump) / unit;
       for (int k = 0; k < group.count; ++k) {
         const State row = row_of(reference, k);
         full.add(dot(row, w) - dot(row, step) / length - dot(row, full), row);

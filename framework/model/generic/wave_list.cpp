@@ -26,6 +26,14 @@ bool commute(const Fields& fields, const Wave& a, const Wave& b) {
   return std::max(effect(a, b), effect(b, a)) <= 1e-11 * fields.fastest();
 }
 
+/// The search may have strayed to a shock of another family. A path that leaves a contact's integral
+/// curve moves its speed from the eigenvalue too, but only a little.
+bool is_true_contact(const Fields& fields, const Wave& wave) {
+  if (fields.family(wave.family).is_standing) return wave.left_speed == 0;
+  const double strength = strength_of(fields, wave);
+  return strength < 1e-2 || std::abs(fields.speed(wave.family, wave.left) - wave.left_speed) < 0.1 * strength * fields.fastest();
+}
+
 bool overlap(const Fields& fields, const Wave& a, const Wave& b) {
   return a.right_speed > b.left_speed &&
          a.right_speed > b.left_speed + speed_noise(fields, a) + speed_noise(fields, b);
@@ -78,8 +86,8 @@ void join_waves(const Fields& fields, const State& left, const State& right,
   }
   std::erase_if(waves, [](const Wave& wave) { return wave.left == wave.right; });
   for (Wave& wave : waves) {
-    if (fields.family(wave.family).is_standing) {
-      wave.left_speed = wave.right_speed = 0;
+    const double fitted = std::abs(wave.left_speed) * strength_of(fields, wave);
+ if (fields.family(wave.family).is_standing) { if (fitted <= 1e-9 * fields.fastest()) wave.left_speed = wave.right_speed = 0;
     } else if (wave.kind == WaveKind::contact) {
       // Where the path agrees with it, the eigenvalue has more digits than the fitted speed.
       const double speed = fields.speed(wave.family, wave.left);
@@ -93,7 +101,8 @@ bool are_admissible(const Fields& fields, const WaveCurves& curves,
                     const std::vector<Wave>& waves) {
   return std::all_of(waves.begin(), waves.end(), [&](const Wave& wave) {
     const double strength = strength_of(fields, wave);
-    if (wave.kind == WaveKind::contact || strength < 1e-5) return true;
+    if (wave.kind == WaveKind::contact) return is_true_contact(fields, wave);
+ if (strength < 1e-5) return true;
     const double noise = speed_noise(fields, wave);
     if (wave.kind == WaveKind::shock) {
       return fields.speed(wave.family, wave.left) >= wave.left_speed - noise &&

@@ -42,7 +42,7 @@ void check_own_eigenvectors(Trial& trial, const StatePair& pair, const State& wa
                      "the eigenvalues of 'eigensystem' are not those of A(left), in rising order");
   const Matrix a = trial.system.matrix(pair.left);
   for (int k = 0; k < size; ++k) {
-    State vector = ConstRows{vectors[k], 1}.get(0, size);
+    State vector = vectors.row(k);
     vector *= 1 / largest(over(vector, pair.scales));
     trial.expect_equal(a * vector, values[k] * vector, pair.fastest * pair.scales, 1e-6,
                        fmt::format("A r is not lambda r for eigenvector {} at left", k + 1));
@@ -89,7 +89,7 @@ void check_conservation(Trial& trial) {
     const Matrix a = scaled(system.matrix(pair.left), pair.scales);
     for (int k = 0; k < a.size(); ++k) {
       if (!holds(system.steady(), k)) continue;
-      trial.expect(largest(ConstRows{a[k], 1}.get(0, a.size())) / pair.fastest, 0,
+      trial.expect(largest(a.row(k)) / pair.fastest, 0,
                    fmt::format("{} is declared steady, but its row of A(left) is not zero",
                                system.declaration().variables[k].name));
     }

@@ -38,7 +38,7 @@ void check_own_roe_waves(Trial& trial, const StatePair& pair, const Matrix& roe)
   trial.expect(std::is_sorted(speeds.begin(), speeds.end()) ? 0 : 1, 0,
                "the Roe speeds are not in rising order");
   for (int k = 0; k < size; ++k) {
-    const State jump = ConstRows{rows[k], 1}.get(0, size);
+    const State jump = rows.row(k);
     sum += jump;
     if (!trial.plugin.roe_matrix) continue;
     trial.expect_equal(

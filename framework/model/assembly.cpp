@@ -43,7 +43,7 @@ class PluginRoeMatrix final : public GenericRoeMatrix {
     plugin.call(plugin.roe_waves, left.data(), right.data(), speeds.data(), rows.data());
     if (!is_finite(speeds) || !is_finite(rows)) return false;
     std::array<State, max_unknowns> jumps;
-    for (int k = 0; k < size; ++k) jumps[k] = ConstRows{rows[k], 1}.get(0, size);
+    for (int k = 0; k < size; ++k) jumps[k] = rows.row(k);
     chain(left, right, speeds, jumps.data(), waves);
     return true;
   }

@@ -31,6 +31,8 @@ class Matrix {
   double* operator[](int row) { return data() + row * size_; }
   const double* operator[](int row) const { return data() + row * size_; }
 
+  State row(int i) const { return ConstRows{(*this)[i], 1}.get(0, size_); }
+  void set_row(int i, const State& values) { std::copy_n(values.data(), size_, (*this)[i]); }
   void set_column(int column, const State& values) {
     for (int i = 0; i < size_; ++i) (*this)[i][column] = values[i];
   }

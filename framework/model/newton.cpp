@@ -27,7 +27,7 @@ void broyden_update(Matrix& jacobian, const State& step, const State& change) {
 
 }  // namespace
 
-bool find_root(const Residual& residual, State& x, Matrix jacobian, const NewtonLimits& limits) {
+bool find_root(const Residual& residual, State& x, Matrix& jacobian, const NewtonLimits& limits) {
   constexpr int most_halvings = 7, most_crawls = 4;
   State value, next_value;
   if (!residual(x, value)) return false;

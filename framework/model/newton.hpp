@@ -18,7 +18,8 @@ struct NewtonLimits {
 };
 
 /// Damped Newton from x, with Broyden's updates of a guessed Jacobian. Differences replace it only
-/// when that is slow. On success the last call of `residual` was at the x that is returned.
-bool find_root(const Residual& residual, State& x, Matrix jacobian, const NewtonLimits& limits);
+/// when that is slow. On success the last call of `residual` was at the x that is returned, and
+/// `jacobian` is a guess for there.
+bool find_root(const Residual& residual, State& x, Matrix& jacobian, const NewtonLimits& limits);
 
 }  // namespace incell::engine

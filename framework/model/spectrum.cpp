@@ -14,7 +14,7 @@ bool separate_roots(const Matrix& a, double* values) {
   incell::Matrix<N> fixed;
   for (int i = 0; i < N; ++i) std::copy_n(a[i], N, &fixed[i][0]);
   const Vector<N> roots = real_eigenvalues(fixed);
-  const double least_gap = N == 2 ? 0 : 0.02 * (roots[N - 1] - roots[0]);
+  const double least_gap = N == 2 ? 0 : 0.005 * (roots[N - 1] - roots[0]);
   for (int k = 0; k < N; ++k) {
     values[k] = roots[k];
     if (k > 0 && !(roots[k] - roots[k - 1] > least_gap)) return false;
@@ -115,6 +115,14 @@ bool decompose(const Matrix& a, Eigensystem& result) {
   return true;
 }
 
+double influential_size(const Matrix& a, double fastest, const State& scales, int k) {
+  double effect = 0;
+  for (int i = 0; i < a.size(); ++i) {
+    if (i != k && scales[i] > 0) effect = std::max(effect, std::abs(a[i][k]) / scales[i]);
+  }
+  return effect > 0 && std::isfinite(fastest / effect) ? fastest / effect : 0;
+}
+
 State scales_from(const Matrix& a, double fastest, State magnitudes) {
   const int size = a.size();
   State& scales = magnitudes;
@@ -127,13 +135,8 @@ State scales_from(const Matrix& a, double fastest, State magnitudes) {
     }
     return result;
   };
-  // The size at which an unknown that receives nothing, such as a bed, matters to the others.
   const auto influential = [&](int k) {
-    double effect = 0;
-    for (int i = 0; i < size && has_waves; ++i) {
-      if (i != k && scales[i] > 0) effect = std::max(effect, std::abs(a[i][k]) / scales[i]);
-    }
-    return effect > 0 && std::isfinite(fastest / effect) ? fastest / effect : 0;
+    return has_waves ? influential_size(a, fastest, scales, k) : 0;
   };
   // Only a marked rise counts, so that the passes do not feed on each other.
   const auto spread = [&] {
@@ -148,9 +151,8 @@ State scales_from(const Matrix& a, double fastest, State magnitudes) {
   };
   spread();
   for (int k = 0; k < size; ++k) {
-    const bool is_source = std::count(a[k], a[k] + size, 0.0) + (a[k][k] != 0 ? 1 : 0) == size;
     if (scales[k] > 0) {
-      if (is_source && a[k][k] == 0) scales[k] = std::max(scales[k], influential(k));
+      if (largest(a.row(k)) == 0) scales[k] = std::max(scales[k], influential(k));
       continue;
     }
     scales[k] = influential(k);

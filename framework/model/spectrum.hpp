@@ -53,6 +53,9 @@ struct Eigensystem {
 /// False if the scaled matrix has no real eigen-decomposition.
 bool decompose(const Matrix& a, Eigensystem& result);
 
+/// The size at which unknown k matters to others of these scales; zero if it acts on none.
+double influential_size(const Matrix& a, double fastest, const State& scales, int k);
+
 /// The work of natural_scales, given A(u) and its largest |eigenvalue|.
 State scales_from(const Matrix& a, double fastest, State magnitudes);
 

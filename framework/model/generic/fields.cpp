@@ -53,7 +53,10 @@ Fields::Fields(const PluginSystem& system, const State& left, const State& right
   chart_.scales = scales_from(matrices[left_fastest > right_fastest ? 0 : 1], fastest_, sizes);
   for (int k = 0; k < left.size(); ++k) {
     if (left[k] / right[k] > 0 && right[k] != 0 && keeps_its_sign(left, k)) {
-      chart_.logarithmic |= only(k);
+      if (chart_.scales[k] < 10 * sizes[k] || acts_at_its_own_size(left, k))
+        chart_.logarithmic |= only(k);
+    } else {
+      widen_scale(left, matrices[0], k);
     }
   }
 
@@ -84,6 +87,31 @@ bool Fields::keeps_its_sign(const State& u, int k) const {
   }
   // Otherwise the unknown may just be held within a band round another.
   return is_hyperbolic(with(1e-3)) || is_hyperbolic(with(1e3));
+}
+
+// A positive unknown may be small only for now, like the kinetic energy of a slow stream.
+bool Fields::acts_at_its_own_size(const State& u, int k) const {
+  const auto spread = [&](const State& v) {
+    const State speeds = eigenvalues_of(system_.matrix(v));
+    return speeds[v.size() - 1] - speeds[0];
+  };
+  State doubled = u;
+  doubled[k] *= 2;
+  return !system_.keeps_rules(doubled) || !(std::abs(spread(doubled) / spread(u) - 1) < 0.05);
+}
+
+// An unknown that happens to be near zero takes the size at which it matters to the others, unless
+// A(u) changes well before that.
+void Fields::widen_scale(const State& u, const Matrix& a, int k) {
+  State scales = chart_.scales;
+  scales[k] = std::min(influential_size(a, fastest_, scales, k), 1e3 * scales[k]);
+  if (!(scales[k] > 2 * chart_.scales[k])) return;
+  State moved = u;
+  moved[k] += 1e-4 * scales[k];
+  if (!system_.keeps_rules(moved)) return;
+  Matrix change = system_.matrix(moved);
+  for (int i = 0; i < a.size(); ++i) change.set_row(i, change.row(i) - a.row(i));
+  if (largest(scaled(change, scales)) < 5e-4 * fastest_) chart_.scales = scales;
 }
 
 State Fields::generic_state_near(const State& u) const {
@@ -194,7 +222,7 @@ RiemannOutcome Fields::characteristic(int f, const State& u, Characteristic& res
     if (!block_eigenvector(a, field.block, result.speed, field.multiplicity, field.which, vector)) {
       return RiemannOutcome::resonant;
     }
-    std::copy(vector.begin(), vector.end(), result.rows[k]);
+    result.rows.set_row(k, vector);
   }
   return RiemannOutcome::solved;
 }

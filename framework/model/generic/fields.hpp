@@ -37,7 +37,7 @@ struct WaveFamily {
 struct Characteristic {
   double speed = 0;
   Matrix rows;
-  State direction(int k = 0) const { return ConstRows{rows[k], 1}.get(0, rows.size()); }
+  State direction(int k = 0) const { return rows.row(k); }
 };
 
 class Fields {
@@ -70,6 +70,8 @@ class Fields {
  private:
   bool is_hyperbolic(const State& u) const;
   bool keeps_its_sign(const State& u, int k) const;
+  bool acts_at_its_own_size(const State& u, int k) const;
+  void widen_scale(const State& u, const Matrix& a, int k);
   State generic_state_near(const State& u) const;
   bool list_fields(const State& jump, const std::array<Matrix, 3>& matrices);
   void group_fields();

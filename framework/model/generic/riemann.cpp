@@ -41,7 +41,10 @@ RiemannOutcome search(const ExactRiemannSolver& solver, const Fields& fields,
   RiemannOutcome cause = RiemannOutcome::no_solution_found;
   for (auto order = orders.begin(); order != orders.end(); ++order) {
     if (std::find(orders.begin(), order, *order) != order) continue;
-    RiemannOutcome outcome = shooting.from_left(*order, waves);
+    RiemannOutcome outcome = shooting.from_left(*order, Approach::direct, waves);
+    if (outcome == RiemannOutcome::no_solution_found && !fields.has_driving_contact()) {
+      outcome = shooting.from_left(*order, Approach::gradual, waves);
+    }
     if (outcome == RiemannOutcome::solved) {
       orders[2] = order_found(waves);
       outcome = judge();

@@ -53,8 +53,10 @@ bool Shooting::round_one_jump(std::vector<Wave>& waves) {
   const double unit = std::max(largest(fields_.matrix(left_)), largest(fields_.matrix(right_)));
   const NewtonLimits limits{.good = 2e-15, .enough = 1e-13, .longest_step = 0.2, .iterations = 14};
   const double first_speed = fit.speed;
+  const Mask support = fields_.family(main).support, outside = fields_.active() & ~support;
   waves.assign(1, {main, kind, first_speed, first_speed, left_, right_});
-  if (largest(fit.defect) <= limits.good * unit) return true;
+  if (largest(fit.defect) <= limits.good * unit && largest(part(fit.jump, outside)) == 0)
+    return true;
 
   // The jump's own unknown is its speed, in units that make it count as much as a strength.
   const int families = fields_.family_count(), slot = fields_.family(main).first;
@@ -71,8 +73,11 @@ bool Shooting::round_one_jump(std::vector<Wave>& waves) {
     const State& outer = is_left ? left_ : right_;
     Characteristic here;
     if (!curves_.orient(f, outer, here)) return false;
-    const State stretch =
-        std::abs(here.speed - first_speed) / unit * over(chart.metric(outer), scales);
+    State stretch = over(chart.metric(outer), scales);
+    for (int k = 0; k < stretch.size(); ++k) {
+      stretch[k] *=
+          holds(support, k) ? std::abs(here.speed - first_speed) / unit : (is_left ? 1 : -1);
+    }
     for (int k = 0; k < fields_.family(f).count; ++k) {
       jacobian.set_column(fields_.family(f).first + k,
                           part(times(here.direction(k), stretch), active));
@@ -95,7 +100,12 @@ bool Shooting::round_one_jump(std::vector<Wave>& waves) {
     }
     if (largest(x) > 0) fit = jump_defect(path_, jump.left, jump.right, scales);
     jump.left_speed = jump.right_speed = first_speed + x[slot] * speed_unit;
-    value = 1 / unit * part(fit.defect + (fit.speed - jump.left_speed) * fit.jump, active);
+    value = 1 / unit * (fit.defect + (fit.speed - jump.left_speed) * fit.jump);
+    // At speed zero the jump conditions would let a shock carry a steady unknown.
+    for (int k = 0; k < value.size(); ++k) {
+      if (!holds(support, k)) value[k] = -fit.jump[k];
+    }
+    value = part(value, active);
     return is_finite(value);
   };
   State strengths(jacobian.size());
@@ -113,7 +123,8 @@ double Shooting::depth_of_expansion(const std::vector<Wave>& waves) const {
                   largest(part(chart.offset(last->left, last->right), chart.logarithmic)));
 }
 
-RiemannOutcome Shooting::from_left(const FamilyOrder& order, std::vector<Wave>& waves) {
+RiemannOutcome Shooting::from_left(const FamilyOrder& order, Approach approach,
+                                   std::vector<Wave>& waves) {
   const int families = fields_.family_count();
   const Mask active = fields_.active();
   Matrix jacobian(std::popcount(active));
@@ -127,6 +138,7 @@ RiemannOutcome Shooting::from_left(const FamilyOrder& order, std::vector<Wave>& 
 
   waves.resize(families);
   double depth = 0;
+  State target = right_;
   const auto residual = [&](const State& x, State& value) {
     if (depth > sure_vacuum) return false;
     for (int w = 0; w < families; ++w) {
@@ -134,17 +146,33 @@ RiemannOutcome Shooting::from_left(const FamilyOrder& order, std::vector<Wave>& 
         return false;
     }
     if (largest(x) > 1) depth = depth_of_expansion(waves);
-    value = part(fields_.chart().offset(right_, waves.back().right), active);
+    value = part(fields_.chart().offset(target, waves.back().right), active);
     return is_finite(value);
   };
   const double size = largest(fields_.chart().offset(left_, right_));
   const NewtonLimits limits{.good = 1e-15 * (1 + 10 * size),
-                            .enough = 1e-13 + 2e-11 * std::min(1.0, size),
+                            .enough = 1e-12 + 1e-10 * std::min(1.0, size),
                             .longest_step = 1.5,
                             .iterations = 100};
-  State strengths(jacobian.size());
-  if (find_root(std::cref(residual), strengths, jacobian, limits)) return RiemannOutcome::solved;
-  return depth > likely_vacuum ? RiemannOutcome::vacuum : curves_.obstacle();
+  const NewtonLimits on_the_way{
+      .good = 1e-6, .enough = 1e-6, .longest_step = 0.5, .iterations = 12};
+  State strengths(jacobian.size()), trend = strengths;
+  const bool is_gradual = approach == Approach::gradual;
+  for (double done = 0, stride = is_gradual ? 0.05 : 1; done < 1;) {
+    const double next = std::min(1.0, done + stride);
+    target = next == 1 ? right_ : left_ + next * (right_ - left_);
+    State guess = strengths + (next - done) * trend;
+    if (fields_.system().keeps_rules(target) &&
+        find_root(std::cref(residual), guess, jacobian, next == 1 ? limits : on_the_way)) {
+      trend = 1 / (next - done) * (guess - strengths);
+      strengths = guess;
+      stride = 1.6 * (next - done);
+      done = next;
+    } else if (stride = (next - done) / 4; !is_gradual || stride < 2e-4 || depth > likely_vacuum) {
+      return depth > likely_vacuum ? RiemannOutcome::vacuum : curves_.obstacle();
+    }
+  }
+  return RiemannOutcome::solved;
 }
 
 }  // namespace incell::engine

@@ -13,6 +13,9 @@ using FamilyOrder = std::array<int, max_unknowns>;
 /// The families in the order of these speeds, one for each.
 FamilyOrder order_by(const State& speeds);
 
+/// Straight at the right state, or by continuation through the states on the segment to it.
+enum class Approach { direct, gradual };
+
 /// Both searches leave one wave for each family, with Wave::family its index in Fields. They do not
 /// test the waves' order or admissibility, and the last may miss `right` by round-off.
 class Shooting {
@@ -25,7 +28,7 @@ class Shooting {
   bool round_one_jump(std::vector<Wave>& waves);
 
   /// For any pair: the waves are followed from the left state. `solved`, or the likely cause.
-  RiemannOutcome from_left(const FamilyOrder& order, std::vector<Wave>& waves);
+  RiemannOutcome from_left(const FamilyOrder& order, Approach approach, std::vector<Wave>& waves);
 
   const WaveCurves& curves() const { return curves_; }
 

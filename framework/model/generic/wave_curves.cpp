@@ -12,7 +12,14 @@ constexpr double straight = 3e-8;
 constexpr int work_allowed = 20000, work_of_an_integral = 10;
 
 double length_of(const State& u) { return std::sqrt(dot(u, u)); }
-State row_of(const Matrix& a, int k) { return ConstRows{a[k], 1}.get(0, a.size()); }
+
+void orthonormalise(Matrix& rows, int count) {
+  for (int k = 0; k < count; ++k) {
+    State row = rows.row(k);
+    for (int i = 0; i < k; ++i) row.add(-dot(row, rows.row(i)), rows.row(i));
+    rows.set_row(k, 1 / length_of(row) * row);
+  }
+}
 
 }  // namespace
 
@@ -45,13 +52,7 @@ bool WaveCurves::note(RiemannOutcome outcome) {
 
 bool WaveCurves::orient(int family, const State& u, Characteristic& directions) {
   if (!note(fields_.characteristic(family, u, directions))) return false;
-  for (int k = 1; k < fields_.family(family).count; ++k) {
-    State row = directions.direction(k);
-    for (int i = 0; i < k; ++i)
-      row.add(-dot(row, directions.direction(i)), directions.direction(i));
-    row *= 1 / length_of(row);
-    std::copy(row.begin(), row.end(), directions.rows[k]);
-  }
+  orthonormalise(directions.rows, fields_.family(family).count);
   memory_[family] = {directions.rows, u, State(u.size())};
   return is_finite(directions.rows) || note(RiemannOutcome::resonant);
 }
@@ -60,7 +61,7 @@ bool WaveCurves::orient(int family, const State& u, Characteristic& directions) 
 // two if it has turned far.
 void WaveCurves::turn_reference(int family, const State& u, State direction, int halvings) {
   Memory& memory = memory_[family];
-  if (halvings > 0 && std::abs(dot(direction, row_of(memory.reference, 0))) < 0.95) {
+  if (halvings > 0 && std::abs(dot(direction, memory.reference.row(0))) < 0.95) {
     const Chart& chart = fields_.chart();
     const State middle = chart.moved(u, 0.5, chart.offset(u, memory.place));
     Characteristic there;
@@ -69,23 +70,26 @@ void WaveCurves::turn_reference(int family, const State& u, State direction, int
       return turn_reference(family, u, direction, halvings - 1);
     }
   }
-  if (dot(direction, row_of(memory.reference, 0)) < 0) direction *= -1;
-  std::copy(direction.begin(), direction.end(), memory.reference[0]);
+  if (dot(direction, memory.reference.row(0)) < 0) direction *= -1;
+  memory.reference.set_row(0, direction);
   memory.place = u;
 }
 
 // The wave in the linear approximation. A repeated family's strengths are its parts along the
 // reference directions, since its own eigenvectors are not unique.
-State WaveCurves::first_step(int family, const State& u, const Characteristic& here, const State& strengths) {
+State WaveCurves::first_step(int family, const State& u, const Characteristic& here,
+                             const State& strengths) {
   const WaveFamily& group = fields_.family(family);
-  const Matrix& reference = memory_[family].reference; if (group.count == 1) { turn_reference(family, u, here.direction(), 6); return strengths[group.first] * row_of(reference, 0);
+  const Matrix& reference = memory_[family].reference;
+  if (group.count == 1) {
+    turn_reference(family, u, here.direction(), 6);
+    return strengths[group.first] * reference.row(0);
   }
   Matrix overlap(group.count);
   State wanted(group.count), step(reference.size());
   for (int i = 0; i < group.count; ++i) {
     wanted[i] = strengths[group.first + i];
-    for (int k = 0; k < group.count; ++k)
-      overlap[i][k] = dot(row_of(reference, i), here.direction(k));
+    for (int k = 0; k < group.count; ++k) overlap[i][k] = dot(reference.row(i), here.direction(k));
   }
   const State weights = Elimination(overlap).solve(wanted);
   for (int k = 0; k < group.count; ++k) step.add(weights[k], here.direction(k));
@@ -163,7 +167,7 @@ bool WaveCurves::jump(int family, const State& from, int side, const State& step
     if (correct(problem, next * step, guess, wave)) {
       heading = 1 / (next - done) * (guess - reached);
       reached = guess, done = next;
- stride = std::min(1.5 * stride, longest / length);
+      stride = std::min(1.5 * stride, longest / length);
     } else if ((stride /= 3) * length < shortest * std::min(1.0, length)) {
       return false;
     }
@@ -177,33 +181,41 @@ bool WaveCurves::jump(int family, const State& from, int side, const State& step
 bool WaveCurves::correct(const Jump& jump, const State& step, State& chord, Wave& wave) {
   const WaveFamily& group = fields_.family(jump.family);
   const Chart& chart = fields_.chart();
-  const int size = jump.from.size();
+  const PluginSystem& system = fields_.system();
   const double length = length_of(step);
   const State guessed = chart.moved(jump.from, 1, chord);
-  if (!fields_.system().keeps_rules(guessed)) return false;
-  const State scales = magnitudes(chart.metric(jump.from), chart.metric(guessed));
-  const Matrix& reference = memory_[jump.family].reference;
+  if (!system.keeps_rules(guessed)) return false;
 
-  const Matrix a = fields_.matrix(guessed);
-  const double unit = std::max(largest(a), 1e-6 * fields_.fastest());
+  // In these scales each condition has about the same round-off.
+  const Matrix a = system.matrix(guessed);
+  const double unit =
+      std::max({1e-3 * fields_.fastest(), std::abs(jump.speed), largest(eigenvalues_of(a))});
+  const State metric = chart.metric(guessed);
+  const State scales = scales_from(a, unit, magnitudes(chart.metric(jump.from), metric));
+  const State stretch = over(metric, scales);
+  Matrix free = memory_[jump.family].reference;  // in z
+  if (group.count == 1) free.set_row(0, 1 / length_of(chord) * chord);
+  Matrix spare = free;  // the same directions among the conditions
+  for (int k = 0; k < group.count; ++k) spare.set_row(k, times(free.row(k), stretch));
+  orthonormalise(spare, group.count);
+
   double unmet = 0;
   const auto residual = [&](const State& x, State& value) {
-    const State w = whole(x, group.support, size);
+    const State w = whole(x, group.support, a.size());
     wave.right = chart.moved(jump.from, length, w);
-    if ((work_left_ -= work_of_an_integral) < 0 || !fields_.system().keeps_rules(wave.right))
-      return false;
+    if ((work_left_ -= work_of_an_integral) < 0 || !system.keeps_rules(wave.right)) return false;
     const JumpDefect fit = jump.side > 0 ? jump_defect(path_, jump.from, wave.right, scales)
                                          : jump_defect(path_, wave.right, jump.from, scales);
     wave.left_speed = wave.right_speed = fit.speed;
-    State full = jump.side / (unit * length) * fit.defect;
-    if (group.is_standing) unmet = std::abs(fit.speed) * largest(fit.jump) / unit;
- if (group.count == 1) { full.add(jump.side * (length_of(w) - 1) / length_of(fit.jump), fit.jump);
+    const State at_own_speed = fit.defect + (fit.speed - jump.speed) * fit.jump;
+    if (group.count > 1 || group.is_standing) unmet = largest(at_own_speed) / unit;
+    State full = jump.side / (unit * length) * (group.count == 1 ? fit.defect : at_own_speed);
+    if (group.count == 1) {
+      full.add(jump.side * (length_of(w) - 1) / length_of(fit.jump), fit.jump);
     } else {
-      full.add(jump.side * (fit.speed - jump.speed) / (unit * length), fit.jump);
-      unmet = largest(fit.defect + (fit.speed - jump.speed) * fit.jump) / unit;
       for (int k = 0; k < group.count; ++k) {
-        const State row = row_of(reference, k);
-        full.add(dot(row, w) - dot(row, step) / length - dot(row, full), row);
+        const double excess = dot(free.row(k), w) - dot(free.row(k), step) / length;
+        full.add(excess - dot(spare.row(k), full), spare.row(k));
       }
     }
     value = part(full, group.support);
@@ -211,33 +223,30 @@ bool WaveCurves::correct(const Jump& jump, const State& step, State& chord, Wave
   };
 
   // The Jacobian of a conservation law: A - speed, except along the free directions.
-  const double speed =
-      group.is_degenerate ? jump.speed : (jump.speed + fields_.speed(jump.family, guessed)) / 2;
-  const Matrix shifted = part(a, group.support, std::isnan(speed) ? jump.speed : speed);
-  const int count = shifted.size();
-  Matrix jacobian(count);
-  State x = 1 / length * part(chord, group.support);
-  const State stretch = part(over(chart.metric(guessed), scales), group.support);
-  for (int k = 0; k < count; ++k) {
-    State column(count);
-    for (int i = 0; i < count; ++i) column[i] = stretch[i] * shifted[i][k] / unit;
-    for (int d = 0; d < group.count; ++d) {
-      const State free =
-          group.count == 1 ? 1 / length_of(x) * x : part(row_of(reference, d), group.support);
-      column.add(free[k] - dot(free, column), free);
+  const double end_speed = group.is_degenerate ? jump.speed : fields_.speed(jump.family, guessed);
+  const double speed = std::isnan(end_speed) ? jump.speed : (jump.speed + end_speed) / 2;
+  Matrix jacobian(a.size());
+  for (int k = 0; k < a.size(); ++k) {
+    State column(a.size());
+    for (int i = 0; i < a.size(); ++i) {
+      column[i] = (a[i][k] - (i == k ? speed : 0)) * metric[k] / (scales[i] * unit);
     }
+    for (int d = 0; d < group.count; ++d)
+      column.add(free[d][k] - dot(spare.row(d), column), spare.row(d));
     jacobian.set_column(k, column);
   }
 
-  const NewtonLimits limits{.good = 1e-15 * (1 + 1 / length),
+  const NewtonLimits limits{.good = 4e-16 * (1 + 1 / length),
                             .enough = 1e-12 * (1 + 1 / length),
                             .longest_step = 0.5,
                             .iterations = 30};
-  if (!find_root(std::cref(residual), x, jacobian, limits) || unmet > 1e-10) return false;
-  const State found = length * whole(x, group.support, size);
+  State x = 1 / length * part(chord, group.support);
+  jacobian = part(jacobian, group.support);
+  if (!find_root(std::cref(residual), x, jacobian, limits)) return false;
+  const State found = length * whole(x, group.support, a.size());
   const bool is_on_branch = group.count > 1 || dot(found, chord) > 0.5 * length * length_of(chord);
   chord = found;
-  return is_on_branch;
+  return is_on_branch && unmet <= 1e-10;
 }
 
 }  // namespace incell::engine

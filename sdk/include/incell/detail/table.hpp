@@ -37,7 +37,8 @@ class Table {
                 "InCell: each of several models in a plugin needs its own `family`");
   static_assert(((&Others::unknowns == &M::unknowns) && ...),
                 "InCell: the models of one plugin derive from one struct that lists the unknowns");
-  static_assert(sizeof(CompleteInstance<M>) > 0);  // Its checks come before any other error.
+  // This completes the type, so that its checks come before any other error.
+  static_assert(std::is_base_of_v<AnyInstance, CompleteInstance<M>>);
   static constexpr int size = M::unknown_count;
 
  public:

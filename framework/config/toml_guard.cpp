@@ -8,7 +8,7 @@
 namespace incell::engine {
 namespace {
 
-constexpr std::string_view no_break_space = "\u00A0";
+constexpr std::string_view pasted_space = "\u00A0";
 
 class TomlGuard {
  public:
@@ -23,8 +23,8 @@ class TomlGuard {
         continue;
       }
       // Text copied from a web page has these in place of spaces.
-      if (text_.substr(at_).starts_with(no_break_space)) {
-        at_ += no_break_space.size();
+      if (text_.substr(at_).starts_with(pasted_space)) {
+        at_ += pasted_space.size();
         kept_ += ' ';
         continue;
       }

@@ -43,8 +43,15 @@ class Sampler {
 
   bool admits(const State& u) {
     const auto violation = system_.violation(u);
-    if (violation) ++refusals_[violation->rule];
-    return !violation;
+    if (violation) {
+      ++refusals_[violation->rule];
+      return false;
+    }
+    // A state that the model would clean, such as a dry cell with momentum, is not one of its own.
+    State cleaned = u;
+    double fastest = 0;
+    system_.survey(1, as_rows(cleaned), &fastest);
+    return cleaned == u;
   }
 
   /// Values near one come first. Their range widens for a model that refuses those.
@@ -70,7 +77,8 @@ class Sampler {
   bool has_room(const State& u) {
     for (int k = 0; k < 2 * size_; ++k) {
       State moved = u;
-      moved[k / 2] *= k % 2 == 0 ? 1.05 : 0.95;
+      const double size = u[k / 2] != 0 ? u[k / 2] : 1e-6 * largest(u);
+      moved[k / 2] += (k % 2 == 0 ? 0.05 : -0.05) * size;
       if (!admits(moved)) return false;
     }
     return true;

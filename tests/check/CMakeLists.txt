@@ -1,0 +1,11 @@
+include(../support/fixture.cmake)
+
+foreach(mistake sound_water wrong_sign printed_roe_speeds short_path not_conserved)
+  incell_add_fixture(${mistake} water.c MISTAKE=${mistake})
+endforeach()
+foreach(mistake sound_burgers only_large_states wrong_shock_speed expansion_shock solves_nothing
+                admits_nothing crashes hangs)
+  incell_add_fixture(${mistake} burgers.c MISTAKE=${mistake})
+endforeach()
+
+incell_add_pytest()

@@ -56,13 +56,13 @@ TWO_WAY = [
 
 def standing_jump_in_layers():
     """Both layers keep their discharge, and deepen to what their momentum allows."""
-    q, before = 2.2, np.array([0.5, 0.5])
+    q, before = 1.7, np.array([0.5, 0.5])
 
     def momentum(after):
         rise = np.array([[1, 1], [0.5, 1]]) @ (after - before)
         return q**2 * (1 / after - 1 / before) + G * (before + after) / 2 * rise
 
-    after = np.array([0.9, 0.9])
+    after = np.array([0.62, 0.62])
     for _ in range(30):
         slopes = [(momentum(after + 1e-7 * unit) - momentum(after)) / 1e-7 for unit in np.eye(2)]
         after -= np.linalg.solve(np.transpose(slopes), momentum(after))

@@ -83,14 +83,17 @@ std::vector<std::string> comparison_notes(const std::vector<Contender>& contende
   return notes;
 }
 
-std::string contenders_json(const std::vector<Contender>& contenders, int shown_order) {
+// The page opens with the standard scheme, ours, and the run file's own.
+std::string contenders_json(const std::vector<Contender>& contenders, const SchemeOptions& chosen) {
+  const std::array shown{Reconstruction::none, Reconstruction::tracked, chosen.reconstruction};
   std::vector<std::string> entries;
   for (const Contender& contender : contenders) {
     if (!contender.trial.finished()) continue;
-    entries.push_back(
-        fmt::format(R"({{"name":"{}","reconstruction":"{}","order":{},"shown":{},"computed":{}}})",
-                    contender.name(), word_for(contender.reconstruction), contender.order,
-                    contender.order == shown_order, contender.profiles));
+    entries.push_back(fmt::format(
+        R"({{"name":"{}","reconstruction":"{}","order":{},"shown":{},"computed":{}}})",
+        contender.name(), word_for(contender.reconstruction), contender.order,
+        contender.order == chosen.order && std::ranges::count(shown, contender.reconstruction) > 0,
+        contender.profiles));
   }
   return fmt::format("[{}]", fmt::join(entries, ","));
 }
@@ -129,7 +132,7 @@ ExitStatus run_compare(const RunArguments& arguments) {
   page.notes = comparison_notes(contenders, study, run);
   page.tables = {contender_table(contenders, study, run.declaration().unknowns)};
   page.data = fmt::format(R"("exact":{},"schemes":{})", exact.empty() ? "[]" : exact,
-                          contenders_json(contenders, run.scheme.order));
+                          contenders_json(contenders, run.scheme));
   ResultTable csv{"", study.csv_header(), {}};
   for (const auto& [reconstruction, order, trial, profiles] : contenders) {
     csv.rows.push_back(

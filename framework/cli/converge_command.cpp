@@ -125,7 +125,9 @@ class Refinement {
       notes.emplace_back(
           "No exact solution is known, so the finest mesh stands in for it. That "
           "cannot reveal a wrong limit.");
-      if (cells_.size() < 3) notes.emplace_back("An order then takes three meshes.");
+      notes.emplace_back(
+          "An order then takes three meshes: it comes from the differences between a mesh and its "
+          "two neighbours.");
     }
     const auto has_round_off = [&](const StudyRun& trial) {
       return std::ranges::any_of(trial.errors, &StudyError::is_round_off);
@@ -142,8 +144,14 @@ class Refinement {
     const StudyError* coarse = m > 0 ? trials_[m - 1].error(variable) : nullptr;
     const StudyError* fine = trials_[m].error(variable);
     if (!coarse || !fine || coarse->is_round_off() || fine->is_round_off()) return std::nullopt;
-    return observed_order(cells_[m - 1], coarse->norms.*norm.value, cells_[m],
-                          fine->norms.*norm.value, reference_);
+    if (!reference_) {
+      return order_from_errors(cells_[m - 1], cells_[m],
+                               coarse->norms.*norm.value / fine->norms.*norm.value);
+    }
+    if (!trials_[m + 1].finished()) return std::nullopt;
+    return order_from_differences(
+        cells_[m - 1], cells_[m], cells_[m + 1],
+        coarse->from_previous.*norm.value / fine->from_previous.*norm.value);
   }
 
   const Study& study_;

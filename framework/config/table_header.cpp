@@ -65,7 +65,7 @@ class HeaderSearch {
       choices.push_back(fmt::format("(x, {})", fmt::join(names_in(set), ", ")));
     }
     const std::string cause = miss_line_ > 0
-                                  ? fmt::format("the header lacks {}", fmt::join(miss_, ", "))
+                                  ? fmt::format("the header lacks {}", fmt::join(miss_, " and "))
                               : lines_.number() == 0 ? "the file is empty"
                                                      : "no header was found";
     return lines_.error(miss_line_ > 0 ? miss_line_ : std::min<std::int64_t>(lines_.number(), 1), 0,

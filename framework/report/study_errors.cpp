@@ -6,10 +6,48 @@
 #include "config/table_initial.hpp"
 
 namespace incell::engine {
+namespace {
+
+std::shared_ptr<const Table> table_of(const Snapshot& now) {
+  auto table = std::make_shared<Table>();
+  table->width = now.declaration().unknowns;
+  table->values.reserve(static_cast<std::size_t>(table->width * now.problem().mesh.cells));
+  now.for_each_chunk([&](Index, Index count, ConstRows values) {
+    for (Index j = 0; j < count; ++j) {
+      for (int k = 0; k < table->width; ++k) table->values.push_back(values[k][j]);
+    }
+  });
+  return table;
+}
+
+std::vector<ErrorNorms> differences(const Snapshot& now,
+                                    const std::shared_ptr<const Table>& other) {
+  const auto& system = now.problem().model.system;
+  const auto averages = table_on_mesh(other, system, now.problem().mesh);
+  const int variables = static_cast<int>(now.declaration().variables.size());
+  std::vector<int> all(static_cast<std::size_t>(variables));
+  std::iota(all.begin(), all.end(), 0);
+  return norms_against(now, all, [&](Index first, Index count, Rows values) {
+    averages->fill(first, count, values);
+    if (variables > system->size()) {
+      system->derive(count, values, {values[system->size()], values.stride});
+    }
+  });
+}
+
+double log_of_ratio(Index a, Index b) {
+  return std::log(static_cast<double>(a) / static_cast<double>(b));
+}
+
+}  // namespace
 
 std::vector<StudyError> ErrorGauge::measure(const RunDescription& run, const Snapshot& now) {
-  const std::vector<ErrorNorms> all = reference_ ? differences(now) : measure_errors(run, now);
-  if (all.empty()) keep_as_reference(now);
+  const std::vector<ErrorNorms> all =
+      reference_ ? differences(now, reference_) : measure_errors(run, now);
+  if (all.empty()) {
+    previous_ = reference_ = table_of(now);
+    return {};
+  }
 
   // An unknown that is zero throughout is measured against the size that the model gives it.
   const State& scales = now.history().scales;
@@ -27,50 +65,30 @@ std::vector<StudyError> ErrorGauge::measure(const RunDescription& run, const Sna
     errors.push_back(
         {norms, mean == 0 ? 0 : mean / std::max(is_noise ? scales[k] : sizes[k], mean)});
   }
+  if (!reference_) return errors;
+  for (const ErrorNorms& norms : differences(now, previous_)) {
+    for (StudyError& error : errors) {
+      if (error.norms.variable == norms.variable) error.from_previous = norms;
+    }
+  }
+  previous_ = table_of(now);
   return errors;
 }
 
-void ErrorGauge::keep_as_reference(const Snapshot& now) {
-  auto table = std::make_shared<Table>();
-  table->width = now.declaration().unknowns;
-  table->values.reserve(static_cast<std::size_t>(table->width * now.problem().mesh.cells));
-  now.for_each_chunk([&](Index, Index count, ConstRows values) {
-    for (Index j = 0; j < count; ++j) {
-      for (int k = 0; k < table->width; ++k) table->values.push_back(values[k][j]);
-    }
-  });
-  reference_ = std::move(table);
+double order_from_errors(Index coarse, Index fine, double ratio) {
+  return std::log(ratio) / log_of_ratio(fine, coarse);
 }
 
-std::vector<ErrorNorms> ErrorGauge::differences(const Snapshot& now) const {
-  const auto& system = now.problem().model.system;
-  const auto averages = table_on_mesh(reference_, system, now.problem().mesh);
-  const int variables = static_cast<int>(now.declaration().variables.size());
-  std::vector<int> all(static_cast<std::size_t>(variables));
-  std::iota(all.begin(), all.end(), 0);
-  return norms_against(now, all, [&](Index first, Index count, Rows values) {
-    averages->fill(first, count, values);
-    if (variables > system->size()) {
-      system->derive(count, values, {values[system->size()], values.stride});
-    }
-  });
-}
-
-double observed_order(Index coarse_cells, double coarse_error, Index fine_cells, double fine_error,
-                      std::optional<Index> reference_cells) {
-  const auto log_ratio = [](Index a, Index b) {
-    return std::log(static_cast<double>(a) / static_cast<double>(b));
-  };
-  const double ratio = coarse_error / fine_error;
-  if (!reference_cells || ratio <= 1) return std::log(ratio) / log_ratio(fine_cells, coarse_cells);
+double order_from_differences(Index coarse, Index middle, Index fine, double ratio) {
+  // (h_coarse^p - h_middle^p) / (h_middle^p - h_fine^p) rises with p.
   const auto excess = [&](double p) {
-    return std::expm1(p * log_ratio(*reference_cells, coarse_cells)) /
-               std::expm1(p * log_ratio(*reference_cells, fine_cells)) -
+    return -std::expm1(p * log_of_ratio(middle, coarse)) /
+               std::expm1(p * log_of_ratio(middle, fine)) -
            ratio;
   };
-  // Differences that fall more slowly than those of any positive order show no convergence.
-  constexpr double least = 1e-6, most = 20;
-  if (excess(least) >= 0) return 0;
+  // Uneven bounds, so that no midpoint is 0.
+  constexpr double least = -10, most = 20;
+  if (!(excess(least) < 0)) return least;
   if (!(excess(most) > 0)) return most;
   const auto close = [](double low, double high) { return high - low < 1e-9; };
   return boost::math::tools::bisect(excess, least, most, close).first;

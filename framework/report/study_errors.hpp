@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <vector>
 
 #include "config/table.hpp"
@@ -13,6 +12,8 @@ namespace incell::engine {
 struct StudyError {
   ErrorNorms norms;
   double relative = 0;  ///< the mean error over the variable's largest magnitude
+  /// Without an exact solution, the difference from the state that was measured before this one.
+  ErrorNorms from_previous = {};
 
   bool is_round_off() const { return relative < 1e-12; }
 };
@@ -26,15 +27,14 @@ class ErrorGauge {
   bool uses_reference() const { return reference_ != nullptr; }
 
  private:
-  void keep_as_reference(const Snapshot& now);
-  std::vector<ErrorNorms> differences(const Snapshot& now) const;
-
-  std::shared_ptr<const Table> reference_;
+  std::shared_ptr<const Table> reference_, previous_;
 };
 
-/// The p for which errors C h^p have the ratio coarse_error / fine_error. Differences from a mesh
-/// of `reference_cells` are taken as C (h^p - h_reference^p), without which p would be too high.
-double observed_order(Index coarse_cells, double coarse_error, Index fine_cells, double fine_error,
-                      std::optional<Index> reference_cells);
+/// The p for which errors C h^p on two meshes have that ratio, the coarser's over the finer's.
+double order_from_errors(Index coarse, Index fine, double ratio);
+
+/// The same from the differences between neighbours among three meshes (Richardson). Differences
+/// from the finest mesh would give too high an order.
+double order_from_differences(Index coarse, Index middle, Index fine, double ratio);
 
 }  // namespace incell::engine

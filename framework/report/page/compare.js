@@ -4,7 +4,7 @@ const colors = { none: palette[1], roe: palette[2], exact: palette[3], tracked: 
 const styles = [
   exactStyle,
   ...data.schemes.map((scheme) => ({
-    name: scheme.name,
+    name: scheme.name.replace("none", "none (standard)"),
     color: colors[scheme.reconstruction],
     width: 1.75,
     dashed: scheme.order === 1,

@@ -16,13 +16,17 @@ const meshes = data.meshes.map((mesh) => Math.log10(mesh.cells));
 function decadeTicks(low, high) {
   const ticks = [];
   const step = Math.ceil((high - low) / 10);
-  for (let v = Math.ceil(low); v <= high; v += step) ticks.push({ v, label: `1e${v}` });
+  for (let power = Math.ceil(low); power <= high; power += step) {
+    ticks.push({ v: insideAxis(power, low, high), label: `1e${power}` });
+  }
   return ticks;
 }
 
 function drawNorm(figure, norm) {
   const curves = data.variables.map((_, k) =>
-    data.meshes.flatMap((mesh, m) => (mesh[norm][k] > 0 ? [[meshes[m], Math.log10(mesh[norm][k])]] : [])),
+    data.meshes
+      .map((mesh, m) => [meshes[m], Math.log10(mesh[norm][k])])
+      .filter(([, error]) => Number.isFinite(error)),
   );
   const errors = curves.flat().map((point) => point[1]);
   if (errors.length === 0) {
@@ -55,5 +59,7 @@ const graphs = Object.entries(figures).map(([norm, figure]) => drawNorm(figure, 
 const redrawAll = () => {
   for (const graph of graphs) graph?.updateOptions(seriesOptions([...styles, ...guides]));
 };
-for (const style of styles) addLegendEntry(byId("legend"), style, redrawAll);
+styles.forEach((style, k) => {
+  if (data.meshes.some((mesh) => mesh.l1[k] > 0)) addLegendEntry(byId("legend"), style, redrawAll);
+});
 for (const guide of guides) addLegendEntry(byId("legend"), guide);

@@ -20,6 +20,9 @@ function formatNumber(value, digits = 6) {
   return size !== 0 && (size < 1e-4 || size >= 1e7) ? rounded.toExponential() : String(rounded);
 }
 
+// dygraphs leaves out a tick at the very end of an axis.
+const insideAxis = (value, low, high) => Math.max(low, Math.min(value, high - 1e-4 * (high - low)));
+
 // Round ticks, with no more digits than tell them apart.
 function linearTicks(spacing) {
   return (low, high, pixels) => {
@@ -29,7 +32,8 @@ function linearTicks(spacing) {
     const ticks = [];
     for (let k = Math.ceil(low / step - 1e-9); k <= high / step + 1e-9 && ticks.length < 50; ++k) {
       const digits = 2 + Math.floor(Math.log10(Math.max(Math.abs(k), 1)));
-      ticks.push({ v: k * step, label: formatNumber(k * step, Math.min(digits, 17)) });
+      const label = formatNumber(k * step, Math.min(digits, 17));
+      ticks.push({ v: insideAxis(k * step, low, high), label });
     }
     return ticks;
   };
@@ -88,7 +92,8 @@ function addFigure(parent, name, text) {
   const caption = append(figure, "figcaption");
   append(caption, "b", name);
   append(caption, "span", text, "quiet");
-  return { chart: append(figure, "div", "", "chart"), readout: append(figure, "div", "", "readout") };
+  const chart = append(figure, "div", "", "chart");
+  return { chart, readout: append(figure, "div", "", "readout") };
 }
 
 function drawGraph(figure, rows, options) {
@@ -98,7 +103,7 @@ function drawGraph(figure, rows, options) {
     highlightCircleSize: 0,
     gridLineColor: "#dfe3e8",
     axisLineColor: "#59636e",
-    rightGap: 24,
+    rightGap: 40,
     xlabel: "x",
     axes: {
       x: { ticker: linearTicks(70), axisLabelWidth: 100 },

@@ -56,6 +56,9 @@ class SpaceTime {
       addLegendEntry(byId("front-key"), { name, color: "#111", width: 2, dashed: isContact });
     }
     if (this.paths.length === 0) byId("front-key").textContent = "No fronts were tracked.";
+    if (data.frames.length > 1) {
+      addLegendEntry(byId("front-key"), { name: "frame shown", color: palette[1], width: 2 });
+    }
 
     this.paint(0);
     this.times = [samples[0].time, samples.at(-1).time];
@@ -94,9 +97,10 @@ class SpaceTime {
     context.imageSmoothingEnabled = false;
     const [left, right] = domain.map((x) => graph.toDomXCoord(x));
     this.samples.forEach(({ time }, i) => {
-      const edge = (j) => Math.round(graph.toDomYCoord((time + (this.samples[j]?.time ?? time)) / 2));
-      const [top, bottom] = [edge(i + 1), edge(i - 1)];
-      context.drawImage(this.image, 0, i, this.image.width, 1, left, top, right - left, bottom - top);
+      const halfWay = (j) => (time + (this.samples[j]?.time ?? time)) / 2;
+      const [top, bottom] = [i + 1, i - 1].map((j) => Math.round(graph.toDomYCoord(halfWay(j))));
+      const row = [0, i, this.image.width, 1];
+      context.drawImage(this.image, ...row, left, top, right - left, bottom - top);
     });
     const stroke = (points, color, dashes) => {
       Object.assign(context, { strokeStyle: color, lineWidth: this.paths.length > 50 ? 1 : 2 });

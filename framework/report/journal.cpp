@@ -58,30 +58,39 @@ void Journal::end() {
   require_good();
 }
 
+void Journal::Record::read(void* bytes, std::uint64_t count) {
+  stream.read(static_cast<char*>(bytes), static_cast<std::streamsize>(count));
+  unread -= count;
+}
+
 void Journal::for_each(const Visitor& visit) const {
-  scan(std::numeric_limits<double>::infinity(), visit);
+  std::error_code missing;
+  const std::uint64_t length = scan(std::numeric_limits<double>::infinity(), visit);
+  if (length == std::filesystem::file_size(file_, missing)) return;
+  throw Error(ExitStatus::output_failed,
+              fmt::format("cannot read {} back; it was changed during the run", file_.string()));
 }
 
 std::uint64_t Journal::scan(double until, const Visitor& visit) const {
   std::ifstream stream(file_, std::ios::binary);
   std::string heading(heading_.size(), '\0');
   if (!stream.read(heading.data(), std::ssize(heading)) || heading != heading_) return 0;
-  for (;;) {
-    const std::streampos start = stream.tellg();
+  for (std::uint64_t length = heading.size();;) {
     double time = 0;
     std::uint64_t size = 0, seal = 0;
     if (!get_raw(stream, time) || !get_raw(stream, size) || !(time <= until) || size >> 60 != 0) {
-      return start;
+      return length;
     }
-    const std::streampos bytes = stream.tellg();
-    stream.seekg(static_cast<std::streamoff>(size), std::ios::cur);
-    if (!get_raw(stream, seal) || seal != ~size) return start;
-    if (!visit) continue;
-    const std::streampos next = stream.tellg();
-    visit(time, size, stream.seekg(bytes));
-    if (!stream.seekg(next)) {
-      throw Error(ExitStatus::output_failed, fmt::format("cannot read {} back", file_.string()));
+    Record record{time, size, stream};
+    if (visit) visit(record);
+    // A seek empties the stream's buffer, which makes it the slower way past a short record.
+    if (const auto rest = static_cast<std::streamoff>(record.unread); rest > 1 << 16) {
+      stream.seekg(rest, std::ios::cur);
+    } else {
+      stream.ignore(rest);
     }
+    if (!get_raw(stream, seal) || seal != ~size) return length;
+    length += sizeof time + sizeof size + size + sizeof seal;
   }
 }
 

@@ -24,8 +24,14 @@ class Journal {
   void write(std::string_view bytes);
   void end();
 
-  /// The visitor may read the record's bytes from the stream.
-  using Visitor = std::function<void(double time, std::uint64_t size, std::istream& bytes)>;
+  struct Record {
+    double time;
+    std::uint64_t unread;  ///< at first its size
+    std::istream& stream;
+
+    void read(void* bytes, std::uint64_t count);
+  };
+  using Visitor = std::function<void(Record& record)>;
   void for_each(const Visitor& visit) const;
 
   /// Whether an earlier run's file was taken over.

@@ -65,7 +65,8 @@ class NetcdfObserver final : public Observer {
   }
 
   void finish(const Snapshot& last, const RunResult& result) override {
-    journal_->for_each([&](double time, auto, auto&) { layout_.times.push_back(time); });
+    journal_->for_each(
+        [&](const Journal::Record& record) { layout_.times.push_back(record.time); });
     const Index frames = std::ssize(layout_.times);
     if (frames == 0 || layout_.times.back() < last.history().time) {
       layout_.times.push_back(last.history().time);
@@ -119,11 +120,9 @@ class NetcdfObserver final : public Observer {
       file.write_x(first, count, rows[0]);
     });
     Index frame = 0;
-    journal_->for_each([&](double, auto, std::istream& bytes) {
+    journal_->for_each([&](Journal::Record& record) {
       for_each_chunk([&](Index first, Index count, Rows rows) {
-        for (int k = 0; k < variables_; ++k) {
-          bytes.read(reinterpret_cast<char*>(rows[k]), count * Index{sizeof(double)});
-        }
+        for (int k = 0; k < variables_; ++k) record.read(rows[k], count * sizeof(double));
         file.write(frame, first, count, rows);
       });
       ++frame;

@@ -61,7 +61,11 @@ std::string script_string(std::string_view text) {
   std::string json = "\"";
   for (const char c : text) {
     const bool is_plain = static_cast<unsigned char>(c) >= ' ' && c != '"' && c != '\\' && c != '<';
-    json += is_plain ? std::string(1, c) : fmt::format("\\u{:04x}", static_cast<int>(c));
+    if (is_plain) {
+      json += c;
+    } else {
+      json += fmt::format("\\u{:04x}", static_cast<int>(c));
+    }
   }
   return json + '"';
 }

@@ -27,21 +27,23 @@ struct Selection {
 
 // The records of one kind before that time, evenly thinned to about that many bytes.
 Selection select_records(const Journal& journal, RecordKind kind, double before, double room) {
-  const auto is_wanted = [&](double time, std::istream& bytes) {
-    return time < before && bytes.get() == static_cast<char>(kind);
+  const auto is_wanted = [&](Journal::Record& record) {
+    RecordKind found{};
+    record.read(&found, sizeof found);
+    return record.time < before && found == kind;
   };
   double total = 0, credit = 0;
-  journal.for_each([&](double time, std::uint64_t size, std::istream& bytes) {
-    if (is_wanted(time, bytes)) total += static_cast<double>(size);
+  journal.for_each([&](Journal::Record& record) {
+    if (is_wanted(record)) total += static_cast<double>(record.unread);
   });
   Selection selection;
-  journal.for_each([&](double time, std::uint64_t size, std::istream& bytes) {
-    if (!is_wanted(time, bytes)) return;
-    credit += static_cast<double>(size) * std::min(room / total, 1.0);
+  journal.for_each([&](Journal::Record& record) {
+    if (!is_wanted(record)) return;
+    credit += static_cast<double>(record.unread) * std::min(room / total, 1.0);
     if (credit <= 0) return;
-    credit -= static_cast<double>(size);
-    std::string text(size, ',');
-    bytes.read(text.data(), std::ssize(text) - 1);
+    credit -= static_cast<double>(record.unread);
+    std::string text(record.unread + 1, ',');
+    record.read(text.data(), record.unread);
     selection.json += text;
     ++selection.count;
   });

@@ -5,6 +5,7 @@ import random
 import re
 import resource
 import signal
+import struct
 import subprocess
 import time
 import warnings
@@ -155,3 +156,13 @@ def test_netcdf_is_whole_or_absent_on_a_full_disk(engine, engine_path, gas_2, tm
     assert not list((tmp_path / "out").glob("*solution.nc*"))
     engine(*run, "--restart")
     assert xarray.load_dataset(tmp_path / "out/solution.nc")["time"].values.tolist() == [0.25, 0.5]
+
+
+def test_a_restart_drops_records_that_a_kill_tore(engine, gas_2, tmp_path):
+    run = ("--config", gas_2, "--output", "out", "--set", "output.every=0.1")
+    engine(*run, "--set", "time.end=0.25")
+    with open(tmp_path / "out/checkpoint.plots", "ab") as journal:
+        journal.write(struct.pack("<dQ", 0.25, 1000) + b'F{"time":0.2')
+    engine(*run, "--restart")
+    times = [frame["time"] for frame in page_data(tmp_path / "out")["frames"]]
+    assert times == [0, 0.1, 0.2, 0.3, 0.4, 0.5]

@@ -49,7 +49,7 @@ def test_a_failed_run_is_a_row_that_says_so(command, engine, gas_2, tmp_path):
 
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize(
-    ("exact", "cells"), [(1, "400,100,200"), (0, "100,200,400"), (0, "97,230,411")]
+    ("exact", "cells"), [(1, "400,100,200"), (0, "100,200,400"), (0, "197,430,811")]
 )
 def test_converge_observes_the_scheme_s_order(order, exact, cells, engine, smooth, tmp_path):
     run = ("--config", smooth(exact), "--output", "out", "--set", f"scheme.order={order}")

@@ -106,7 +106,7 @@ function drawGraph(figure, rows, options) {
     rightGap: 40,
     xlabel: "x",
     axes: {
-      x: { ticker: linearTicks(70), axisLabelWidth: 100 },
+      x: { ticker: linearTicks(70), axisLabelWidth: 78 },
       y: { ticker: linearTicks(32), axisLabelWidth: 62 },
     },
     ...options,

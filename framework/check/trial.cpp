@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "loading/child_process.hpp"
 #include "model/assembly.hpp"
 
 namespace incell::engine {
@@ -17,6 +18,7 @@ Trial::Trial(const std::shared_ptr<PluginSystem>& its_system)
 
 void Trial::for_each_pair(const std::function<void(const StatePair&)>& examine) {
   for (const StatePair& pair : pairs_) {
+    report_progress();
     pair_ = &pair;
     detail.clear();
     system.set_scales(pair.scales);

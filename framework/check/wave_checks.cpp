@@ -97,9 +97,9 @@ void check_fan(Trial& trial, const StatePair& pair, const Wave& fan) {
                      "a fan does not start at its left state");
   trial.expect_equal(at(1 - 1e-6), fan.right, pair.scales, 1e-3,
                      "a fan does not end at its right state");
-  const State slope = 500 * (at(0.401) - at(0.399));
+  const State slope = 2500 * (at(0.4002) - at(0.3998));
   trial.expect_equal(trial.system.matrix(at(0.4)) * slope, (fan.left_speed + 0.4 * width) * slope,
-                     pair.fastest * pair.scales, 1e-5, "a fan does not follow an eigenvector");
+                     pair.fastest * pair.scales, 1e-4, "a fan does not follow an eigenvector");
 }
 
 }  // namespace

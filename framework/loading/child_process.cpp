@@ -20,7 +20,8 @@ namespace {
 
 // The child's reply ends with one of these, which tells it from a plugin that calls exit.
 constexpr char returned = '\1', threw = '\2';
-int reply_channel = -1;
+constexpr char heartbeat = '\3';
+int reply_channel = -1, patience = 0;
 
 [[noreturn]] void reply(const std::string& text) {
   for (std::size_t sent = 0; sent < text.size();) {
@@ -32,7 +33,7 @@ int reply_channel = -1;
 }
 
 [[noreturn]] void be_child(const std::function<std::string()>& work, int channel, int seconds) {
-  reply_channel = channel;
+  reply_channel = channel, patience = seconds;
   const rlimit no_core{0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
   for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGINT, SIGTERM, SIGALRM}) {
@@ -56,7 +57,7 @@ int reply_channel = -1;
 /// False if the time runs out before the other end is closed.
 bool read_reply(int channel, int seconds, std::string& text) {
   using Clock = std::chrono::steady_clock;
-  const auto deadline = Clock::now() + std::chrono::seconds(seconds);
+  auto deadline = Clock::now() + std::chrono::seconds(seconds);
   std::array<char, 4096> buffer{};
   while (Clock::now() < deadline) {
     pollfd waiting{channel, POLLIN, 0};
@@ -64,6 +65,7 @@ bool read_reply(int channel, int seconds, std::string& text) {
     const ssize_t count = read(channel, buffer.data(), buffer.size());
     if (count == 0) return true;
     if (count > 0) text.append(buffer.data(), count);
+    if (std::erase(text, heartbeat) > 0) deadline = Clock::now() + std::chrono::seconds(seconds);
   }
   return false;
 }
@@ -80,6 +82,10 @@ int seconds_allowed() {
 }
 
 }  // namespace
+
+void report_progress() {
+  if (reply_channel >= 0 && write(reply_channel, &heartbeat, 1) == 1) alarm(2 * patience);
+}
 
 ChildResult run_in_child(const std::function<std::string()>& work) {
   const int seconds = seconds_allowed();

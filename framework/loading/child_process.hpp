@@ -16,4 +16,7 @@ struct ChildResult {
 /// INCELL_PLUGIN_TIMEOUT says.
 ChildResult run_in_child(const std::function<std::string()>& work);
 
+/// Called by the work, this starts the child's time again.
+void report_progress();
+
 }  // namespace incell::engine

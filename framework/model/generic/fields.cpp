@@ -41,7 +41,13 @@ State Chart::offset(const State& from, const State& to) const {
 
 Fields::Fields(const PluginSystem& system, const State& left, const State& right)
     : system_(system) {
-  if (!system.keeps_rules(left) || !system.keeps_rules(right)) return;
+  for (const State& u : {left, right}) {
+    if (system.keeps_rules(u)) continue;
+    // A model may make hyperbolicity one of its rules.
+    if (is_finite(u) && system.abilities().eigenvalues && !is_finite(system.speeds(u)))
+      status_ = RiemannOutcome::not_hyperbolic;
+    return;
+  }
   std::array<Matrix, 3> matrices{system.matrix(left), system.matrix(right), Matrix()};
   if (!is_finite(matrices[0]) || !is_finite(matrices[1])) return;
   status_ = RiemannOutcome::not_hyperbolic;
@@ -52,11 +58,10 @@ Fields::Fields(const PluginSystem& system, const State& left, const State& right
   const State sizes = magnitudes(left, right);
   chart_.scales = scales_from(matrices[left_fastest > right_fastest ? 0 : 1], fastest_, sizes);
   for (int k = 0; k < left.size(); ++k) {
-    if (left[k] / right[k] > 0 && right[k] != 0 && keeps_its_sign(left, k)) {
-      if (chart_.scales[k] < 10 * sizes[k] || acts_at_its_own_size(left, k))
-        chart_.logarithmic |= only(k);
-    } else {
-      widen_scale(left, matrices[0], k);
+    widen_scale(left, matrices[0], k);
+    if (left[k] / right[k] > 0 && right[k] != 0 && keeps_its_sign(left, k) &&
+        (chart_.scales[k] < 10 * sizes[k] || acts_at_its_own_size(left, k))) {
+      chart_.logarithmic |= only(k);
     }
   }
 
@@ -101,17 +106,21 @@ bool Fields::acts_at_its_own_size(const State& u, int k) const {
 }
 
 // An unknown that happens to be near zero takes the size at which it matters to the others, unless
-// A(u) changes well before that.
+// its block of A(u) changes well before that.
 void Fields::widen_scale(const State& u, const Matrix& a, int k) {
   State scales = chart_.scales;
-  scales[k] = std::min(influential_size(a, fastest_, scales, k), 1e3 * scales[k]);
+  scales[k] = std::min(influential_size(a, fastest_, scales, k), 1e4 * scales[k]);
   if (!(scales[k] > 2 * chart_.scales[k])) return;
   State moved = u;
-  moved[k] += 1e-4 * scales[k];
+  moved[k] += std::copysign(1e-4 * scales[k], u[k]);
   if (!system_.keeps_rules(moved)) return;
   Matrix change = system_.matrix(moved);
   for (int i = 0; i < a.size(); ++i) change.set_row(i, change.row(i) - a.row(i));
-  if (largest(scaled(change, scales)) < 5e-4 * fastest_) chart_.scales = scales;
+  change = scaled(change, scales);
+  for (const Block& block : Blocks(Pattern(a))) {
+    if (holds(block.members, k) && block.members != only(k)) change = part(change, block.members);
+  }
+  if (largest(change) < 5e-4 * fastest_) chart_.scales = scales;
 }
 
 State Fields::generic_state_near(const State& u) const {
@@ -122,8 +131,10 @@ State Fields::generic_state_near(const State& u) const {
       const double turns = (k + 1) * (k + 2) * std::numbers::phi / 2;
       const double step = amplitude * (0.25 + turns - std::floor(turns)) * metric[k];
       for (const double part : {1.0, -1.0, 1e-2, 1e-4, 0.0}) {
+        near[k] = u[k] + 2 * part * step;  // This leaves room for differences.
+        const bool has_room = system_.keeps_rules(near);
         near[k] = u[k] + part * step;
-        if (system_.keeps_rules(near)) break;
+        if (has_room) break;
       }
     }
     if (is_hyperbolic(near)) return near;
@@ -186,8 +197,9 @@ bool Fields::has_constant_speed(int f, const State& u) const {
            (2 * step * fastest_);
   };
   // A straight step leaves the integral curve, so a degenerate field shows a slope of second order.
-  const double coarse = slope(1e-4);
-  return coarse < 3e-7 || (coarse < 1e-2 && slope(1e-5) < 0.1 * coarse);
+  double step = 1e-4, coarse = slope(step);
+  while (std::isnan(coarse) && step > 1e-7) coarse = slope(step /= 10);
+  return coarse < 3e-7 || (coarse < 1e-2 && slope(step / 10) < 0.1 * coarse);
 }
 
 bool Fields::has_driving_contact() const {
@@ -209,9 +221,9 @@ double Fields::speed(int f, const State& u) const {
 }
 
 RiemannOutcome Fields::characteristic(int f, const State& u, Characteristic& result) const {
-  if (!system_.keeps_rules(u)) return RiemannOutcome::no_solution_found;
-  const Matrix a = matrix(u);
-  if (!is_finite(a)) return RiemannOutcome::no_solution_found;
+  Matrix a;
+  if (!attempt(u, [&] { a = matrix(u); }) || !is_finite(a))
+    return RiemannOutcome::no_solution_found;
   const WaveFamily& family = families_[f];
   result.rows = Matrix(u.size());
   for (int k = 0; k < family.count; ++k) {

@@ -1,6 +1,7 @@
 // The characteristic fields of one Riemann problem, and the coordinates in which it is solved.
 #pragma once
 
+#include "base/error.hpp"
 #include "model/plugin_system.hpp"
 #include "model/spectrum.hpp"
 
@@ -58,6 +59,19 @@ class Fields {
   /// Whether a field that is a block of its own, such as a bed, acts on others. The curve of its
   /// contact ends where one of their speeds reaches its own.
   bool has_driving_contact() const;
+  /// Does the work at a point of a search, which may lie just outside the admissible states: these
+  /// can be too thin to step along. False if the model refuses such a point.
+  template <class Work>
+  bool attempt(const State& u, const Work& work) const {
+    if (!is_finite(u)) return false;
+    try {
+      work();
+      return true;
+    } catch (const Error&) {
+      if (system_.keeps_rules(u)) throw;
+      return false;
+    }
+  }
   /// A(u) in the chart's coordinates.
   Matrix matrix(const State& u) const;
   /// NaN if u is inadmissible or not hyperbolic.

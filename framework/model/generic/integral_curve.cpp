@@ -49,9 +49,9 @@ RiemannOutcome IntegralCurve::step(double length, State& dz, double& error) {
 }
 
 RiemannOutcome IntegralCurve::advance(double length) {
-  constexpr double tolerance = 3e-13, longest = 0.5;
-  constexpr int most_steps = 200, most_blocked = 8;
-  double reach = 0.15;
+  constexpr double tolerance = 3e-13;
+  constexpr int most_steps = 200, most_blocked = 5;
+  double reach = 0.15, longest = 0.5;
   for (int steps = 0, blocked = 0; length != 0; ++steps) {
     if (steps == most_steps) return RiemannOutcome::no_solution_found;
     const double part = std::clamp(length, -reach, reach);
@@ -61,11 +61,12 @@ RiemannOutcome IntegralCurve::advance(double length) {
     RiemannOutcome outcome = step(part, dz, error);
     if (outcome == RiemannOutcome::solved && error <= tolerance) {
       next = fields_.chart().moved(u_, 1, dz);
-      outcome = tangent(next, here, direction);
+      outcome = fields_.system().keeps_rules(next) ? tangent(next, here, direction)
+                                                   : RiemannOutcome::no_solution_found;
     }
     if (outcome != RiemannOutcome::solved) {
       if (++blocked > most_blocked) return outcome;
-      reach = std::abs(part) / 4;
+      longest = std::abs(part) / 2, reach = longest / 2;
       continue;
     }
     const double growth = std::clamp(0.8 * std::pow(tolerance / error, 1.0 / 8), 0.2, 3.0);

@@ -8,8 +8,9 @@ namespace {
 
 /// Below this strength every wave curve is straight to round-off.
 constexpr double straight = 3e-8;
-/// The work that one problem may take, in eigenvectors, for each unknown.
-constexpr int work_allowed = 20000, work_of_an_integral = 10;
+/// The work that one problem may take, in eigenvectors, for each unknown. Where waves can resonate,
+/// a long search is unlikely to succeed.
+constexpr int work_allowed = 20000, work_near_resonance = 6000, work_of_an_integral = 10;
 
 double length_of(const State& u) { return std::sqrt(dot(u, u)); }
 
@@ -42,7 +43,8 @@ WaveCurves::WaveCurves(const Fields& fields, const PathIntegral& path)
     : fields_(fields),
       path_(path),
       memory_(fields.family_count()),
-      work_left_(work_allowed * std::popcount(fields.active())) {}
+      work_left_((fields.has_driving_contact() ? work_near_resonance : work_allowed) *
+                 std::popcount(fields.active())) {}
 
 bool WaveCurves::note(RiemannOutcome outcome) {
   if (outcome == RiemannOutcome::solved) return true;
@@ -126,6 +128,7 @@ bool WaveCurves::follow(int family, const State& from, int side, const State& st
   wave.left_speed = wave.right_speed = here.speed;
   if (length < straight) {
     wave.right = fields_.chart().moved(from, 1, step);
+    if (!fields_.system().keeps_rules(wave.right)) return false;
     wave.right_speed += slope * length;
     if (wave.kind != WaveKind::fan) wave.left_speed = wave.right_speed -= slope * length / 2;
   } else if (!(wave.kind == WaveKind::fan ? fan(family, from, here.speed, step, wave)
@@ -184,10 +187,11 @@ bool WaveCurves::correct(const Jump& jump, const State& step, State& chord, Wave
   const PluginSystem& system = fields_.system();
   const double length = length_of(step);
   const State guessed = chart.moved(jump.from, 1, chord);
-  if (!system.keeps_rules(guessed)) return false;
+  Matrix a;
+  if (!fields_.attempt(guessed, [&] { a = system.matrix(guessed); }) || !is_finite(a)) return false;
 
   // In these scales each condition has about the same round-off.
-  const Matrix a = system.matrix(guessed);
+
   const double unit =
       std::max({1e-3 * fields_.fastest(), std::abs(jump.speed), largest(eigenvalues_of(a))});
   const State metric = chart.metric(guessed);
@@ -203,9 +207,13 @@ bool WaveCurves::correct(const Jump& jump, const State& step, State& chord, Wave
   const auto residual = [&](const State& x, State& value) {
     const State w = whole(x, group.support, a.size());
     wave.right = chart.moved(jump.from, length, w);
-    if ((work_left_ -= work_of_an_integral) < 0 || !system.keeps_rules(wave.right)) return false;
-    const JumpDefect fit = jump.side > 0 ? jump_defect(path_, jump.from, wave.right, scales)
-                                         : jump_defect(path_, wave.right, jump.from, scales);
+    JumpDefect fit{};
+    const auto measure = [&] {
+      fit = jump.side > 0 ? jump_defect(path_, jump.from, wave.right, scales)
+                          : jump_defect(path_, wave.right, jump.from, scales);
+    };
+    if ((work_left_ -= work_of_an_integral) < 0 || !fields_.attempt(wave.right, measure))
+      return false;
     wave.left_speed = wave.right_speed = fit.speed;
     const State at_own_speed = fit.defect + (fit.speed - jump.speed) * fit.jump;
     if (group.count > 1 || group.is_standing) unmet = largest(at_own_speed) / unit;
@@ -246,7 +254,7 @@ bool WaveCurves::correct(const Jump& jump, const State& step, State& chord, Wave
   const State found = length * whole(x, group.support, a.size());
   const bool is_on_branch = group.count > 1 || dot(found, chord) > 0.5 * length * length_of(chord);
   chord = found;
-  return is_on_branch && unmet <= 1e-10;
+  return is_on_branch && unmet <= 1e-10 && system.keeps_rules(wave.right);
 }
 
 }  // namespace incell::engine

@@ -61,6 +61,7 @@ class HeaderSearch {
 
   Error failure() const {
     std::vector<std::string> choices;
+    choices.reserve(model_.sets.size());
     for (int set = 0; set < std::ssize(model_.sets); ++set) {
       choices.push_back(fmt::format("(x, {})", fmt::join(names_in(set), ", ")));
     }

@@ -77,3 +77,19 @@ def test_a_restart_notices_changed_numbers_but_not_a_new_spelling(run_table):
     refusal = run_table(table.replace("1,2,", "1,2.5,"), "--restart", end=2e-3, status=2)
     assert "initial" in refusal.stderr
     run_table(table.replace(",", ";"), "--restart", end=2e-3)
+
+
+def test_a_lake_round_an_island_stays_at_rest(engine, tmp_path):
+    x = np.linspace(0, 1, 23)
+    bed = 1.5 * np.exp(-40 * (x - 0.5) ** 2)
+    (tmp_path / "lake.csv").write_text(text(x=x, eta=1 + 0 * x, u=0 * x, b=bed))
+    (tmp_path / "run.toml").write_text("""
+        model.name = "shallow-water"
+        mesh = { x_min = 0, x_max = 1, cells = 50 }
+        initial.file = "lake.csv"
+        time.end = 0.2
+    """)
+    engine("--config", "run.toml", "--output", "out")
+    cells = np.genfromtxt(tmp_path / "out/final.csv", delimiter=",", names=True)
+    assert (cells["h"] == 0).any()
+    assert abs(cells["q"]).max() < 1e-12

@@ -109,7 +109,9 @@ bool Fields::acts_at_its_own_size(const State& u, int k) const {
 // its block of A(u) changes well before that.
 void Fields::widen_scale(const State& u, const Matrix& a, int k) {
   State scales = chart_.scales;
-  scales[k] = std::min(influential_size(a, fastest_, scales, k), 1e4 * scales[k]);
+  const double influential = influential_size(a, fastest_, scales, k);
+  // One that acts on nothing should not bend the wave curves of the others.
+  scales[k] = influential > 0 ? std::min(influential, 1e4 * scales[k]) : 300 * scales[k];
   if (!(scales[k] > 2 * chart_.scales[k])) return;
   State moved = u;
   moved[k] += std::copysign(1e-4 * scales[k], u[k]);

@@ -26,12 +26,13 @@ bool commute(const Fields& fields, const Wave& a, const Wave& b) {
   return std::max(effect(a, b), effect(b, a)) <= 1e-11 * fields.fastest();
 }
 
-/// The search may have strayed to a shock of another family. A path that leaves a contact's integral
-/// curve moves its speed from the eigenvalue too, but only a little.
+/// The search may have strayed to a shock of another family. A path that leaves a contact's
+/// integral curve moves its speed from the eigenvalue too, but only a little.
 bool is_true_contact(const Fields& fields, const Wave& wave) {
   if (fields.family(wave.family).is_standing) return wave.left_speed == 0;
   const double strength = strength_of(fields, wave);
-  return strength < 1e-2 || std::abs(fields.speed(wave.family, wave.left) - wave.left_speed) < 0.1 * strength * fields.fastest();
+  return strength < 1e-2 || std::abs(fields.speed(wave.family, wave.left) - wave.left_speed) <
+                                0.1 * strength * fields.fastest();
 }
 
 bool overlap(const Fields& fields, const Wave& a, const Wave& b) {
@@ -73,7 +74,8 @@ void join_waves(const Fields& fields, const State& left, const State& right,
   // An unknown keeps its bits across each wave that does not change it.
   for (int k = 0; k < left.size(); ++k) {
     const auto changes = [&](const Wave& wave) {
-      return holds(fields.system().steady(), k) ? is_steady(wave) : wave.left[k] != wave.right[k];
+      if (holds(fields.system().steady(), k)) return is_steady(wave);
+      return std::abs(wave.right[k] - wave.left[k]) > 1e-17 * fields.chart().metric(wave.left)[k];
     };
     const auto found = std::find_if(waves.rbegin(), waves.rend(), changes);
     const Wave* last = found != waves.rend() ? &*found : &waves.back();
@@ -87,7 +89,8 @@ void join_waves(const Fields& fields, const State& left, const State& right,
   std::erase_if(waves, [](const Wave& wave) { return wave.left == wave.right; });
   for (Wave& wave : waves) {
     const double fitted = std::abs(wave.left_speed) * strength_of(fields, wave);
- if (fields.family(wave.family).is_standing) { if (fitted <= 1e-9 * fields.fastest()) wave.left_speed = wave.right_speed = 0;
+    if (fields.family(wave.family).is_standing) {
+      if (fitted <= 1e-9 * fields.fastest()) wave.left_speed = wave.right_speed = 0;
     } else if (wave.kind == WaveKind::contact) {
       // Where the path agrees with it, the eigenvalue has more digits than the fitted speed.
       const double speed = fields.speed(wave.family, wave.left);
@@ -102,7 +105,7 @@ bool are_admissible(const Fields& fields, const WaveCurves& curves,
   return std::all_of(waves.begin(), waves.end(), [&](const Wave& wave) {
     const double strength = strength_of(fields, wave);
     if (wave.kind == WaveKind::contact) return is_true_contact(fields, wave);
- if (strength < 1e-5) return true;
+    if (strength < 1e-5) return true;
     const double noise = speed_noise(fields, wave);
     if (wave.kind == WaveKind::shock) {
       return fields.speed(wave.family, wave.left) >= wave.left_speed - noise &&

@@ -1,117 +1,72 @@
-// Shallow water over a bed that it erodes, with Grass's bed load A u^3:
-//
-//   h_t + q_x = 0,   q_t + (q^2 / h + g h^2 / 2)_x + g h b_x = 0,   b_t + (A u^3)_x = 0.
-#include <incell/plugin.hpp>
+// The fluctuations at an edge: Roe's between wet states, and a positive scheme at a shore.
+#include "equations.hpp"
 
+namespace exner {
 namespace {
 
-struct Exner : incell::Model<3> {
-  static constexpr auto name = "exner";
-  static constexpr auto summary = "Shallow water over an erodible bed, with Grass's bed load";
-  static constexpr Variable unknowns[] = {
-      {"h", "depth", "m"}, {"q", "discharge", "m2 s-1"}, {"b", "height of the bed", "m"}};
-  static constexpr Variable derived[] = {{"u", "velocity", "m s-1"},
-                                         {"eta", "height of the free surface", "m"}};
-  static constexpr Set sets[] = {{"h", "u", "b"}, {"eta", "q", "b"}, {"eta", "u", "b"}};
-  static constexpr State conserved[] = {{1, 0, 0}, {0, 0, 1}};
-  static constexpr Family family{"segments", "straight segments in the unknowns"};
+struct Exner : Equations {
   static constexpr Solver default_solver = Solver::roe;
 
-  Parameter g{"g", 9.81, above(0), "acceleration of gravity"};
-  Parameter grass{"grass", 0.005, at_least(0), "A in the bed load A u^3, with porosity, in s2/m"};
-
-  /// All that the matrix depends on. `load` is the derivative of the bed load in q.
-  struct Flow {
-    double u, gh, load;
-  };
-  Flow flow(State state) const {
-    const double per_depth = 1 / state[0], u = state[1] * per_depth;
-    return {u, g * state[0], 3 * grass * u * u * per_depth};
+  Fluctuations roe_fluctuations(State left, State right) const {
+    const double deep = max(left[0], right[0]), parting = max(velocity(right) - velocity(left), 0);
+    // Streams that part fast leave thin water between them.
+    const double thin = min(min(left[0], right[0]), deep - parting * parting * (1 / g));
+    const double least = max(max(std::abs(right[2] - left[2]) / 2, deep / 100), dry_depth());
+    const Fluctuations wet = upwind(left, right), dry = at_shore(left, right);
+    return {incell::choose(thin > least, wet.minus, dry.minus),
+            incell::choose(thin > least, wet.plus, dry.plus)};
   }
 
-  static Vector<2> derive(State state) { return {state[1] / state[0], state[0] + state[2]}; }
-  static State from_set(int set, State values) {
-    const auto [level, motion, b] = values;
-    const double h = set == 0 ? level : level - b;
-    return {h, set == 1 ? motion : h * motion, b};
-  }
-  static Verdict admissible(State state) { return require(state[0] > 0, "h must be positive"); }
-  static State reflect(State state) { return {state[0], -state[1], state[2]}; }
+  Fluctuations upwind(State left, State right) const {
+    const RoeWaves waves = roe_waves(left, right);
+    Fluctuations parts;
+    INCELL_UNROLL
+    for (int k = 0; k < 3; ++k) parts.add_jump(waves.speeds[k], waves.jumps[k]);
 
-  /// The surface is level at rest.
-  static State to_balance(State state) { return {state[0] + state[2], state[1], state[2]}; }
-  static State from_balance(State balance) { return from_set(1, balance); }
-
-  State flux(State state) const {
-    const auto [h, q, b] = state;
-    const double u = q / h;
-    return {q, q * u + g * h * h / 2, grass * u * u * u};
-  }
-  Matrix nonconservative(State state) const { return {{}, {0, 0, g * state[0]}, {}}; }
-  static Matrix matrix_at(Flow at) {
-    const auto [u, gh, load] = at;
-    return {{0, 1, 0}, {gh - u * u, 2 * u, gh}, {-u * load, load, 0}};
-  }
-  Matrix matrix(State state) const { return matrix_at(flow(state)); }
-
-  /// The roots, always real, of speed ((speed - u)^2 - g h) = g h load (speed - u).
-  static State speeds_at(Flow at) {
-    const auto [u, gh, load] = at;
-    const double mean = u * (2.0 / 3);
-    const State x =
-        incell::real_roots(Vector<2>{-u * u * (1.0 / 3) - gh * (1 + load),
-                                     u * (u * u * (2.0 / 27) + gh * (load - 2) * (1.0 / 3))});
-    const double first = mean + x[0], second = mean + x[1], third = mean + x[2];
-    // The bed's speed can be below the others' round-off. The product of the three keeps its
-    // digits.
-    const double of_bed = -gh * load * u / (first * third);
-    const bool is_slowest = std::abs(second) < incell::min(std::abs(first), std::abs(third));
-    return {first, is_slowest ? of_bed : second, third};
-  }
-  static State wave(Flow at, double speed) {
-    return {1, speed, incell::square(speed - at.u) * (1 / at.gh) - 1};
+    // No speed of the coupled system changes sign at a sonic point: two of them trade places. So
+    // Harten and Hyman's fix goes by the water's own waves, and leaves the bed alone.
+    const Flow mean = roe_mean(left, right);
+    const double c = std::sqrt(mean.gh), root_g = std::sqrt(g);
+    const double c_left = root_g * std::sqrt(left[0]), c_right = root_g * std::sqrt(right[0]);
+    const double sign = mean.u > 0 ? -1 : 1, speed = mean.u + sign * c;
+    const double before = velocity(left) + sign * c_left, after = velocity(right) + sign * c_right;
+    const double excess =
+        speed * (before + after) - 2 * before * after - std::abs(speed) * (after - before);
+    const double strength =
+        c * (right[0] - left[0]) + sign * ((right[1] - left[1]) - mean.u * (right[0] - left[0]));
+    const double amount = max(excess, 0) * strength / (4 * c * (after - before));
+    const State spread = (min(-before, after) > 0 ? amount : 0) * State{1, speed, 0};
+    return {parts.minus - spread, parts.plus + spread};
   }
 
-  State eigenvalues(State state) const { return speeds_at(flow(state)); }
-  double speed_bound(State state) const {
-    const Flow at = flow(state);
-    return std::abs(at.u) + std::sqrt(at.gh * (1 + at.load));
-  }
-  Matrix eigenvectors(State state) const {
-    const Flow at = flow(state);
-    const State speeds = speeds_at(at);
-    return {wave(at, speeds[0]), wave(at, speeds[1]), wave(at, speeds[2])};
-  }
+  /// HLL between the waters that stand above the higher bed. Sand goes with the water.
+  Fluctuations at_shore(State left, State right) const {
+    const double step = right[2] - left[2], u_left = velocity(left), u_right = velocity(right);
+    const double h_left = max(left[0] - max(step, 0), 0), h_right = max(right[0] + min(step, 0), 0);
+    const double c = std::sqrt(g * max(h_left, h_right));
+    const double slow = min(min(u_left, u_right) - c, 0), fast = max(max(u_left, u_right) + c, 0);
+    const double per_width = 1 / (fast - slow + 1e-300);
+    const double from_left = fast * per_width * h_left * (u_left - slow);
+    const double from_right = slow * per_width * h_right * (fast - u_right);
+    const double water = from_left + from_right,
+                 inertia = from_left * u_left + from_right * u_right;
+    const double thrust = g / 2 * (h_right - h_left) * (h_right + h_left) * per_width;
 
-  State path_integral(State left, State right) const {
-    const auto [dh, dq, db] = right - left;
-    const double u_left = left[1] / left[0], u_right = right[1] / right[0];
-    return {dq, right[1] * u_right - left[1] * u_left + g * (left[0] + right[0]) / 2 * (dh + db),
-            grass * (u_right * u_right * u_right - u_left * u_left * u_left)};
-  }
-
-  /// With Roe's velocity u, the jump in velocity is ([q] - u [h]) / sqrt(h_left h_right).
-  Flow roe_mean(State left, State right) const {
-    const double first = std::sqrt(left[0]), second = std::sqrt(right[0]);
-    const double per_depth = 1 / (first * second);
-    const double u_left = left[1] / left[0], u_right = right[1] / right[0];
-    return {(first * u_left + second * u_right) / (first + second), g * (left[0] + right[0]) / 2,
-            grass * (u_left * u_left + u_right * u_right + u_left * u_right) * per_depth};
-  }
-  Matrix roe_matrix(State left, State right) const { return matrix_at(roe_mean(left, right)); }
-
-  RoeWaves roe_waves(State left, State right) const {
-    const Flow at = roe_mean(left, right);
-    State speeds = speeds_at(at);  // g++ does not vectorise the copy of a const vector.
-    const auto [dh, dq, db] = right - left;
-    // The jump fixes three moments of the strengths, in powers of speed - u.
-    const State strengths = incell::weights_from_moments<3>(
-        speeds - State{at.u, at.u, at.u}, {dh, dq - at.u * dh, at.gh * (dh + db)});
-    const auto part = [&](int k) { return strengths[k] * wave(at, speeds[k]); };
-    return {speeds, {part(0), part(1), part(2)}};
+    const double load_left = grass * u_left * u_left, load_right = grass * u_right * u_right;
+    const double carried =
+        max(water, 0) * load_left * per_depth(left) + min(water, 0) * load_right * per_depth(right);
+    // The bank that a front pushes is a shock, and needs viscosity; but no more than the load.
+    const double bank = max(load_left, load_right),
+                 speed = max(std::abs(u_left), std::abs(u_right));
+    const double sand = carried - speed / 2 * min(max(step, -bank), bank);
+    return {
+        {water - left[1], inertia - left[1] * u_left - slow * thrust, sand - load_left * u_left},
+        {right[1] - water, right[1] * u_right - inertia + fast * thrust,
+         load_right * u_right - sand}};
   }
 };
 
 }  // namespace
+}  // namespace exner
 
-INCELL_PLUGIN(Exner)
+INCELL_PLUGIN(exner::Exner)

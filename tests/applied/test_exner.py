@@ -40,3 +40,30 @@ def test_a_dam_break_between_walls_keeps_its_water_and_its_sand(solve):
     assert np.ptp(result["b"]) > 0.01
     assert result["h"].mean() == pytest.approx(2 * 0.403 + 0.125 * 0.597, abs=1e-13)
     assert result["b"].mean() == pytest.approx(0.1, abs=1e-13)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_dam_break_on_dry_ground_that_hardly_erodes_is_ritters(solve, side):
+    states = [(1, 0, 0), (0, 0, 0)][::side]
+    result = solve(Problem(Exner(1e-8), states, [0.5], 0.06, 800)).columns
+    speed = side * (result["x"] - 0.5) / 0.06
+    error = np.abs(result["h"] - np.clip((2 - speed / np.sqrt(G)) / 3, 0, 1) ** 2)
+    assert error.mean() < 2e-3
+    assert error[np.abs(speed) < 0.5].max() < 5e-3, "the sonic point holds an expansion shock"
+    assert result["h"].min() >= 0
+
+
+def test_a_dam_break_on_dry_sand_keeps_its_water_and_its_sand(solve):
+    states = [(1, 0, 0), (0, 0, 0)]
+    result = solve(Problem(MODEL, states, [0.403], 0.2, 51, boundary=("wall", "wall"))).columns
+    assert result["h"].min() >= 0 and result["b"].max() > 0.02
+    assert result["h"].mean() == pytest.approx(0.403, abs=1e-13)
+    assert result["b"].mean() == pytest.approx(0, abs=1e-13)
+
+
+def test_a_lake_round_an_island_stays_at_rest(solve):
+    state = {"eta": 0.1, "u": 0, "b": "max(0, 0.2 - 5*(x - 0.4)^2)"}
+    result = solve(Problem(MODEL, [state], [], 2.0, 101, boundary=("wall", "wall"))).columns
+    wet = result["h"] > 1e-12
+    assert not wet.all()
+    assert max(np.abs(result["eta"][wet] - 0.1).max(), np.abs(result["q"]).max()) < 1e-12

@@ -1,0 +1,144 @@
+// Shallow water over a bed that it erodes, with Grass's bed load A u^3:
+//
+//   h_t + q_x = 0,   q_t + (q^2 / h + g h^2 / 2)_x + g h b_x = 0,   b_t + (A u^3)_x = 0.
+#pragma once
+
+#include <incell/plugin.hpp>
+#include <span>
+
+namespace exner {
+
+using incell::max;
+using incell::min;
+
+struct Equations : incell::Model<3> {
+  static constexpr auto name = "exner";
+  static constexpr auto summary = "Shallow water over an erodible bed, with Grass's bed load";
+  static constexpr Variable unknowns[] = {
+      {"h", "depth", "m"}, {"q", "discharge", "m2 s-1"}, {"b", "height of the bed", "m"}};
+  static constexpr Variable derived[] = {{"u", "velocity", "m s-1"},
+                                         {"eta", "height of the free surface", "m"}};
+  static constexpr Set sets[] = {{"h", "u", "b"}, {"eta", "q", "b"}, {"eta", "u", "b"}};
+  static constexpr State conserved[] = {{1, 0, 0}, {0, 0, 1}};
+  static constexpr Family family{"segments", "straight segments in the unknowns"};
+
+  Parameter g{"g", 9.81, above(0), "acceleration of gravity"};
+  Parameter grass{"grass", 0.005, at_least(0), "A in the bed load A u^3, with porosity, in s2/m"};
+
+  /// Ground under less water than this is dry: nothing on it moves.
+  double dry_depth() const { return 1e-10 * scales[0] + 1e-14 * scales[2]; }
+  double per_depth(State state) const { return state[0] > dry_depth() ? 1 / state[0] : 0; }
+  double velocity(State state) const { return state[1] * per_depth(state); }
+
+  /// All that the matrix depends on. `load` is the derivative of the bed load in q.
+  struct Flow {
+    double u, gh, load;
+  };
+  Flow flow(State state) const {
+    const double u = velocity(state);
+    return {u, g * state[0], 3 * grass * u * u * per_depth(state)};
+  }
+
+  Vector<2> derive(State state) const { return {velocity(state), state[0] + state[2]}; }
+  static State from_set(int set, State values) {
+    const auto [level, motion, b] = values;
+    const double h = set == 0 ? level : max(level - b, 0);
+    return {h, set == 1 ? motion : h * motion, b};
+  }
+  static Verdict admissible(State state) {
+    return require(state[0] >= 0, "h must not be negative");
+  }
+  State clean(State state) const {
+    const auto [h, q, b] = state;
+    return {h < -1e-5 * dry_depth() ? h : max(h, 0), h > dry_depth() ? q : 0, b};
+  }
+  static State reflect(State state) { return {state[0], -state[1], state[2]}; }
+
+  /// The surface is level at rest.
+  State to_balance(State state) const { return {state[0] + state[2], velocity(state), state[2]}; }
+  static State from_balance(State balance) {
+    const double h = balance[0] - balance[2];
+    return {h, h * balance[1], balance[2]};
+  }
+  /// In a cell that a shore crosses, the mean bed is lowered until the water is level with the
+  /// lake.
+  static State cell_state(State mean, std::span<const State> samples) {
+    double lake = incell::infinity;
+    for (const auto [h, q, b] : samples) lake = h > 0 ? min(lake, h + b) : lake;
+    for (const auto [h, q, b] : samples) {
+      if (h == 0 && b > lake) return {mean[0], mean[1], min(mean[2], lake - mean[0])};
+    }
+    return mean;
+  }
+
+  State flux(State state) const {
+    const auto [h, q, b] = state;
+    const double u = velocity(state);
+    return {q, q * u + g * h * h / 2, grass * u * u * u};
+  }
+  Matrix nonconservative(State state) const { return {{}, {0, 0, g * state[0]}, {}}; }
+  static Matrix matrix_at(Flow at) {
+    const auto [u, gh, load] = at;
+    return {{0, 1, 0}, {gh - u * u, 2 * u, gh}, {-u * load, load, 0}};
+  }
+  Matrix matrix(State state) const { return matrix_at(flow(state)); }
+
+  /// The roots, always real, of speed ((speed - u)^2 - g h) = g h load (speed - u).
+  static State speeds_at(Flow at) {
+    const auto [u, gh, load] = at;
+    const double mean = u * (2.0 / 3);
+    const State x =
+        incell::real_roots(Vector<2>{-u * u * (1.0 / 3) - gh * (1 + load),
+                                     u * (u * u * (2.0 / 27) + gh * (load - 2) * (1.0 / 3))});
+    const double first = mean + x[0], second = mean + x[1], third = mean + x[2];
+    // The bed's speed can be below the others' round-off. The product of the three keeps its
+    // digits.
+    const double of_bed = -gh * load * u / (first * third);
+    const bool is_slowest = std::abs(second) < min(std::abs(first), std::abs(third));
+    return {first, is_slowest ? of_bed : second, third};
+  }
+  static State wave(Flow at, double speed) {
+    return {1, speed, incell::square(speed - at.u) * (1 / at.gh) - 1};
+  }
+
+  State eigenvalues(State state) const { return speeds_at(flow(state)); }
+  double speed_bound(State state) const {
+    const Flow at = flow(state);
+    return std::abs(at.u) + std::sqrt(at.gh * (1 + at.load));
+  }
+  Matrix eigenvectors(State state) const {
+    const Flow at = flow(state);
+    const State speeds = speeds_at(at);
+    return {wave(at, speeds[0]), wave(at, speeds[1]), wave(at, speeds[2])};
+  }
+
+  State path_integral(State left, State right) const {
+    const auto [dh, dq, db] = right - left;
+    const double u_left = velocity(left), u_right = velocity(right);
+    return {dq, right[1] * u_right - left[1] * u_left + g * (left[0] + right[0]) / 2 * (dh + db),
+            grass * (u_right * u_right * u_right - u_left * u_left * u_left)};
+  }
+
+  /// With Roe's velocity u, the jump in velocity is ([q] - u [h]) / sqrt(h_left h_right).
+  Flow roe_mean(State left, State right) const {
+    const double first = std::sqrt(left[0]), second = std::sqrt(right[0]);
+    const double u_left = velocity(left), u_right = velocity(right);
+    const double u = (first * u_left + second * u_right) / (first + second + 1e-300);
+    const double cubes = grass * (u_left * u_left + u_right * u_right + u_left * u_right);
+    return {u, g * (left[0] + right[0]) / 2, cubes / max(first * second, dry_depth() + 1e-300)};
+  }
+  Matrix roe_matrix(State left, State right) const { return matrix_at(roe_mean(left, right)); }
+
+  RoeWaves roe_waves(State left, State right) const {
+    const Flow at = roe_mean(left, right);
+    State speeds = speeds_at(at);  // g++ does not vectorise the copy of a const vector.
+    const auto [dh, dq, db] = right - left;
+    // The jump fixes three moments of the strengths, in powers of speed - u.
+    const State strengths = incell::weights_from_moments<3>(
+        speeds - State{at.u, at.u, at.u}, {dh, dq - at.u * dh, at.gh * (dh + db)});
+    const auto part = [&](int k) { return strengths[k] * wave(at, speeds[k]); };
+    return {speeds, {part(0), part(1), part(2)}};
+  }
+};
+
+}  // namespace exner

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from applied_references import BaerNunziato
+from applied_references import BaerNunziato, newton
 from problems import Problem, observed_order
 
 GASES = BaerNunziato()
@@ -101,3 +101,56 @@ def test_a_closed_tube_keeps_both_masses_and_its_energy(solve, scheme):
     assert result["mass_s"].mean() == pytest.approx(0.403 * 0.4 + 0.597 * 0.9, rel=1e-13)
     assert result["mass_g"].mean() == pytest.approx(0.403 * 2.4 + 0.597 * 0.1, rel=1e-13)
     assert (result["energy_s"] + result["energy_g"]).mean() == pytest.approx(energy, rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "narrow"),
+    [
+        ((0.2, 50, 0, 50, 10, 0, 50), (0.9, 50, 0, 50, 1, 0, 1), "right"),
+        ((0.8, 20, 0, 20, 3, 0, 20), (0.2, 20, 0, 1, 1, 0, 1), "left"),
+    ],
+)
+def test_choked_gas_is_sonic_where_the_contact_is_narrowest(solve, left, right, narrow):
+    result = solve(Problem(GASES, [left, right], [0.5], 0.06, 400))
+    (front,) = [f for f in result.fronts if f["left"]["alpha_s"] != f["right"]["alpha_s"]]
+    state = front[narrow]
+    mach = (state["u_g"] - state["u_s"]) / np.sqrt(1.4 * state["p_g"] / state["rho_g"])
+    assert mach == pytest.approx(1, abs=0.03)
+    assert not result.fallbacks
+
+
+def test_a_shock_that_stands_inside_the_contact_is_exact(solve):
+    left = (0.7, 1, 0.3, 4, 1, 2.3, 1)
+    alpha, *solid, rho, u, p = GASES.across_contact(left, 0.6)
+    slip = u - 0.3
+    ratio = 2.4 / (0.4 + 2 * 1.4 * p / (rho * slip**2))
+    behind = (alpha, *solid, rho * ratio, 0.3 + slip / ratio, p + rho * slip**2 * (1 - 1 / ratio))
+    right = GASES.across_contact(behind, 0.4)
+    result = solve(Problem(GASES, [left, right], [0.33], 0.5, 50)).columns
+    for name, before, after in zip(GASES.unknowns, left, right, strict=True):
+        assert np.abs(result[name] - np.where(result["x"] < 0.48, before, after)).max() < 1e-9
+
+
+def test_water_that_bursts_into_air_has_the_two_fluid_solution(solve):
+    water, air = (1000, 0, 1e9), (50, 0, 1e5)
+    states = [(1 - 1e-6, *water, 50, 0, 1e9), (1e-6, 1000, 0, 1e5, *air)]
+    result = solve(Problem(WATER, states, [0.6], 1.5e-4, 200)).columns
+
+    def velocity(p):
+        return WATER.behind(WATER.solid, water, -1, p)[1], WATER.behind(WATER.gas, air, 1, p)[1]
+
+    (pressure,) = newton(lambda p: [np.subtract(*velocity(p[0]))], [1e7])
+    interface = 0.6 + 1.5e-4 * velocity(pressure)[0]
+    assert result["alpha_s"].mean() == pytest.approx(interface, abs=1e-3)
+    assert result["p_g"][int(200 * interface) + 2] == pytest.approx(pressure, rel=0.02)
+
+
+def test_the_solution_does_not_depend_on_the_units(solve):
+    _, left, right, end, _ = RIEMANN["large-jump"]
+    density, speed = 1e9, 1e-6
+    units = np.array([1, *[density, speed, density * speed**2] * 2])
+    plain = solve(Problem(GASES, [left, right], [0.5013], end, 51)).columns
+    states = [(units * state).tolist() for state in (left, right)]
+    scaled = solve(Problem(GASES, states, [0.5013], end / speed, 51)).columns
+    for name, unit in zip(GASES.unknowns, units, strict=True):
+        assert np.abs(scaled[name] / unit - plain[name]).max() < 1e-9

@@ -129,7 +129,11 @@ void start_fronts(const Setting& setting, Grid& grid, const std::vector<Index>& 
     double strongest = least_birth_strength(setting.mesh);
     for (const Wave& wave : waves) {
       const double size = setting.strength(wave.left, wave.right);
-      if (wave.kind == WaveKind::shock && size > strongest) shock = &wave, strongest = size;
+      if (wave.kind != WaveKind::shock || size <= strongest) continue;
+      // A jump whose characteristics run side by side cannot have steepened.
+      const double drop = setting.eigenvalues(wave.left)[wave.family] -
+                          setting.eigenvalues(wave.right)[wave.family];
+      if (drop > 1e-9 * setting.fastest(left)) shock = &wave, strongest = size;
     }
     if (shock == nullptr) continue;
     const auto place = std::partition_point(fronts.begin(), fronts.end(),

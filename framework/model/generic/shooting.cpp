@@ -35,7 +35,9 @@ int Shooting::family_of_jump(const JumpDefect& fit) const {
     const WaveFamily& family = fields_.family(f);
     const double miss =
         std::max({0.0, fit.speed - field.left_speed, field.right_speed - fit.speed});
-    if (miss < least && (family.is_degenerate || field.left_speed > field.right_speed) &&
+    // A fan that has no width beyond noise, like a bank of sand in still water, is a jump too.
+    const bool spreads = field.right_speed - field.left_speed > 5e-11 * fields_.fastest();
+    if (miss < least && (family.is_degenerate || !spreads) &&
         largest(part(fit.jump, family.support)) == size) {
       least = miss, best = f;
     }

@@ -26,9 +26,7 @@ def test_layers_stay_at_rest_over_a_rough_bed_with_a_step(solve, boundary, solve
 
 def test_a_closed_box_keeps_both_masses(solve):
     bed = "0.1*sin(pi*x)^2"
-    problem = Problem(
-        MODEL, [layers(0.4, bed), layers(0.2, bed)], [0.437], 4.0, 30, boundary=WALLS
-    )
+    problem = Problem(MODEL, [layers(0.4, bed), layers(0.2, bed)], [0.437], 4.0, 30, boundary=WALLS)
     result = solve(problem).columns
     lower = 0.4 * 0.437 + 0.2 * 0.563
     assert np.abs(result["q2"]).max() > 1e-3

@@ -36,15 +36,15 @@ class WaveCurves {
  private:
   struct Memory {
     Matrix reference;  ///< the directions of the family's fields, in rows
-    State place;  ///< where they were found
- State chord; ///< of its last jump, in z
+    State place;       ///< where they were found
+    State chord;       ///< of its last jump, in z
     bool has_turned = false;
   };
   struct Jump;
 
   bool note(RiemannOutcome outcome);
   void turn_reference(int family, const State& u, State direction, int halvings);
- State first_step(int family, const State& u, const Characteristic& here, const State& strengths);
+  State first_step(int family, const State& u, const Characteristic& here, const State& strengths);
   bool fan(int family, const State& from, double speed, const State& step, Wave& wave);
   bool jump(int family, const State& from, int side, const State& step, Wave& wave);
   bool correct(const Jump& jump, const State& step, State& chord, Wave& wave);

@@ -75,6 +75,8 @@ void Abilities::find_all() {
   find(roe_fluctuations, "roe_fluctuations");
   find(hll_fluctuations, "hll_fluctuations");
   find(survey, "survey");
+  find(predict, "predict");
+  find(update, "update");
   find(source, "source");
   find(relax, "relax");
 

@@ -68,6 +68,8 @@ class Abilities {
   Ability<IncellFaces> faces;
   Ability<IncellFluctuations> roe_fluctuations, hll_fluctuations;
   Ability<IncellSurvey> survey;
+  Ability<IncellPredict> predict;
+  Ability<IncellUpdate> update;
   Ability<IncellSource> source;
   Ability<IncellRelax> relax;
 

@@ -58,6 +58,13 @@ class System {
   virtual void faces(Index count, ConstRows u, ConstRows balance, ConstRows slope, Rows west,
                      Rows east) const = 0;
 
+  /// Whether the next two exist. They only do the work of several others in less time.
+  virtual bool has_fused_loops() const = 0;
+  virtual void predict(Index count, ConstRows u, ConstRows balance, ConstRows slope, double factor,
+                       Rows west, Rows east, Rows inner) const = 0;
+  virtual void update(Index count, ConstRows u, ConstRows plus, ConstRows inner, ConstRows minus,
+                      double ratio, Rows next, double* fastest) const = 0;
+
   virtual bool has_source() const = 0;
   /// Replaces u with the v that solves v = u + dt S(v, x, t).
   virtual void relax(Index count, Rows u, const double* x, double t, const double* dt) const = 0;

@@ -50,6 +50,17 @@ class PluginSystem final : public System {
   void from_balance(Index count, ConstRows balance, Rows u) const override;
   void faces(Index count, ConstRows u, ConstRows balance, ConstRows slope, Rows west,
              Rows east) const override;
+  bool has_fused_loops() const override { return plugin_->predict && plugin_->update; }
+  void predict(Index count, ConstRows u, ConstRows balance, ConstRows slope, double factor,
+               Rows west, Rows east, Rows inner) const override {
+    plugin_->call(plugin_->predict, count, input(u), input(balance), input(slope), factor,
+                  output(west), output(east), output(inner));
+  }
+  void update(Index count, ConstRows u, ConstRows plus, ConstRows inner, ConstRows minus,
+              double ratio, Rows next, double* fastest) const override {
+    plugin_->call(plugin_->update, count, input(u), input(plus), input(inner), input(minus), ratio,
+                  output(next), fastest);
+  }
   bool has_source() const override { return plugin_->source || plugin_->relax; }
   void relax(Index count, Rows u, const double* x, double t, const double* dt) const override;
 

@@ -195,9 +195,9 @@ Stepper::Attempt Stepper::attempt(const Step& step, const std::vector<Front>& fr
       for_each_block(grid_.blocks(), threads, [&](Index number, int thread) {
         Worker& worker = *workers_[thread];
         const Range block = grid_.block(number);
-        const Rows next = grid_.next(block.first);
-        worker.fell_back += worker.sweep.advance(step, block, grid_.now(block.first), next);
-        survey(number, next, worker);
+        worker.fell_back += worker.sweep.advance(step, block, grid_.now(block.first),
+                                                 grid_.next(block.first), worker.speeds.data());
+        note_speeds(number, worker);
       });
 
   // One exchange tells the ranks whether anything unusual needs more.
@@ -247,10 +247,14 @@ Stepper::Attempt Stepper::attempt(const Step& step, const std::vector<Front>& fr
   return result;
 }
 
-// Notes the block's largest speed, and its inadmissible cells.
 void Stepper::survey(Index block, Rows cells, Worker& worker) {
+  setting_.system.survey(grid_.block(block).count, cells, worker.speeds.data());
+  note_speeds(block, worker);
+}
+
+// Notes the block's largest speed, and its inadmissible cells.
+void Stepper::note_speeds(Index block, Worker& worker) {
   const Range range = grid_.block(block);
-  setting_.system.survey(range.count, cells, worker.speeds.data());
   double fastest = setting_.kernels.largest(range.count, worker.speeds.data());
   if (fastest == unbounded) {
     fastest = 0;

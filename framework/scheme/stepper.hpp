@@ -52,6 +52,7 @@ class Stepper {
   double ratio_to_first_crossing(double ratio, int threads);
   Attempt attempt(const Step& step, const std::vector<Front>& fronts, int threads);
   void survey(Index block, Rows cells, Worker& worker);
+  void note_speeds(Index block, Worker& worker);
   double fastest_in_blocks() const;
   std::vector<Index> collect_found();
   void accept(Attempt& attempt, double time);

@@ -7,6 +7,7 @@ Sweep::Sweep(const Setting& setting, Index block_length)
       solver_(setting.model.edge_solver(setting.scheme.solver)),
       marks_cells_(setting.scheme.reconstruction == Reconstruction::roe ||
                    setting.scheme.reconstruction == Reconstruction::exact),
+      is_fused_(setting.system.has_fused_loops() && !setting.has_source),
       marker_(setting),
       source_(setting) {
   for (Block* block : {&balance_, &slope_, &west_, &east_, &inner_, &minus_, &plus_}) {
@@ -14,13 +15,19 @@ Sweep::Sweep(const Setting& setting, Index block_length)
   }
 }
 
-Index Sweep::advance(const Step& step, const Range& range, ConstRows u, Rows next) {
+Index Sweep::advance(const Step& step, const Range& range, ConstRows u, Rows next, double* speeds) {
   solve_edges(step, range, u, round_up(range.count + 2, setting_.kernels.lanes));
-  setting_.kernels.update(setting_.unknowns, range.count, u, plus_, inner_.from(1), minus_.from(1),
-                          step.ratio, next);
-  if (setting_.has_source) {
-    locate(range.first, range.count);
-    source_.complete(range.count, u, step.time, step.dt, next);
+  const ConstRows inner = inner_.from(1), minus = minus_.from(1);
+  if (is_fused_) {
+    setting_.system.update(range.count, u, plus_, inner, minus, step.ratio, next, speeds);
+  } else {
+    setting_.kernels.update(setting_.unknowns, range.count, u, plus_, inner, minus, step.ratio,
+                            next);
+    if (setting_.has_source) {
+      locate(range.first, range.count);
+      source_.complete(range.count, u, step.time, step.dt, next);
+    }
+    setting_.system.survey(range.count, next, speeds);
   }
   return std::count_if(fell_back_.begin(), fell_back_.end(),
                        [&](Index edge) { return edge < range.count; });
@@ -70,11 +77,17 @@ void Sweep::reconstruct(const Step& step, Index first, ConstRows u, Index entrie
   if (setting_.has_balance) {
     // With a whole vector of entries to spare, where the caller has them.
     system.to_balance(entries == 2 ? 4 : entries + kernels.lanes, u.from(-1), balance_);
-    kernels.slopes(unknowns, entries, balance_.from(1), setting_.scheme.alpha, slope_);
-    system.faces(entries, u, balance_.from(1), slope_, west_, east_);
+  }
+  const ConstRows balance = setting_.has_balance ? ConstRows(balance_.from(1)) : u;
+  kernels.slopes(unknowns, entries, balance, setting_.scheme.alpha, slope_);
+  if (is_fused_) {
+    return system.predict(entries, u, balance, slope_, step.ratio / 2, west_, east_, inner_);
+  }
+
+  if (setting_.has_balance) {
+    system.faces(entries, u, balance, slope_, west_, east_);
     system.smooth_integral(entries, west_, east_, inner_);
   } else {
-    kernels.slopes(unknowns, entries, u, setting_.scheme.alpha, slope_);
     system.product(entries, u, slope_, inner_);
   }
   if (setting_.has_source) {

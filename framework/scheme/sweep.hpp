@@ -27,8 +27,9 @@ class Sweep {
   Index reach() const { return marks_cells_ ? 3 + Marker::reach : 2; }
 
   /// `u` and `next` start at the range's first cell, and `u` has Grid::ghosts on both sides.
-  /// Returns the number of edges at which the solver fell back on a simpler one.
-  Index advance(const Step& step, const Range& range, ConstRows u, Rows next);
+  /// `speeds` gets the survey of `next`. Returns the number of edges at which the solver fell back
+  /// on a simpler one.
+  Index advance(const Step& step, const Range& range, ConstRows u, Rows next, double* speeds);
 
   /// The inflow that `advance` gives to one side of the left edge of `cell`, at which `u` starts.
   Inflow inflow(const Step& step, Index cell, ConstRows u, Side side);
@@ -45,7 +46,7 @@ class Sweep {
 
   const Setting& setting_;
   const EdgeSolver& solver_;
-  const bool marks_cells_;
+  const bool marks_cells_, is_fused_;
   Marker marker_;
   SourceStep source_;
   Block balance_, slope_, west_, east_, inner_, minus_, plus_;

@@ -45,4 +45,26 @@ incell::Fluctuations<3> fluctuations(const Equations& model, Equations::State le
           {(dq - minus_h) + held_right, (force - minus_q) + held_right * u_right, 0}};
 }
 
+/// Roe's scheme alone, at under half the cost. It declines an edge that is near a sonic point, or
+/// has a strong jump or a step.
+inline incell::Fluctuations<3> plain_roe(const Equations& model, Equations::State left,
+                                         Equations::State right) {
+  const auto [dh, dq, step] = right - left;
+  const double gh = model.g / 2 * (left[0] + right[0]), c = std::sqrt(gh);
+  const double root = std::sqrt(left[0] * right[0]), weight = right[0] * (left[0] + root);
+  const double inverse = 1 / (weight * c);
+  const double u = (left[1] * right[0] + right[1] * root) * (inverse * c);
+
+  const double shear = dq - u * dh, force = u * (dq + shear) + gh * (dh + step);
+  const double first = ((u + c) * dq - force) * (inverse * (weight / 2)), second = dq - first;
+  const double slow = u - c < 0 ? first : 0, fast = u + c < 0 ? second : 0;
+  const double minus_h = slow + fast, minus_q = slow * (u - c) + fast * (u + c);
+
+  const double room =
+      min(std::abs(std::abs(u) - c), c / 4) * (min(left[0], right[0]) - model.film());
+  const double spread = std::abs(shear) + c * (std::abs(dh) + 1e3 * std::abs(step));
+  return {{spread < room ? minus_h : incell::not_a_number, minus_q, 0},
+          {dq - minus_h, force - minus_q, 0}};
+}
+
 }  // namespace shallow_water

@@ -55,6 +55,14 @@ struct Equations : incell::Model<3> {
     return {q, q * velocity(state) + g / 2 * (h * h), 0};
   }
   Matrix nonconservative(State state) const { return {{0, 0, 0}, {0, 0, g * state[0]}, {0, 0, 0}}; }
+  /// The flux difference and g h db, with one division.
+  State smooth_integral(State from, State to) const {
+    const double a = from[0] > film() ? from[0] : 1, b = to[0] > film() ? to[0] : 1;
+    const double q_from = from[0] > film() ? from[1] : 0, q_to = to[0] > film() ? to[1] : 0;
+    const double inertia = (q_to * q_to * a - q_from * q_from * b) / (a * b);
+    const auto [dh, dq, db] = to - from;
+    return {dq, inertia + g / 2 * (from[0] + to[0]) * (dh + db), 0};
+  }
   State eigenvalues(State state) const {
     const double u = velocity(state), c = celerity(state[0]);
     return {u - c, 0, u + c};

@@ -27,6 +27,9 @@ struct Along : Equations {
   Fluctuations roe_fluctuations(State left, State right) const {
     return fluctuations<Path, Solver::roe>(*this, left, right);
   }
+  Fluctuations quick_roe_fluctuations(State left, State right) const {
+    return plain_roe(*this, left, right);
+  }
   Fluctuations hll_fluctuations(State left, State right) const {
     return fluctuations<Path, Solver::hll>(*this, left, right);
   }

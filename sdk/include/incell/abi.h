@@ -205,6 +205,17 @@ typedef int32_t (*IncellFluctuations)(void* model, int64_t count, IncellInput le
  * inadmissible. It may first clean u of round-off, such as momentum in a dry cell. */
 typedef int32_t (*IncellSurvey)(void* model, int64_t count, IncellOutput u, double* fastest);
 
+/* Two abilities that only save time, by doing the work of several others in one loop.
+ * "predict": west and east as from "faces", or u -/+ slope / 2 without balance variables. Both then
+ * lose `factor` times the integral of A du between them, and `inner` is that integral afterwards.
+ * "update": next = u - ratio * ((plus + minus) + inner), and then "survey" of next. */
+typedef int32_t (*IncellPredict)(void* model, int64_t count, IncellInput u, IncellInput balance,
+                                 IncellInput slope, double factor, IncellOutput west,
+                                 IncellOutput east, IncellOutput inner);
+typedef int32_t (*IncellUpdate)(void* model, int64_t count, IncellInput u, IncellInput plus,
+                                IncellInput inner, IncellInput minus, double ratio,
+                                IncellOutput next, double* fastest);
+
 /* "source": S(u, x, t). Absent if the chosen parameters make it zero. */
 typedef int32_t (*IncellSource)(void* model, int64_t count, IncellInput u, const double* x,
                                 double t, IncellOutput result);

@@ -45,19 +45,42 @@ struct BlockAbilities {
     });
   }
 
+  struct Ends {
+    State west, east;
+  };
+  static Ends ends(const M& model, const State& mean, const State& centre, const State& slope) {
+    State low = centre - 0.5 * slope, high = centre + 0.5 * slope;
+    if constexpr (has_from_balance<M>)
+      low = model.from_balance(low), high = model.from_balance(high);
+    const bool is_sound = poison_in(low + high) + poison_unless_admissible(model, low) +
+                              poison_unless_admissible(model, high) ==
+                          0;
+    return {choose(is_sound, low, mean), choose(is_sound, high, mean)};
+  }
+
   static void faces(Self& self, Index count, In u, In balance, In slope, Out west, Out east) {
     for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
-      const State mean = load<size>(u, j), centre = load<size>(balance, j);
-      const State half = 0.5 * load<size>(slope, j);
-      State low = centre - half, high = centre + half;
+      const Ends both = ends(model, load<size>(u, j), load<size>(balance, j), load<size>(slope, j));
+      store(west, j, both.west), store(east, j, both.east);
+    });
+  }
+
+  static void predict(Self& self, Index count, In u, In balance, In slope, double factor, Out west,
+                      Out east, Out inner) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      const State mean = load<size>(u, j), across = load<size>(slope, j);
+      Ends both;
       if constexpr (has_from_balance<M>) {
-        low = model.from_balance(low), high = model.from_balance(high);
+        both = ends(model, mean, load<size>(balance, j), across);
+        const State step = factor * detail::smooth_integral(model, both.west, both.east);
+        both = {both.west - step, both.east - step};
+      } else {
+        const State half = mean - factor * (matrix(model, mean) * across);
+        both = {half - 0.5 * across, half + 0.5 * across};
       }
-      const bool is_sound = poison_in(low + high) + poison_unless_admissible(model, low) +
-                                poison_unless_admissible(model, high) ==
-                            0;
-      store(west, j, choose(is_sound, low, mean));
-      store(east, j, choose(is_sound, high, mean));
+      store(west, j, both.west), store(east, j, both.east);
+      store(inner, j, detail::smooth_integral(model, both.west, both.east));
+      return short_flag(0 * both.west[0]);
     });
   }
 
@@ -106,7 +129,13 @@ struct BlockAbilities {
 
   template <Solver solver>
   static Fluctuations<size> solve_edge(const M& model, const State& left, const State& right) {
-    if constexpr (solver == Solver::roe) {
+    if constexpr (solver == Solver::roe && has_quick_roe_fluctuations<M>) {
+      // An edge has the same bits whether or not another in its block needs the full form.
+      const auto quick = model.quick_roe_fluctuations(left, right);
+      const auto full = model.roe_fluctuations(left, right);
+      const bool serves = 0 * quick.minus[0] == 0;
+      return {choose(serves, quick.minus, full.minus), choose(serves, quick.plus, full.plus)};
+    } else if constexpr (solver == Solver::roe) {
       return model.roe_fluctuations(left, right);
     } else if constexpr (has_hll_fluctuations<M>) {
       return model.hll_fluctuations(left, right);
@@ -118,12 +147,32 @@ struct BlockAbilities {
   template <Solver solver>
   static void fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,
                            std::int32_t* declined) {
+    if constexpr (solver == Solver::roe && has_quick_roe_fluctuations<M>) {
+      const auto quick = [=](const M& model, Index j) {
+        const auto parts = model.quick_roe_fluctuations(load<size>(left, j), load<size>(right, j));
+        store(minus, j, parts.minus), store(plus, j, parts.plus);
+        return short_flag(0 * parts.minus[0]);
+      };
+      if (!for_each_entry(self.model, self.width, count, quick)) return;
+    }
     const auto edge = [=](const M& model, Index j) {
       const auto parts = solve_edge<solver>(model, load<size>(left, j), load<size>(right, j));
       store(minus, j, parts.minus), store(plus, j, parts.plus);
       return flag(0 * parts.minus[0]);
     };
     if (for_each_entry(self.model, self.width, count, edge)) *declined = 1;
+  }
+
+  static double fastest_speed(const M& model, const State& u) {
+    const auto values = [&] {
+      if constexpr (has_speed_bound<M>) {
+        return Vector<1>{model.speed_bound(u)};
+      } else {
+        return speeds(model, u);
+      }
+    }();
+    return largest(magnitudes(values)) +
+           (0 * (sum(u) + sum(values)) + poison_unless_admissible(model, u));
   }
 
   static void survey(Self& self, Index count, Out states, double* fastest) {
@@ -134,15 +183,18 @@ struct BlockAbilities {
         u = model.clean(u);
         store(states, j, u);
       }
-      const auto values = [&] {
-        if constexpr (has_speed_bound<M>) {
-          return Vector<1>{model.speed_bound(u)};
-        } else {
-          return speeds(model, u);
-        }
-      }();
-      fastest[j] = largest(magnitudes(values)) +
-                   (0 * (sum(u) + sum(values)) + poison_unless_admissible(model, u));
+      fastest[j] = fastest_speed(model, u);
+    });
+  }
+
+  static void update(Self& self, Index count, In old, In plus, In inner, In minus, double ratio,
+                     Out next, double* fastest) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      const State edges = load<size>(plus, j) + load<size>(minus, j);
+      State u = load<size>(old, j) - ratio * (edges + load<size>(inner, j));
+      if constexpr (has_clean<M>) u = model.clean(u);
+      store(next, j, u);
+      fastest[j] = fastest_speed(model, u);
     });
   }
 
@@ -172,7 +224,10 @@ struct BlockAbilities {
     INCELL_OFFER(from_balance, IncellBlockMap, has_from_balance<M>, false)
     INCELL_OFFER(faces, IncellFaces, true, true)
     INCELL_OFFER(product, IncellBlockPairMap, true, true)
-    INCELL_OFFER(smooth_integral, IncellBlockPairMap, true, true)
+    INCELL_OFFER(smooth_integral, IncellBlockPairMap, true, !has_smooth_integral<M>)
+    // In a larger model the arithmetic outweighs the passes over memory that these save.
+    INCELL_OFFER(predict, IncellPredict, size <= 3, true)
+    INCELL_OFFER(update, IncellUpdate, size <= 3, true)
     if constexpr (has_roe_fluctuations<M>) {
       if (name == "roe_fluctuations") return offer<IncellFluctuations, fluctuations<Solver::roe>>();
     } else {

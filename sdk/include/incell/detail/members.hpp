@@ -71,6 +71,8 @@ INCELL_FUNCTION(relax, (u, x, x, x), StateOf<M>)
 INCELL_FUNCTION(source_is_zero, (), bool)
 INCELL_FUNCTION(clean, (u), StateOf<M>)
 INCELL_FUNCTION(roe_fluctuations, (u, u), Fluctuations<M::unknown_count>)
+INCELL_FUNCTION(quick_roe_fluctuations, (u, u), Fluctuations<M::unknown_count>)
+INCELL_FUNCTION(smooth_integral, (u, u), StateOf<M>)
 INCELL_FUNCTION(hll_fluctuations, (u, u), Fluctuations<M::unknown_count>)
 INCELL_FUNCTION(cell_state, (u, std::span<const StateOf<M>>()), StateOf<M>)
 
@@ -175,6 +177,8 @@ constexpr bool check_functions() {
   INCELL_FORM(source_is_zero, "bool", "()");
   INCELL_FORM(clean, "State", "(State u)");
   INCELL_FORM(roe_fluctuations, "Fluctuations", "(State left, State right)");
+  INCELL_FORM(quick_roe_fluctuations, "Fluctuations", "(State left, State right)");
+  INCELL_FORM(smooth_integral, "State", "(State from, State to)");
   INCELL_FORM(hll_fluctuations, "Fluctuations", "(State left, State right)");
   INCELL_FORM(cell_state, "State", "(State mean, std::span<const State> samples)");
 #undef INCELL_FORM
@@ -189,6 +193,7 @@ constexpr bool check_functions() {
   INCELL_NEEDS(from_set, sets);
   INCELL_NEEDS(eigenvectors, eigenvalues);
   INCELL_NEEDS(path, family);
+  INCELL_NEEDS(quick_roe_fluctuations, roe_fluctuations);
   INCELL_NEEDS(fan, riemann);
   INCELL_NEEDS(to_balance, from_balance);
   INCELL_NEEDS(from_balance, to_balance);

@@ -84,7 +84,9 @@ MatrixOf<M> remainder(const M& model, const StateOf<M>& u) {
 
 template <class M>
 StateOf<M> smooth_integral(const M& model, const StateOf<M>& from, const StateOf<M>& to) {
-  if constexpr (!has_remainder<M>) {
+  if constexpr (has_smooth_integral<M>) {
+    return model.smooth_integral(from, to);
+  } else if constexpr (!has_remainder<M>) {
     return model.flux(to) - model.flux(from);
   } else {
     const StateOf<M> rest = remainder(model, 0.5 * (from + to)) * (to - from);

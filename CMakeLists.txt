@@ -12,6 +12,9 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # The vector kernels ask for -O3 themselves; the rest builds faster without it.
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
+# One translation unit a folder builds in under half the time. Turn it off to edit and rebuild.
+option(CMAKE_UNITY_BUILD "Compile each folder as one file" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 option(BUILD_TESTING "Build the tests" ON)
 option(INCELL_WARNINGS_AS_ERRORS "Stop at a compiler warning" OFF)
 option(INCELL_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)

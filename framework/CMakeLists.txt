@@ -11,7 +11,5 @@ endfunction()
 
 # Each layer depends only on those before it.
 foreach(layer base model loading scheme config run output netcdf report check cli)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
-    add_subdirectory(${layer})
-  endif()
+  add_subdirectory(${layer})
 endforeach()

@@ -97,7 +97,9 @@ typedef struct IncellPlugin {
 /* The one symbol that a plugin exports. */
 __attribute__((visibility("default"))) const IncellPlugin* incell_plugin(void);
 
-/* ---- Abilities on single states ---- */
+/* ---- Abilities on single states ----
+ * The engine's searches may ask for "matrix", "flux", "nonconservative" and "path" at inadmissible
+ * states. That gives NaN or any value, never a failure. */
 
 /* "flux": F(u), where A = F' + B.
  * "nonconservative": the matrix B(u); zero if there is a flux and this is absent.

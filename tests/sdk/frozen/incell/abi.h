@@ -97,7 +97,9 @@ typedef struct IncellPlugin {
 /* The one symbol that a plugin exports. */
 __attribute__((visibility("default"))) const IncellPlugin* incell_plugin(void);
 
-/* ---- Abilities on single states ---- */
+/* ---- Abilities on single states ----
+ * The engine's searches may ask for "matrix", "flux", "nonconservative" and "path" at inadmissible
+ * states. That gives NaN or any value, never a failure. */
 
 /* "flux": F(u), where A = F' + B.
  * "nonconservative": the matrix B(u); zero if there is a flux and this is absent.
@@ -204,6 +206,17 @@ typedef int32_t (*IncellFluctuations)(void* model, int64_t count, IncellInput le
 /* "survey": the largest |eigenvalue| of each state, or a close upper bound; NaN if the state is
  * inadmissible. It may first clean u of round-off, such as momentum in a dry cell. */
 typedef int32_t (*IncellSurvey)(void* model, int64_t count, IncellOutput u, double* fastest);
+
+/* Two abilities that only save time, by doing the work of several others in one loop.
+ * "predict": west and east as from "faces", or u -/+ slope / 2 without balance variables. Both then
+ * lose `factor` times the integral of A du between them, and `inner` is that integral afterwards.
+ * "update": next = u - ratio * ((plus + minus) + inner), and then "survey" of next. */
+typedef int32_t (*IncellPredict)(void* model, int64_t count, IncellInput u, IncellInput balance,
+                                 IncellInput slope, double factor, IncellOutput west,
+                                 IncellOutput east, IncellOutput inner);
+typedef int32_t (*IncellUpdate)(void* model, int64_t count, IncellInput u, IncellInput plus,
+                                IncellInput inner, IncellInput minus, double ratio,
+                                IncellOutput next, double* fastest);
 
 /* "source": S(u, x, t). Absent if the chosen parameters make it zero. */
 typedef int32_t (*IncellSource)(void* model, int64_t count, IncellInput u, const double* x,

@@ -87,7 +87,7 @@ double fastest_wave(const Setting& setting, const std::vector<Front>& fronts) {
   std::vector<Wave> waves;
   for (const Front& front : fronts) {
     const RiemannOutcome outcome = setting.model.riemann->solve(front.left, front.right, waves);
-    if (outcome == RiemannOutcome::vacuum) {
+    if (outcome == RiemannOutcome::vacuum && !setting.admits(State(setting.unknowns))) {
       throw Error(
           ExitStatus::run_failed,
           fmt::format("at t = 0, x = {:.9g}: a vacuum opens between the two states, and the "

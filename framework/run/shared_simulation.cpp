@@ -5,6 +5,7 @@
 #include <cstdio>
 
 #include "base/error.hpp"
+#include "scheme/crew.hpp"
 
 namespace incell::engine {
 namespace {
@@ -23,13 +24,7 @@ void give(const MpiTeam& team, Order order) { team.broadcast(order); }
 /// Runs work that may fail on some ranks only, and makes all of them throw if it does.
 template <class Work>
 void together(const MpiTeam& team, const Work& work) {
-  std::exception_ptr failure;
-  try {
-    work();
-  } catch (...) {
-    failure = std::current_exception();
-  }
-  team.raise(failure);
+  team.raise(failure_of(work));
 }
 
 /// Only the leader has the history and the source. The counts of fallbacks stay with it.

@@ -8,17 +8,26 @@
 
 namespace incell::engine {
 
+/// What `work` threw, if anything. A rank may only throw it together with the others.
+template <class Work>
+std::exception_ptr failure_of(const Work& work) {
+  try {
+    work();
+  } catch (...) {
+    return std::current_exception();
+  }
+  return nullptr;
+}
+
 /// Calls work(block, thread) for every block. Returns the failure of the first block that threw.
 template <class Work>
 std::exception_ptr for_each_block(Index blocks, int threads, const Work& work) {
   std::exception_ptr failure;
   Index failed_block = blocks;
   const auto attempt = [&](Index block, int thread) {
-    try {
-      work(block, thread);
-    } catch (...) {
+    if (const std::exception_ptr thrown = failure_of([&] { work(block, thread); })) {
 #pragma omp critical(incell_block_failure)
-      if (block < failed_block) failure = std::current_exception(), failed_block = block;
+      if (block < failed_block) failure = thrown, failed_block = block;
     }
   };
   if (threads == 1) {

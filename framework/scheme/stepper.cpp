@@ -37,7 +37,7 @@ Stepper::Stepper(const Problem& problem, const Team& team)
 
 void Stepper::start() {
   history_ = {};
-  team_.raise(for_each_block(1, 1, [&](Index, int) {
+  team_.raise(failure_of([&] {
     const Range& own = grid_.own();
     setting_.problem.initial->fill(own.first, own.count, grid_.now(own.first));
   }));
@@ -107,7 +107,7 @@ void Stepper::step(double until, int threads) {
   while (static_cast<int>(workers_.size()) < threads) {
     workers_.push_back(std::make_unique<Worker>(setting_, grid_.block_length()));
   }
-  grid_.fill_ghosts();
+  ghost_failure_ = failure_of([&] { grid_.fill_ghosts(); });
   fronts_ = history_.fronts;
   if (history_.steps == 0) {
     history_.fastest = std::max(history_.fastest, fastest_wave(setting_, initial_fronts(setting_)));
@@ -191,14 +191,15 @@ double Stepper::ratio_to_first_crossing(double ratio, int threads) {
 }
 
 Stepper::Attempt Stepper::attempt(const Step& step, const std::vector<Front>& fronts, int threads) {
-  const std::exception_ptr failure =
-      for_each_block(grid_.blocks(), threads, [&](Index number, int thread) {
-        Worker& worker = *workers_[thread];
-        const Range block = grid_.block(number);
-        worker.fell_back += worker.sweep.advance(step, block, grid_.now(block.first),
-                                                 grid_.next(block.first), worker.speeds.data());
-        note_speeds(number, worker);
-      });
+  const auto sweep = [&](Index number, int thread) {
+    Worker& worker = *workers_[thread];
+    const Range block = grid_.block(number);
+    worker.fell_back += worker.sweep.advance(step, block, grid_.now(block.first),
+                                             grid_.next(block.first), worker.speeds.data());
+    note_speeds(number, worker);
+  };
+  std::exception_ptr failure =
+      ghost_failure_ ? ghost_failure_ : for_each_block(grid_.blocks(), threads, sweep);
 
   // One exchange tells the ranks whether anything unusual needs more.
   std::vector<Index> fell_back, spoiled;
@@ -221,18 +222,11 @@ Stepper::Attempt Stepper::attempt(const Step& step, const std::vector<Front>& fr
   result.trouble = patches_.advance(grid_, step, fronts, spoiled, result.fallbacks);
   if (result.trouble || patches_.ranges().empty()) return result;
 
-  Index surveyed = -1;
-  for (const Range& range : patches_.ranges()) {
-    grid_.for_own_parts(range, [&](const Range& part, Index) {
-      for (Index b = grid_.block_of(part.first); b <= grid_.block_of(part.end() - 1); ++b) {
-        if (std::exchange(surveyed, b) != b)
-          survey(b, grid_.next(grid_.block(b).first), *workers_[0]);
-      }
-    });
-  }
-  news = {fastest_in_blocks(), workers_[0]->found.empty() ? 0.0 : 1.0};
+  failure = failure_of([&] { survey_patched_blocks(); });
+  news = {fastest_in_blocks(), failure || !workers_[0]->found.empty() ? 1.0 : 0.0};
   team_.keep_largest(news);
   if (news[1] > 0) {
+    team_.raise(failure);
     // The admissible states need not be convex, so the average of good pieces can be bad.
     const Index cell = collect_found().front();
     State mean(setting_.unknowns);
@@ -245,6 +239,18 @@ Stepper::Attempt Stepper::attempt(const Step& step, const std::vector<Front>& fr
   for (const Front& front : patches_.fronts())
     result.fastest = std::max(result.fastest, std::abs(front.speed));
   return result;
+}
+
+void Stepper::survey_patched_blocks() {
+  Index surveyed = -1;
+  for (const Range& range : patches_.ranges()) {
+    grid_.for_own_parts(range, [&](const Range& part, Index) {
+      for (Index b = grid_.block_of(part.first); b <= grid_.block_of(part.end() - 1); ++b) {
+        if (std::exchange(surveyed, b) == b) continue;
+        survey(b, grid_.next(grid_.block(b).first), *workers_[0]);
+      }
+    });
+  }
 }
 
 void Stepper::survey(Index block, Rows cells, Worker& worker) {

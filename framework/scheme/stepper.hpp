@@ -1,5 +1,6 @@
 #pragma once
 
+#include <exception>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -51,6 +52,7 @@ class Stepper {
   double longest_step(int threads);
   double ratio_to_first_crossing(double ratio, int threads);
   Attempt attempt(const Step& step, const std::vector<Front>& fronts, int threads);
+  void survey_patched_blocks();
   void survey(Index block, Rows cells, Worker& worker);
   void note_speeds(Index block, Worker& worker);
   double fastest_in_blocks() const;
@@ -65,6 +67,7 @@ class Stepper {
   std::vector<std::unique_ptr<Worker>> workers_;
   std::vector<double> block_speeds_;
   std::vector<Front> fronts_;
+  std::exception_ptr ghost_failure_;  ///< kept until the ranks next exchange news
 };
 
 }  // namespace incell::engine

@@ -13,3 +13,9 @@ endfunction()
 foreach(layer base model loading scheme config run output netcdf report check cli)
   add_subdirectory(${layer})
 endforeach()
+
+# Sanitized code compiles slowly with optimisation, and only the time loop needs it.
+if(INCELL_SANITIZE)
+  target_compile_options(incell_model PRIVATE -O1)
+  target_compile_options(incell_scheme PRIVATE -O1)
+endif()

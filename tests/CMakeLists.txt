@@ -1,7 +1,7 @@
 find_package(Catch2 REQUIRED)
 add_library(incell_catch_main OBJECT support/catch_main.cpp)
 target_link_libraries(incell_catch_main PUBLIC Catch2::Catch2)
-target_compile_options(incell_catch_main PRIVATE -O0)
+target_compile_options(incell_catch_main PRIVATE -O0 -fno-sanitize=all)
 
 # Makes the test program test_FOLDER of the current folder's sources. The arguments are what it
 # uses. It lies beside the engine, and so finds the bundled plugins as the engine does.
@@ -27,13 +27,22 @@ function(incell_add_native_program name)
 endfunction()
 
 # Runs the current folder's Python tests with the distribution's pytest. See conftest.py.
+# The arguments are more environment variables.
 find_program(INCELL_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
 find_program(INCELL_PYTHON python3 REQUIRED)
 function(incell_add_pytest)
   cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME suite)
-  add_test(NAME ${suite}_py
-           COMMAND ${INCELL_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR})
-  set_tests_properties(${suite}_py PROPERTIES ENVIRONMENT INCELL_BUILD_DIR=${PROJECT_BINARY_DIR})
+  file(GLOB files CONFIGURE_DEPENDS test_*.py)
+  if(INCELL_SANITIZE)
+    set(options --sample)
+  endif()
+  foreach(file IN LISTS files)
+    cmake_path(GET file STEM stem)
+    add_test(NAME ${suite}/${stem}
+             COMMAND ${INCELL_PYTHON} -B -m pytest -q -p no:cacheprovider ${options} ${file})
+    set_tests_properties(${suite}/${stem} PROPERTIES
+      ENVIRONMENT "INCELL_BUILD_DIR=${PROJECT_BINARY_DIR};${ARGN}" SKIP_RETURN_CODE 5)
+  endforeach()
 endfunction()
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)

@@ -1,12 +1,47 @@
 """Fixtures for the tests that run the built engine as its users do."""
 
 import os
+import random
 import subprocess
 from pathlib import Path
 
 import pytest
 
 SOURCE = Path(__file__).resolve().parent.parent
+
+SAMPLED_CASES = 3
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--sample",
+        action="store_true",
+        help=f"for slow builds: {SAMPLED_CASES} cases of each test, and none that is marked long",
+    )
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "long: left out by --sample")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--sample"):
+        return
+    cases = {}
+    for item in items:
+        if not item.get_closest_marker("long"):
+            cases.setdefault(item.originalname, []).append(item)
+    items[:] = [
+        item
+        for name, group in cases.items()
+        for item in random.Random(name).sample(group, min(len(group), SAMPLED_CASES))
+    ]
+
+
+@pytest.fixture
+def trials(request):
+    """How many of a number of random trials to run."""
+    return lambda count: max(count // 10, 1) if request.config.getoption("--sample") else count
 
 
 @pytest.fixture(scope="session")

@@ -43,6 +43,7 @@ RIEMANN = {
 
 @pytest.mark.parametrize("side", [1, -1])
 @pytest.mark.parametrize("name", RIEMANN)
+@pytest.mark.long
 def test_pressures_beside_the_solid_contact(solve, name, side):
     model, left, right, end, guess = RIEMANN[name]
     exact = model.beside_contact(left, right, guess)
@@ -131,6 +132,7 @@ def test_a_shock_that_stands_inside_the_contact_is_exact(solve):
         assert np.abs(result[name] - np.where(result["x"] < 0.48, before, after)).max() < 1e-9
 
 
+@pytest.mark.long
 def test_water_that_bursts_into_air_has_the_two_fluid_solution(solve):
     water, air = (1000, 0, 1e9), (50, 0, 1e5)
     states = [(1 - 1e-6, *water, 50, 0, 1e9), (1e-6, 1000, 0, 1e5, *air)]

@@ -8,6 +8,7 @@ from problems import Problem, averages, order_of
 MODEL = Exner()
 
 
+@pytest.mark.long
 def test_the_smooth_solution_converges_at_order_two(engine, source_dir, tmp_path):
     meshes, errors = (100, 200, 400), []
     for cells in meshes:
@@ -34,6 +35,7 @@ def test_a_lake_leaves_its_bed_alone(solve, solver):
         assert np.abs(error).max() < 1e-12
 
 
+@pytest.mark.long
 def test_a_dam_break_between_walls_keeps_its_water_and_its_sand(solve):
     states = [(2, 0, 0.1), (0.125, 0, 0.1)]
     result = solve(Problem(MODEL, states, [0.403], 0.4, 51, boundary=("wall", "wall"))).columns
@@ -43,6 +45,7 @@ def test_a_dam_break_between_walls_keeps_its_water_and_its_sand(solve):
 
 
 @pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.long
 def test_a_dam_break_on_dry_ground_that_hardly_erodes_is_ritters(solve, side):
     states = [(1, 0, 0), (0, 0, 0)][::side]
     result = solve(Problem(Exner(1e-8), states, [0.5], 0.06, 800)).columns

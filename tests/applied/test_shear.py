@@ -11,6 +11,7 @@ def flow(*values):
 
 
 @pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.long
 def test_the_dam_break_has_the_exact_middle_states(solve, side):
     states = [flow(h, 0, 0, 1e-4, 0, 1e-4) for h in (0.02, 0.01)][::side]
     result = solve(Problem(MODEL, states, [0.5], 0.5, 800)).columns

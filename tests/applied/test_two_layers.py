@@ -34,6 +34,7 @@ def test_a_closed_box_keeps_both_masses(solve):
     assert result["h2"].mean() == pytest.approx(lower - 0.05, abs=1e-13)
 
 
+@pytest.mark.long
 def test_a_small_internal_seiche_has_the_period_of_linear_theory(solve):
     h1, h2, height = 0.7, 0.3, 1e-6
     speed = np.sqrt(G / 2 * (1 - np.sqrt(1 - 4 * 0.02 * h1 * h2)))
@@ -44,6 +45,7 @@ def test_a_small_internal_seiche_has_the_period_of_linear_theory(solve):
     assert np.abs((result["h2"] - h2) / height - exact).mean() < 1e-3
 
 
+@pytest.mark.long
 def test_smooth_flow_over_a_bump_has_order_two_and_no_front(solve):
     state = layers("0.5 + 0.02*sin(2*pi*x)", "0.1*cos(pi*x)^4", u1=0.05, u2=-0.02)
     problem = Problem(MODEL, [state], [], 0.2, boundary=("periodic", "periodic"))

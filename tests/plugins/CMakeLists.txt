@@ -1,5 +1,3 @@
-incell_add_pytest()
-
 # Python loads the plugins itself here, so the sanitizer's library has to come first.
 if(INCELL_SANITIZE)
   foreach(library asan stdc++)
@@ -7,6 +5,6 @@ if(INCELL_SANITIZE)
                     OUTPUT_VARIABLE path OUTPUT_STRIP_TRAILING_WHITESPACE)
     string(APPEND preload "${path}:")
   endforeach()
-  set_property(TEST plugins_py APPEND PROPERTY
-    ENVIRONMENT LD_PRELOAD=${preload} ASAN_OPTIONS=detect_leaks=0)
+  set(environment LD_PRELOAD=${preload} ASAN_OPTIONS=detect_leaks=0)
 endif()
+incell_add_pytest(${environment})

@@ -115,6 +115,7 @@ def steepest(result):
 @each_solver
 @pytest.mark.parametrize("order", [1, 2])
 @each(*STANDING)
+@pytest.mark.long
 def test_no_expansion_shock_at_a_sonic_point(solve, problem, order, solver):
     exchanged = replace(problem, states=problem.states[::-1], breaks=[0.5], end=problem.end / 2)
     exchanged = exchanged.using(order=order, solver=solver, reconstruction="none")
@@ -136,6 +137,7 @@ def test_a_jump_of_speed_zero_stands(solve, problem, place):
 @each_solver
 @each_reconstruction
 @each(*TWO_WAY)
+@pytest.mark.long
 def test_a_mirrored_problem_gives_the_mirrored_result(solve, problem, reconstruction, solver):
     problem = problem.on(60).using(reconstruction=reconstruction, solver=solver)
     image, signs = mirrored(problem)
@@ -147,6 +149,7 @@ def test_a_mirrored_problem_gives_the_mirrored_result(solve, problem, reconstruc
 
 
 @each(*TWO_WAY)
+@pytest.mark.long
 def test_a_state_at_rest_sets_no_huge_first_step(solve, problem):
     names = problem.model.unknowns
     states = [
@@ -198,6 +201,7 @@ def test_roes_solver_survives_a_strong_expansion(solve, problem, reconstruction)
     assert np.isfinite(result.u).all()
 
 
+@pytest.mark.long
 def test_a_state_that_turns_inadmissible_is_reported_with_its_place(launch):
     # The lower layer runs out under the upper one, ever faster, until their interface is unstable.
     message = launch(riemann(LAYERS, (1, 0, 1, 0, 0), (1, 0, 1e-33, 0, 0), 0.05), status=4).stderr
@@ -216,6 +220,7 @@ def test_a_state_that_turns_inadmissible_is_reported_with_its_place(launch):
         ]
     )
 )
+@pytest.mark.long
 def test_a_lake_on_a_slope_between_walls_stays_at_rest(solve, problem, order, solver):
     columns = solve(problem.using(order=order, solver=solver)).columns
     assert max(np.abs(columns[name]).max() for name in ODD_IN_X & set(columns)) < 1e-12

@@ -14,6 +14,7 @@ EXACT += [("burgers-2", "exact"), ("burgers-3", "exact")]
 @pytest.mark.parametrize("solver", ["roe", "godunov"])
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize(("name", "reconstruction"), EXACT)
+@pytest.mark.long
 def test_isolated_shocks_are_exact(solve, name, reconstruction, order, solver, cross_edges):
     problem = PAPER[name].using(
         reconstruction=reconstruction, order=order, solver=solver, cross_edges=cross_edges
@@ -26,6 +27,7 @@ def test_isolated_shocks_are_exact(solve, name, reconstruction, order, solver, c
     ("model", "reconstruction"),
     [(BURGERS, "exact"), (GAS, "exact"), (WATER, "exact"), (GAS, "roe"), (WATER, "roe")],
 )
+@pytest.mark.long
 def test_random_isolated_shocks_are_exact_at_any_scale(solve, model, reconstruction, scale):
     rng = random.Random(f"{model.name} {scale}")
     for family in model.families:
@@ -53,12 +55,14 @@ def test_random_isolated_shocks_are_exact_at_any_scale(solve, model, reconstruct
         ("water-3", "roe", 2e-3),
     ],
 )
+@pytest.mark.long
 def test_several_waves(solve, name, reconstruction, bound):
     problem = PAPER[name].using(reconstruction=reconstruction)
     assert solve(problem).error(problem.riemann_solution()) < bound
 
 
 @pytest.mark.parametrize(("name", "solver"), [("gas-1", "roe"), ("burgers-2", "godunov")])
+@pytest.mark.long
 def test_standard_schemes_converge_to_the_wrong_shock(solve, name, solver):
     problems = [PAPER[name].using(reconstruction="none", solver=solver).on(n) for n in (1000, 2000)]
     coarse, fine = (solve(p).error(p.riemann_solution()) for p in problems)
@@ -69,6 +73,7 @@ def test_standard_schemes_converge_to_the_wrong_shock(solve, name, solver):
 @pytest.mark.parametrize("solver", ["roe", "godunov", "hll"])
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("reconstruction", ["none", "roe", "exact", "tracked"])
+@pytest.mark.long
 def test_stationary_solution_stays_at_rest(solve, reconstruction, order, solver):
     problem = Problem(BURGERS, [("sin(x)", "1 - sin(x)")], [], 1.0)
     mean = -np.diff(np.cos(problem.edges())) * problem.cells
@@ -78,7 +83,15 @@ def test_stationary_solution_stays_at_rest(solve, reconstruction, order, solver)
 
 @pytest.mark.parametrize("reconstruction", ["none", "roe", "exact", "tracked"])
 @pytest.mark.parametrize("problem", SMOOTH_COMPRESSIONS, ids=lambda p: p.model.name)
+@pytest.mark.long
 def test_smooth_compression_keeps_second_order(solve, problem, reconstruction):
     order, results = observed_order(solve, problem.using(reconstruction=reconstruction), 400)
     assert order >= 1.85
     assert not any(result.fronts for result in results)
+
+
+@pytest.mark.parametrize("cross_edges", [True, False])
+def test_isolated_shocks_are_exact_on_a_coarse_mesh(solve, cross_edges):
+    for name, reconstruction in EXACT:
+        problem = PAPER[name].on(41).using(reconstruction=reconstruction, cross_edges=cross_edges)
+        assert solve(problem).error(problem.riemann_solution()) < 1e-11

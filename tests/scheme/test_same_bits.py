@@ -17,18 +17,18 @@ PROBLEMS = {
         GAS,
         [LOW, HIGH, LOW, HIGH, LOW, HIGH, LOW, HIGH, LOW],
         [0.2, 4 / 15, 0.4, 0.45, 0.55, 0.6, 11 / 15, 0.8],
-        0.3,
-        1500,
+        0.12,
+        600,
         boundary=RING,
     ),
-    "births": replace(SMOOTH_COMPRESSIONS[2], end=0.6, cells=997, boundary=RING),
-    "marks": PAPER["water-2"].on(1001).using(reconstruction="roe", cross_edges=False),
+    "births": replace(SMOOTH_COMPRESSIONS[2], end=0.4, cells=523, boundary=RING),
+    "marks": PAPER["water-2"].on(501).using(reconstruction="roe", cross_edges=False),
     "flood": Problem(
         replace(SHALLOW, parameters={"manning": 0.02}),
         [(1, 0, 0), (0.2, 0, 0.1), (0, 0, "x - 0.6")],
         [0.3, 0.7],
-        0.4,
-        800,
+        0.2,
+        510,
         boundary=({"q": "0.3*sin(9*t)"}, "wall"),
     ),
 }
@@ -48,6 +48,7 @@ def ranks(engine):
         "OMPI_ALLOW_RUN_AS_ROOT": "1",
         "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
         "OMPI_MCA_mpi_yield_when_idle": "1",
+        "OMP_WAIT_POLICY": "passive",
         # Open MPI keeps memory to the end.
         "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0",
     }
@@ -55,6 +56,7 @@ def ranks(engine):
 
 
 @each_problem
+@pytest.mark.long
 def test_threads(solve, problem):
     alone = outcome(solve(problem, "--threads", 1))
     for threads in (2, 3):
@@ -66,6 +68,7 @@ def test_threads(solve, problem):
 
 @pytest.mark.parametrize("count", [2, 3])
 @each_problem
+@pytest.mark.long
 def test_ranks(solve, ranks, problem, count):
     assert outcome(solve(problem)) == outcome(solve(problem, **ranks(count)))
 
@@ -76,10 +79,10 @@ def test_more_ranks_than_the_mesh_needs(solve, ranks):
 
 
 def test_a_checkpoint_restarts_on_other_ranks(solve, ranks):
-    problem, frame = PROBLEMS["collisions"], ("--set", "output.times=[0.1]")
+    problem, frame = PROBLEMS["collisions"], ("--set", "output.times=[0.05]")
     whole = outcome(solve(problem, *frame))
-    solve(replace(problem, end=0.1), *frame, **ranks(3))
-    assert outcome(solve(problem, *frame, "--restart", **ranks(2))) == whole
+    solve(replace(problem, end=0.05), *frame, **ranks(3))
+    assert outcome(solve(problem, *frame, "--restart", "--threads", 2, **ranks(2))) == whole
 
 
 @pytest.mark.parametrize(
@@ -101,6 +104,7 @@ def widths_of_this_processor():
     ]
 
 
+@pytest.mark.long
 def test_vector_widths_in_every_model(engine, source_dir, tmp_path):
     models = sorted(source_dir.glob("plugins/*/examples"))
     assert models

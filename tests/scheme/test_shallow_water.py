@@ -31,6 +31,7 @@ def depth_error(result, exact):
 @pytest.mark.parametrize(
     ("level", "bed"), [(0.5, BUMP), (0.1, BUMP), (2.0, ROUGH), (0.3, ROUGH)], ids=str
 )
+@pytest.mark.long
 def test_a_lake_stays_at_rest(solve, level, bed, cells):
     lake = Problem(SHALLOW, [{"eta": level, "q": 0, "b": bed}], [], 20.0, cells, (0, 25), WALLS)
     result = solve(lake)
@@ -73,6 +74,7 @@ def depths_beside_step(path):
 
 @pytest.mark.parametrize("place", [10.0, 10.011])
 @pytest.mark.parametrize("path", ["bernoulli", "segments"])
+@pytest.mark.long
 def test_dam_break_over_a_step(solve, path, place):
     problem = Problem(SHALLOW, [(4, 0, 0), (1, 0, 1)], [place], 1.0, 800, (0, 20), path=path)
     h = solve(problem).columns["h"]
@@ -97,6 +99,7 @@ def dam_break(deep, shallow, place, time):
 
 
 @pytest.mark.parametrize("ahead", [0, 1e-33, 1e-9])
+@pytest.mark.long
 def test_dam_break_on_a_dry_bed(solve, ahead):
     result = solve(Problem(SHALLOW, [(1, 0, 0), (ahead, 0, 0)], [0.5], 0.06, 800))
     assert depth_error(result, dam_break(1, 0, 0.5, 0.06)) <= 2e-3
@@ -104,6 +107,7 @@ def test_dam_break_on_a_dry_bed(solve, ahead):
     assert result.columns["h"].mean() == pytest.approx((1 + ahead) / 2, abs=1e-14)
 
 
+@pytest.mark.long
 def test_stoker(solve):
     problem = Problem(SHALLOW, [(0.005, 0, 0), (0.001, 0, 0)], [5.0], 6.0, domain=(0, 10))
     meshes = [100, 400, 1600]
@@ -144,6 +148,7 @@ def steady_depth(q, outlet, regime):
         ("jump", 0.18, 0.33, 500.0, 0.9),
     ],
 )
+@pytest.mark.long
 def test_steady_flow_over_a_bump(solve, regime, q, outlet, end, order):
     start = [{"eta": outlet, "q": 0, "b": BUMP}]
     problem = Problem(SHALLOW, start, [], end, domain=(0, 25), boundary=({"q": q}, {"h": outlet}))
@@ -163,6 +168,7 @@ def normal_speed(depth):
 
 
 @pytest.mark.parametrize("depth", [2.0, 0.1, 1e-3, 1e-5])
+@pytest.mark.long
 def test_uniform_flow_on_a_slope_is_reached_and_kept_however_stiff(solve, depth):
     result = solve(on_slope(depth, 0, 2000.0))
     assert result.columns["u"] == pytest.approx(normal_speed(depth), rel=1e-6)
@@ -178,6 +184,7 @@ def test_friction_is_of_second_order(solve):
     assert order_of(meshes, errors) >= 1.8, errors
 
 
+@pytest.mark.long
 def test_shores_move_with_thackers_solution(solve):
     state = {"h": "max(0, 0.5 - 0.5*(x - 1.5)^2)", "u": 0, "b": "0.5*(x - 2)^2 - 0.5"}
     problem = Problem(SHALLOW, [state], [], 4 * np.pi / np.sqrt(G), domain=(0, 4))
@@ -189,9 +196,9 @@ def test_shores_move_with_thackers_solution(solve):
     assert results[-1].steps < 1.25 * problem.end * 3.8 / (0.5 * 0.01)
 
 
-def test_floods_over_random_ground_keep_their_water(solve, tmp_path):
+def test_floods_over_random_ground_keep_their_water(solve, trials, tmp_path):
     rng = random.Random(5)
-    for _ in range(60):
+    for _ in range(trials(60)):
         slope = f"{rng.uniform(0, 0.5)!r}*sin({rng.uniform(2, 30)!r}*x)"
         states = [
             {

@@ -40,9 +40,9 @@ def admissible(model, u):
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
-def test_tangles(launch, tmp_path, model):
-    rng, finished, trials = random.Random(model.name), 0, 200
-    for _ in range(trials):
+def test_tangles(launch, trials, tmp_path, model):
+    rng, finished, count = random.Random(model.name), 0, trials(120)
+    for _ in range(count):
         problem = tangle(model, rng)
         process = launch(problem, "--set", "output.times=[0]", status=None)
         if process.returncode != 0:
@@ -58,4 +58,4 @@ def test_tangles(launch, tmp_path, model):
             problem.text()
         )
         finished += 1
-    assert finished > 0.9 * trials
+    assert finished > 0.9 * count

@@ -18,6 +18,7 @@ def by_name(model):
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("cells", [50, 1000])
 @pytest.mark.parametrize("name", JUMPS_ONLY)
+@pytest.mark.long
 def test_paper_problems(track, name, cells, order):
     problem = PAPER[name].on(cells).using(order=order)
     result = track(problem)
@@ -40,9 +41,9 @@ def test_summary_lists_the_fronts(solve):
 
 
 @pytest.mark.parametrize("model", MODELS, ids=by_name)
-def test_random_riemann_problems(track, model):
+def test_random_riemann_problems(track, trials, model):
     rng = random.Random(model.name)
-    for _ in range(12):
+    for _ in range(trials(12)):
         problem = riemann_problem(model, *model.random_jumps(rng), rng.randrange(21, 400), rng)
         problem = problem.scaled(rng.choice([1e-9, 1, 1e9])).using(
             order=rng.choice([1, 2]),
@@ -89,9 +90,9 @@ def colliding_problems(model, rng):
 
 # Above gamma = 5/3, two shocks of one family merge without a fan.
 @pytest.mark.parametrize("model", [*MODELS, Gas(3.0)], ids=by_name)
-def test_collisions(track, model):
+def test_collisions(track, trials, model):
     problems = colliding_problems(model, random.Random(model.name))
-    for _, (problem, waves) in zip(range(10), problems, strict=False):
+    for _, (problem, waves) in zip(range(trials(10)), problems, strict=False):
         exact = cell_averages(problem.edges(), problem.states[0], waves, 0)
         assert track(problem).relative_error(exact) < 1e-10, problem.text()
 

@@ -10,6 +10,7 @@ from references import NoSolutionError
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+@pytest.mark.long
 def test_random_riemann_problems_with_fans(track, model):
     rng, solved = random.Random(model.name), 0
     while solved < 8:
@@ -34,6 +35,7 @@ def test_random_riemann_problems_with_fans(track, model):
         ((1, 0, 0.01), (1, 0, 100), 0.035),
     ],
 )
+@pytest.mark.long
 def test_strong_fans(track, left, right, end, place):
     problem = Problem(GAS, [GAS.state(*left), GAS.state(*right)], [place], end, 800)
     assert track(problem).relative_error(problem.riemann_solution()) < 5e-3
@@ -64,6 +66,7 @@ INTO_WAVE = Problem(GAS, [PAPER["gas-1"].states[0], WAVY], [0.2], 1.1)
 @pytest.mark.parametrize(
     ("problem", "initial"), [(FORMING, forming_shocks), (INTO_WAVE, shock_into_wave)]
 )
+@pytest.mark.long
 def test_gas_agrees_with_a_conservative_scheme(track, build_dir, problem, initial):
     cells = 12800
     start = np.array(initial((np.arange(cells) + 0.5) / cells))
@@ -106,6 +109,7 @@ def forming_burgers_shock(edges, end):
     return np.add.reduceat(content, np.searchsorted(cuts, edges[:-1])) / np.diff(edges)[:, None]
 
 
+@pytest.mark.long
 def test_a_forming_burgers_shock_follows_the_viscous_path(track):
     total = "(2 - tanh((x - 0.3)/0.05))"
     problem = Problem(BURGERS, [(f"0.8*{total}", f"0.2*{total}")], [], 0.2731)
@@ -117,6 +121,7 @@ def test_a_forming_burgers_shock_follows_the_viscous_path(track):
     assert order_of(meshes, errors) >= 1, errors
 
 
+@pytest.mark.long
 def test_a_shock_that_fades_is_dropped(solve):
     pulse = Problem(BURGERS, [(1, 1), (1.02, 1.02), (1, 1)], [0.1, 0.11], 0.05, 100)
     pulse.boundary = ("periodic", "periodic")

@@ -13,7 +13,3 @@ set_target_properties(channel chain frozen PROPERTIES
 
 incell_add_tests(InCell::sdk)
 incell_add_pytest()
-# A sanitized engine is not what users install.
-if(INCELL_SANITIZE)
-  set_property(TEST sdk_py APPEND PROPERTY ENVIRONMENT PYTEST_ADDOPTS=--ignore-glob=*_installation.py)
-endif()

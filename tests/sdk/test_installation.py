@@ -8,6 +8,8 @@ import subprocess
 
 import pytest
 
+pytestmark = pytest.mark.long
+
 
 def shell(script, folder, *arguments, prefix=None, **variables):
     env = {key: value for key, value in os.environ.items() if key != "INCELL_PLUGIN_PATH"}

@@ -31,6 +31,7 @@ WATER = (
         ("twin-water", "modified-shallow-water/examples/water-2.toml", WATER),
     ],
 )
+@pytest.mark.long
 def test_a_matrix_and_a_path_give_exact_shocks(
     engine, source_dir, build_dir, tmp_path, error_against_jumps, twin, example, waves
 ):

@@ -6,9 +6,11 @@
 
 namespace incell::engine {
 
+/// The median of a, b and zero.
 inline double minmod(double a, double b) {
   const double low = a < b ? a : b, high = a < b ? b : a;
-  return (low > 0 ? low : 0) + (high < 0 ? high : 0);
+  const double capped = high < 0 ? high : 0;
+  return low > capped ? low : capped;
 }
 
 /// The paper's limiter, of the differences to the left and to the right.

@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "scheme/fronts.hpp"
+
 namespace incell::engine {
 namespace {
 
@@ -41,10 +43,15 @@ const std::vector<Mark>& Marker::find(const Range& range, ConstRows u) {
       if (weights[k] == 0) continue;
       for (Index j = 1 - reach; j < count + reach - 1; ++j) w[j] += weights[k] * u[k][j - 1];
     }
-    const double noise = least_marked_jump * scale_of(weights, setting_.scales());
+    const double scale = scale_of(weights, setting_.scales());
+    const double noise = least_marked_jump * scale,
+                 large = strength::always_tracked(setting_.mesh) * scale;
     for (Index j = 0; j < count; ++j) {
-      const double beside = std::abs(w[j - 1] - w[j - 2]) + std::abs(w[j + 2] - w[j + 1]);
-      if (std::abs(w[j + 1] - w[j - 1]) > prominence * beside + noise) stands_out_[j] = 1;
+      const double before = std::abs(w[j - 1] - w[j - 2]), after = std::abs(w[j + 2] - w[j + 1]);
+      const double across = std::abs(w[j + 1] - w[j - 1]);
+      const bool is_isolated = across > prominence * (before + after) + noise;
+      const bool is_smeared = across > 2 * prominence * std::min(before, after) + large;
+      if (is_isolated || is_smeared) stands_out_[j] = 1;
     }
   }
 

@@ -10,7 +10,7 @@ Sweep::Sweep(const Setting& setting, Index block_length)
       is_fused_(setting.system.has_fused_loops() && !setting.has_source),
       marker_(setting),
       source_(setting) {
-  for (Block* block : {&balance_, &slope_, &west_, &east_, &inner_, &minus_, &plus_}) {
+  for (Block* block : {&west_, &east_, &inner_, &minus_, &plus_}) {
     block->reserve(setting.unknowns, block_length + 3 * widest_lanes);
   }
 }

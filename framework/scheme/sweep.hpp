@@ -49,7 +49,10 @@ class Sweep {
   const bool marks_cells_, is_fused_;
   Marker marker_;
   SourceStep source_;
-  Block balance_, slope_, west_, east_, inner_, minus_, plus_;
+  Block west_, east_, inner_, minus_, plus_;
+  // These are done with before the edges are solved. Sharing keeps a block in the first-level
+  // cache.
+  Block &balance_ = minus_, &slope_ = plus_;
   std::vector<Index> fell_back_;
 };
 

@@ -50,13 +50,13 @@ incell::Fluctuations<3> fluctuations(const Equations& model, Equations::State le
 inline incell::Fluctuations<3> plain_roe(const Equations& model, Equations::State left,
                                          Equations::State right) {
   const auto [dh, dq, step] = right - left;
-  const double gh = model.g / 2 * (left[0] + right[0]), c = std::sqrt(gh);
-  const double root = std::sqrt(left[0] * right[0]), weight = right[0] * (left[0] + root);
-  const double inverse = 1 / (weight * c);
-  const double u = (left[1] * right[0] + right[1] * root) * (inverse * c);
+  const double gh = model.g / 2 * (left[0] + right[0]);
+  const double slowness = incell::inverse_root(gh), c = gh * slowness;
+  const double root = std::sqrt(left[0] * right[0]);
+  const double u = (left[1] * right[0] + right[1] * root) / (right[0] * (left[0] + root));
 
   const double shear = dq - u * dh, force = u * (dq + shear) + gh * (dh + step);
-  const double first = ((u + c) * dq - force) * (inverse * (weight / 2)), second = dq - first;
+  const double first = ((u + c) * dq - force) * (slowness / 2), second = dq - first;
   const double slow = u - c < 0 ? first : 0, fast = u + c < 0 ? second : 0;
   const double minus_h = slow + fast, minus_q = slow * (u - c) + fast * (u + c);
 

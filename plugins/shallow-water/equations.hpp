@@ -25,7 +25,7 @@ struct Equations : incell::Model<3> {
   Parameter manning{"manning", 0, at_least(0), "Manning's roughness n"};
 
   /// Water no deeper than this stands still. It is well above the round-off in eta - b.
-  double film() const { return 1e-12 * (scales[0] + 1e-2 * scales[2]); }
+  double film() const { return 1e-12 * (scales[0] + 1e-2 * scales[2]) + 1e-100; }
   double velocity(State state) const {
     const double u = state[1] / state[0];
     return state[0] > film() ? u : 0;
@@ -57,7 +57,7 @@ struct Equations : incell::Model<3> {
   Matrix nonconservative(State state) const { return {{0, 0, 0}, {0, 0, g * state[0]}, {0, 0, 0}}; }
   /// The flux difference and g h db, with one division.
   State smooth_integral(State from, State to) const {
-    const double a = from[0] > film() ? from[0] : 1, b = to[0] > film() ? to[0] : 1;
+    const double a = max(from[0], film()), b = max(to[0], film());
     const double q_from = from[0] > film() ? from[1] : 0, q_to = to[0] > film() ? to[1] : 0;
     const double inertia = (q_to * q_to * a - q_from * q_from * b) / (a * b);
     const auto [dh, dq, db] = to - from;
@@ -66,6 +66,12 @@ struct Equations : incell::Model<3> {
   State eigenvalues(State state) const {
     const double u = velocity(state), c = celerity(state[0]);
     return {u - c, 0, u + c};
+  }
+  /// The time step needs only seven digits of the root, and those cost a fifth as much.
+  double speed_bound(State state) const {
+    const double unit = scales[0] > 0 ? scales[0] : 1;
+    const float root = std::sqrt(static_cast<float>(state[0] * (1 / unit)));
+    return std::abs(velocity(state)) + (1 + 2e-7) * celerity(unit) * root;
   }
   /// In a fan u +/- 2 c is constant, and the water deepens towards the fan's head.
   State fan(const Wave& wave, double speed) const {
@@ -97,7 +103,7 @@ struct Equations : incell::Model<3> {
   bool source_is_zero() const { return manning == 0; }
   /// g n^2 / h^(7/3)
   double drag(double h) const {
-    const double root = incell::inverse_cube_root(max(h, max(film(), 1e-100)));
+    const double root = incell::inverse_cube_root(max(h, film()));
     return g * square(manning) * (square(square(root) * root) * root);
   }
   State source(State state, double /*x*/, double /*t*/) const {

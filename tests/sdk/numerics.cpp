@@ -83,6 +83,14 @@ TEST_CASE("complex eigenvalues give NaN") {
   CHECK(is_seen_as_complex<4>({{1, 1, 0, 0}, {-1, 1, 0, 0}, {0, 0, -1, 1}, {0, 0, -1, -1}}));
 }
 
+TEST_CASE("the inverse roots are accurate at every magnitude") {
+  for (int power = -900; power <= 900; ++power) {
+    const double x = std::pow(2.09, power);
+    CHECK(std::abs(incell::inverse_root(x) * std::sqrt(x) - 1) < 6e-16);
+    CHECK(std::abs(incell::inverse_cube_root(x) * std::cbrt(x) - 1) < 1e-15);
+  }
+}
+
 TEST_CASE("find_root reaches round-off from a distant guess") {
   for (const double root : {1e-40, 0.3, 7e30}) {
     const auto value = [&](double x) { return std::atan(std::log(x / root)); };

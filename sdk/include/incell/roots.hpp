@@ -1,4 +1,4 @@
-// A root finder for exact Riemann solvers, and a cube root for loops over cells.
+// A root finder for exact Riemann solvers, and two roots for loops over cells.
 #pragma once
 
 #include <cmath>
@@ -77,6 +77,17 @@ double find_root(const Function& f, double low, double high, Guess guess) {
     x = next;
   }
   return not_a_number;
+}
+
+/// x^(-1/2) for a positive normal number, to round-off. It only multiplies and adds, and so
+/// relieves a loop that is waiting for its roots and quotients.
+inline double inverse_root(double x) {
+  // Half of the bits, negated, has the right exponent and is within 4% of the result.
+  auto y = __builtin_bit_cast(double,
+                              0x5fe6eb50c7b537a9U - (__builtin_bit_cast(std::uint64_t, x) >> 1U));
+  INCELL_UNROLL
+  for (int step = 0; step < 4; ++step) y *= 1.5 - (0.5 * x * y) * y;
+  return y;
 }
 
 /// x^(-1/3) for a positive normal number. Unlike std::cbrt, it vectorises.

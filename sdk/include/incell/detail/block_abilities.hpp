@@ -45,6 +45,16 @@ struct BlockAbilities {
     });
   }
 
+  /// u - loss, with no arithmetic on the steady unknowns.
+  static State moved(const State& u, const State& loss) {
+    State result;
+    INCELL_UNROLL
+    for (int k = 0; k < size; ++k) {
+      result[k] = M::unknowns[k].motion == Motion::steady ? u[k] : u[k] - loss[k];
+    }
+    return result;
+  }
+
   struct Ends {
     State west, east;
   };
@@ -73,14 +83,14 @@ struct BlockAbilities {
       if constexpr (has_from_balance<M>) {
         both = ends(model, mean, load<size>(balance, j), across);
         const State step = factor * detail::smooth_integral(model, both.west, both.east);
-        both = {both.west - step, both.east - step};
+        both = {moved(both.west, step), moved(both.east, step)};
       } else {
         const State half = mean - factor * (matrix(model, mean) * across);
         both = {half - 0.5 * across, half + 0.5 * across};
       }
       store(west, j, both.west), store(east, j, both.east);
       store(inner, j, detail::smooth_integral(model, both.west, both.east));
-      return short_flag(0 * both.west[0]);
+      return short_flag(both.west[0]);  // Unused, but it makes the loop take two vectors at once.
     });
   }
 
@@ -191,7 +201,7 @@ struct BlockAbilities {
                      Out next, double* fastest) {
     for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
       const State edges = load<size>(plus, j) + load<size>(minus, j);
-      State u = load<size>(old, j) - ratio * (edges + load<size>(inner, j));
+      State u = moved(load<size>(old, j), ratio * (edges + load<size>(inner, j)));
       if constexpr (has_clean<M>) u = model.clean(u);
       store(next, j, u);
       fastest[j] = fastest_speed(model, u);

@@ -105,7 +105,7 @@ std::vector<std::string> names_in(const std::vector<Named>& items) {
 
 Plugin read_plugin(const Node& table, const std::filesystem::path& folder,
                    std::vector<std::string>& notices) {
-  const Node& name = table.require("name", "\"shallow-water\"");
+  const Node& name = table.require("name", "\"NAME\" (see `engine models`)");
   PluginSearch search;
   if (const Node* library = table.find("library")) search.library = read_path(*library, folder);
   if (const Node* folders = table.find("search"); folders != nullptr && folders->text) {

@@ -10,7 +10,7 @@
 
 namespace incell::engine {
 
-/// Such as "lagrangian-gas, path segments, solver roe".
+/// The model, its path and the solver, in one line.
 std::string model_in_words(const RunDescription& run);
 
 /// The errors, the fronts and the fallbacks, where there are any.

@@ -1,4 +1,4 @@
-# Every folder here is a model: its sources, a README.md and examples/.
+# Every folder here is a model: its sources, a README.md, examples/ and perhaps options.cmake.
 file(GLOB readmes CONFIGURE_DEPENDS */README.md)
 add_custom_target(incell_plugins)
 foreach(readme IN LISTS readmes)
@@ -6,6 +6,7 @@ foreach(readme IN LISTS readmes)
   cmake_path(GET folder FILENAME model)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   incell_add_plugin(${model} ${sources})
+  include(${folder}/options.cmake OPTIONAL)
   add_dependencies(incell_plugins ${model})
   set_target_properties(${model} PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${INCELL_PLUGIN_DIR})

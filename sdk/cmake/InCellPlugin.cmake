@@ -13,15 +13,15 @@ function(incell_add_plugin name)
   if(INCELL_SANITIZE)
     target_compile_options(${name} PRIVATE -O1)
   else()
-    # Whole models must dissolve into the loops, matrices into registers, and no load or
-    # arithmetic may move into a branch.
+    # Whole models must dissolve into the loops, matrices into registers, and no load may move
+    # into a branch. Scheduling fills the wait for a root or a quotient.
     set(gnu $<COMPILE_LANG_AND_ID:CXX,GNU>)
     set(clang $<COMPILE_LANG_AND_ID:CXX,Clang>)
     target_compile_options(${name} PRIVATE
       $<$<NOT:$<CONFIG:Debug>>:-O3>
       $<${gnu}:--param=sra-max-scalarization-size-Ospeed=8192>
       $<${gnu}:--param=sink-frequency-threshold=0>
-      "$<${gnu}:SHELL:-fno-tree-pre -fno-thread-jumps -fschedule-insns -fsched-pressure>"
+      "$<${gnu}:SHELL:-fschedule-insns -fsched-pressure>"
       "$<${clang}:SHELL:-mllvm -inline-threshold=100000>"
       $<${clang}:-Wno-pass-failed>)
     target_link_options(${name} PRIVATE LINKER:--no-undefined)

@@ -38,9 +38,9 @@ def riemann(model: str, cells: int, left: str, right: str, end: float) -> str:
     return run_file(model, cells, f"breaks = [0.5], states = [{{{left}}}, {{{right}}}]", end)
 
 
-def steps_for(cells: int) -> int:
-    """Enough to time, and too few for the wave to break."""
-    return min(cells // 2, max(30, 50_000_000 // cells))
+def steps_for(cells: int, rate: float = 1e8) -> int:
+    """A third of a second at that rate, but too few for the wave to break."""
+    return min(cells // 2, max(16, round(rate / 3 / cells)))
 
 
 class SmoothCases:
@@ -48,16 +48,18 @@ class SmoothCases:
 
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
-        self.crossing_time = cache(self._crossing_time)
+        self.pilot = cache(self._pilot)
 
-    def _crossing_time(self, model: str) -> float:
-        """The time step times the number of cells."""
+    def _pilot(self, model: str) -> tuple[float, float]:
+        """The time step times the number of cells, and a rough speed."""
         cells, end = 1000, 0.03
-        return cells * end / float(self.bench.run(self.until(model, cells, end)).summary["steps"])
+        run = self.bench.run(self.until(model, cells, end))
+        return cells * end / run.summary["steps"], run.rate
 
     def until(self, model: str, cells: int, end: float) -> str:
         state = SMOOTH_STATES[TWINS.get(model, model)]
         return run_file(model, cells, f"states = [{{ {state} }}]", end, "periodic")
 
     def text(self, model: str, cells: int) -> str:
-        return self.until(model, cells, steps_for(cells) * self.crossing_time(model) / cells)
+        crossing_time, rate = self.pilot(model)
+        return self.until(model, cells, steps_for(cells, 2 * rate) * crossing_time / cells)

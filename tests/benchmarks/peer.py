@@ -84,7 +84,7 @@ def compare_with_clawpack(bench: Bench, smooth: SmoothCases, folder: Path) -> No
         return bench.run(smooth.text("shallow-water", cells)).rate
 
     def their_rate(cells: int) -> float:
-        return printed([python, LOOP, "smooth", str(cells), str(steps_for(cells) // 3)])[0]
+        return printed([python, LOOP, "smooth", str(cells), str(steps_for(cells, 1e7))])[0]
 
     for cells in (10**3, 10**4, 10**6):
         label = f"shallow water, {cells:.0e} cells, speed over Clawpack's"

@@ -42,7 +42,7 @@ def outcome(result):
 @pytest.fixture
 def ranks(engine):
     """The options that launch the engine on that many ranks."""
-    if "without MPI" in engine("--version").stdout or not shutil.which("mpirun"):
+    if "MPI: not built in" in engine("--version").stdout or not shutil.which("mpirun"):
         pytest.skip("the engine was built without MPI")
     env = {
         "OMPI_ALLOW_RUN_AS_ROOT": "1",

@@ -15,12 +15,13 @@ struct NamedCheck {
 };
 
 /// The others need the states that the first finds.
-constexpr std::array<NamedCheck, 13> named_checks{{
+constexpr std::array<NamedCheck, 14> named_checks{{
     {"states", check_states},
     {"matrix-flux", check_matrix_against_flux},
     {"conservation", check_conservation},
     {"eigenvalues", check_eigenvalues},
     {"variables", check_variables},
+    {"smooth-integral", check_smooth_integral},
     {"reflection", check_reflection},
     {"source", check_source},
     {"path-ends", check_path_ends},

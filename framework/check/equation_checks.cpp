@@ -157,6 +157,32 @@ void check_variables(Trial& trial) {
   });
 }
 
+void check_smooth_integral(Trial& trial) {
+  const PluginSystem& system = trial.system;
+  trial.for_each_pair([&](const StatePair& pair) {
+    constexpr double reach = 1e-5, tolerance = 1e-4;
+    const int size = system.size();
+    State balance(size), beside(size), west(size), east(size), integral(size);
+    const State neighbour = pair.left + reach * (pair.right - pair.left);
+    system.to_balance(1, as_rows(pair.left), as_rows(balance));
+    system.to_balance(1, as_rows(neighbour), as_rows(beside));
+    const State slope = beside - balance;
+    system.faces(1, as_rows(pair.left), as_rows(balance), as_rows(slope), as_rows(west),
+                 as_rows(east));
+    const State wanted = system.matrix(pair.left) * (east - west);
+    const State scales = reach * pair.fastest * pair.scales;
+    system.smooth_integral(1, as_rows(west), as_rows(east), as_rows(integral));
+    trial.expect_equal(integral, wanted, scales, tolerance,
+                       "'smooth_integral' is not A(left) du between states close to left");
+    if (!system.has_fused_loops()) return;
+    State predicted(size);
+    system.predict(1, as_rows(pair.left), as_rows(balance), as_rows(slope), 1 / pair.fastest,
+                   as_rows(predicted), as_rows(east), as_rows(integral));
+    trial.expect_equal(pair.fastest * (west - predicted), wanted, scales, tolerance,
+                       "the predictor ('balance_integral', if any) does not use A(left) du");
+  });
+}
+
 void check_reflection(Trial& trial) {
   const PluginSystem& system = trial.system;
   if (!system.has_reflection()) Trial::skip("the model has no reflection");

@@ -54,6 +54,7 @@ void check_matrix_against_flux(Trial& trial);
 void check_conservation(Trial& trial);
 void check_eigenvalues(Trial& trial);
 void check_variables(Trial& trial);
+void check_smooth_integral(Trial& trial);
 void check_reflection(Trial& trial);
 void check_source(Trial& trial);
 void check_path_ends(Trial& trial);

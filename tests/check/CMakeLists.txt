@@ -1,6 +1,6 @@
 include(../support/fixture.cmake)
 
-foreach(mistake sound_water wrong_sign printed_roe_speeds short_path not_conserved)
+foreach(mistake sound_water wrong_sign printed_roe_speeds short_path not_conserved flux_alone)
   incell_add_fixture(${mistake} water.c MISTAKE=${mistake})
 endforeach()
 foreach(mistake sound_burgers only_large_states wrong_shock_speed expansion_shock solves_nothing

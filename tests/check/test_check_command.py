@@ -41,6 +41,7 @@ def test_sound_plugins_pass(engine, build_dir, file):
         ("printed_roe_speeds", "roe-property", r"right: h = .*residual"),
         ("short_path", "path-ends", "does not end at right"),
         ("not_conserved", "conservation", r"\(0, 1\)"),
+        ("flux_alone", "smooth-integral", "close to left"),
         ("wrong_shock_speed", "jump-conditions", "shock of family 1.*residual"),
         ("expansion_shock", "entropy-conditions", "Lax"),
         ("solves_nothing", "jump-conditions", "unsolved"),

@@ -11,7 +11,7 @@ Grid::Grid(const Setting& setting, const Team& team)
     : setting_(setting),
       team_(team),
       own_(share_of(setting.mesh.cells, team.rank(), team.size())),
-      block_length_(setting.unknowns <= 3 ? 248 : 120),
+      block_length_(setting.unknowns <= 3 ? 504 : 248),
       now_(setting.unknowns, own_.count + 2 * ghosts),
       next_(setting.unknowns, own_.count + 2 * ghosts) {}
 

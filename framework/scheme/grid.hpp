@@ -20,7 +20,7 @@ Range share_of(Index cells, int rank, int ranks);
 
 inline Index wrapped(Index cell, Index cells) { return (cell % cells + cells) % cells; }
 
-/// One rank's cell averages, now and after the step, in blocks that fit the first-level cache.
+/// One rank's cell averages, now and after the step, in blocks that stay in the cache.
 class Grid {
  public:
   /// Cells kept beyond each end: enough for any stencil, and for loops that run to a whole vector.

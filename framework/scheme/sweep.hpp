@@ -50,8 +50,7 @@ class Sweep {
   Marker marker_;
   SourceStep source_;
   Block west_, east_, inner_, minus_, plus_;
-  // These are done with before the edges are solved. Sharing keeps a block in the first-level
-  // cache.
+  // These are done with before the edges are solved. Sharing leaves more room in the cache.
   Block &balance_ = minus_, &slope_ = plus_;
   std::vector<Index> fell_back_;
 };

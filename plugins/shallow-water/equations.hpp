@@ -87,6 +87,12 @@ struct Equations : incell::Model<3> {
     const auto [eta, u, b] = balance;
     return {eta - b, (eta - b) * u, b};
   }
+  /// `smooth_integral` with the velocities at hand, and so with no division.
+  State balance_integral(State from, State to) const {
+    const State first = from_balance(from), second = from_balance(to);
+    const double inertia = second[1] * to[1] - first[1] * from[1];
+    return {second[1] - first[1], inertia + g / 2 * (first[0] + second[0]) * (to[0] - from[0]), 0};
+  }
 
   /// A bank that rises out of the water within a cell is cut off at the surface. Its mean would
   /// otherwise lift the cell's water above the lake.

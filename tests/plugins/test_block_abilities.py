@@ -41,6 +41,20 @@ def test_an_entry_has_the_same_bits_at_any_width_and_place(name, path):
         assert_array_equal(all_results(Model(name, path, width), left, right), np.hstack(alone))
 
 
+def test_quick_and_full_edge_solvers_mix_without_changing_a_bit():
+    rng = np.random.default_rng(2)
+    left = np.array([rng.uniform(1, 2, 200), rng.uniform(-1, 1, 200), np.zeros(200)])
+    # The quick form declines the strong jumps, which lie alone, in runs and at both ends.
+    is_strong = np.isin(np.arange(200), [0, 8, 9, 17, 40, *range(90, 121), 129, 197, 199])
+    right = left * np.where(is_strong, 3, 1.001)
+    model = Model("shallow-water")
+    alone = [model.fluctuations("roe", left[:, [j]], right[:, [j]]) for j in range(200)]
+    for width in vector_widths():
+        together = Model("shallow-water", width=width).fluctuations("roe", left, right)
+        assert np.isfinite(together).all()
+        assert_array_equal(together, np.concatenate(alone, axis=2))
+
+
 @every_model
 def test_equal_states_give_exact_zeros(name, path):
     model = Model(name, path)

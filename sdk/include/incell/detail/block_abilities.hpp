@@ -57,6 +57,7 @@ struct BlockAbilities {
 
   struct Ends {
     State west, east;
+    bool have_slope = true;
   };
   static Ends ends(const M& model, const State& mean, const State& centre, const State& slope) {
     State low = centre - 0.5 * slope, high = centre + 0.5 * slope;
@@ -65,7 +66,18 @@ struct BlockAbilities {
     const bool is_sound = poison_in(low + high) + poison_unless_admissible(model, low) +
                               poison_unless_admissible(model, high) ==
                           0;
-    return {choose(is_sound, low, mean), choose(is_sound, high, mean)};
+    return {choose(is_sound, low, mean), choose(is_sound, high, mean), is_sound};
+  }
+
+  /// The integral of A du from one end to the other.
+  static State integral_across(const M& model, const Ends& both, const State& centre,
+                               const State& slope) {
+    if constexpr (has_balance_integral<M>) {
+      const State integral = model.balance_integral(centre - 0.5 * slope, centre + 0.5 * slope);
+      return choose(both.have_slope, integral, State{});
+    } else {
+      return detail::smooth_integral(model, both.west, both.east);
+    }
   }
 
   static void faces(Self& self, Index count, In u, In balance, In slope, Out west, Out east) {
@@ -81,8 +93,9 @@ struct BlockAbilities {
       const State mean = load<size>(u, j), across = load<size>(slope, j);
       Ends both;
       if constexpr (has_from_balance<M>) {
-        both = ends(model, mean, load<size>(balance, j), across);
-        const State step = factor * detail::smooth_integral(model, both.west, both.east);
+        const State centre = load<size>(balance, j);
+        both = ends(model, mean, centre, across);
+        const State step = factor * integral_across(model, both, centre, across);
         both = {moved(both.west, step), moved(both.east, step)};
       } else {
         const State half = mean - factor * (matrix(model, mean) * across);
@@ -157,6 +170,15 @@ struct BlockAbilities {
   template <Solver solver>
   static void fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,
                            std::int32_t* declined) {
+    const auto solve_in_full = [&](Index first, Index end) {
+      const auto edge = [=](const M& model, Index offset) {
+        const Index j = first + offset;
+        const auto parts = solve_edge<solver>(model, load<size>(left, j), load<size>(right, j));
+        store(minus, j, parts.minus), store(plus, j, parts.plus);
+        return flag(0 * parts.minus[0]);
+      };
+      if (for_each_entry(self.model, self.width, end - first, edge)) *declined = 1;
+    };
     if constexpr (solver == Solver::roe && has_quick_roe_fluctuations<M>) {
       const auto quick = [=](const M& model, Index j) {
         const auto parts = model.quick_roe_fluctuations(load<size>(left, j), load<size>(right, j));
@@ -164,13 +186,14 @@ struct BlockAbilities {
         return short_flag(0 * parts.minus[0]);
       };
       if (!for_each_entry(self.model, self.width, count, quick)) return;
+      // Only the stretches that the quick form declined are solved again, in whole vectors.
+      for (Index first = 0, end = 0; first < count; first = end + 1) {
+        for (end = first; end < count && !std::isfinite(minus.data[end]);) end += 8;
+        if (end > first) solve_in_full(first, end < count ? end : count);
+      }
+    } else {
+      solve_in_full(0, count);
     }
-    const auto edge = [=](const M& model, Index j) {
-      const auto parts = solve_edge<solver>(model, load<size>(left, j), load<size>(right, j));
-      store(minus, j, parts.minus), store(plus, j, parts.plus);
-      return flag(0 * parts.minus[0]);
-    };
-    if (for_each_entry(self.model, self.width, count, edge)) *declined = 1;
   }
 
   static double fastest_speed(const M& model, const State& u) {

@@ -73,6 +73,7 @@ INCELL_FUNCTION(clean, (u), StateOf<M>)
 INCELL_FUNCTION(roe_fluctuations, (u, u), Fluctuations<M::unknown_count>)
 INCELL_FUNCTION(quick_roe_fluctuations, (u, u), Fluctuations<M::unknown_count>)
 INCELL_FUNCTION(smooth_integral, (u, u), StateOf<M>)
+INCELL_FUNCTION(balance_integral, (u, u), StateOf<M>)
 INCELL_FUNCTION(hll_fluctuations, (u, u), Fluctuations<M::unknown_count>)
 INCELL_FUNCTION(cell_state, (u, std::span<const StateOf<M>>()), StateOf<M>)
 
@@ -179,6 +180,7 @@ constexpr bool check_functions() {
   INCELL_FORM(roe_fluctuations, "Fluctuations", "(State left, State right)");
   INCELL_FORM(quick_roe_fluctuations, "Fluctuations", "(State left, State right)");
   INCELL_FORM(smooth_integral, "State", "(State from, State to)");
+  INCELL_FORM(balance_integral, "State", "(State from, State to)");
   INCELL_FORM(hll_fluctuations, "Fluctuations", "(State left, State right)");
   INCELL_FORM(cell_state, "State", "(State mean, std::span<const State> samples)");
 #undef INCELL_FORM
@@ -197,6 +199,7 @@ constexpr bool check_functions() {
   INCELL_NEEDS(fan, riemann);
   INCELL_NEEDS(to_balance, from_balance);
   INCELL_NEEDS(from_balance, to_balance);
+  INCELL_NEEDS(balance_integral, from_balance);
   INCELL_NEEDS(relax, source);
   INCELL_NEEDS(source_is_zero, source);
 #undef INCELL_NEEDS

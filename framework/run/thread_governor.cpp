@@ -1,5 +1,9 @@
 #include "run/thread_governor.hpp"
 
+#include <fstream>
+#include <string>
+#include <thread>
+
 namespace incell::engine {
 namespace {
 
@@ -8,6 +12,15 @@ constexpr Index least_cells_a_thread = 4000;
 constexpr double first_spell = 0.01, trial_length = 0.003;
 /// A trial that loses must cost no more than this part of the run.
 constexpr double tolerated_loss = 0.01;
+
+/// False only if Linux says that every core has a running task, this one included.
+bool may_have_idle_core() {
+  std::ifstream load("/proc/loadavg");
+  std::string average;
+  unsigned running = 0;
+  load >> average >> average >> average >> running;
+  return !load || running < std::thread::hardware_concurrency();
+}
 
 }  // namespace
 
@@ -27,6 +40,11 @@ void ThreadGovernor::record(double seconds) {
         uses_many_ && seconds_ > first_spell && seconds_ > 1.5 * steps_ * usual_step_;
     if (seconds_ < spell_length_ && !slowed) return;
     usual_step_ = seconds_ / steps_;
+    // On a full machine even a short trial waits out the time slices of others.
+    if (!uses_many_ && !may_have_idle_core()) {
+      spell_length_ = first_spell;
+      return begin_spell(false);
+    }
     return begin_spell(true);
   }
   if (seconds_ < trial_length) return;

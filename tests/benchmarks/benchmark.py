@@ -68,9 +68,7 @@ class Sections:
     def models(self) -> None:
         """Each model at 1e4 cells: speed over that at the baseline vector width"""
         for width in ("avx2", "avx512"):
-            version = [str(self.bench.build / "bin/engine"), "--version"]
-            env = {"INCELL_VECTOR_WIDTH": width}
-            if subprocess.run(version, env=env, capture_output=True, check=False).returncode != 0:
+            if not self.bench.has_width(width):
                 print(f"  This processor lacks {width}.")
                 continue
             for model in SMOOTH_STATES:

@@ -47,6 +47,11 @@ class Bench:
     scratch: Path
     rounds: int
 
+    def has_width(self, width: str) -> bool:
+        version = [str(self.build / "bin/engine"), "--version"]
+        env = os.environ | {"INCELL_VECTOR_WIDTH": width}
+        return subprocess.run(version, env=env, capture_output=True, check=False).returncode == 0
+
     def run(
         self, text: str, *settings: str, threads: int = 1, ranks: int = 1, width: str = ""
     ) -> Run:

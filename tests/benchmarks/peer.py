@@ -80,8 +80,8 @@ def compare_with_clawpack(bench: Bench, smooth: SmoothCases, folder: Path) -> No
     if python is None:
         return
 
-    def our_rate(cells: int) -> float:
-        return bench.run(smooth.text("shallow-water", cells)).rate
+    def our_rate(cells: int, width: str = "") -> float:
+        return bench.run(smooth.text("shallow-water", cells), width=width).rate
 
     def their_rate(cells: int) -> float:
         return printed([python, LOOP, "smooth", str(cells), str(steps_for(cells, 1e7))])[0]
@@ -89,6 +89,9 @@ def compare_with_clawpack(bench: Bench, smooth: SmoothCases, folder: Path) -> No
     for cells in (10**3, 10**4, 10**6):
         label = f"shallow water, {cells:.0e} cells, speed over Clawpack's"
         bench.compare(label, partial(our_rate, cells), partial(their_rate, cells))
+    if bench.has_width("avx512"):
+        label = "the same at 1e+04 cells, with only avx2 on our side"
+        bench.compare(label, partial(our_rate, 10**4, "avx2"), partial(their_rate, 10**4))
 
     def ours(sides: tuple[float, ...], cells: int) -> tuple[float, float]:
         left, right = (f"h = {h}, u = {u}, b = 0" for h, u in (sides[:2], sides[2:]))

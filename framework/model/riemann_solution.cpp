@@ -16,24 +16,27 @@ State sample(const ExactRiemannSolver& solver, const std::vector<Wave>& waves, c
   return u;
 }
 
+State integral_at_mean_speed(const System& system, const Wave& wave) {
+  const double width = wave.right_speed - wave.left_speed;
+  State integral = (wave.left_speed + width / 2) * (wave.right - wave.left);
+  if (wave.kind == WaveKind::fan) system.conserve(wave.left, wave.right, integral);
+  return integral;
+}
+
 State wave_integral(const System& system, const ExactRiemannSolver& solver, const Wave& wave) {
   const double width = wave.right_speed - wave.left_speed;
-  const State jump = wave.right - wave.left;
-  State integral = (wave.left_speed + width / 2) * jump;
-  if (wave.kind != WaveKind::fan) return integral;
-
-  // In a fan A du = speed du. The mean speed leaves an error of third order in the width.
   const double fastest = std::max(std::abs(wave.left_speed), std::abs(wave.right_speed));
-  if (width > 1e-5 * fastest) {
-    const auto curve = [&](double s) {
-      return solver.fan_state(wave, wave.left_speed + s * width);
-    };
-    const auto form = [&](double s, const State&, const State& du) {
-      return (wave.left_speed + s * width) * du;
-    };
-    const State noise = 1e3 * fastest * magnitudes(wave.left, wave.right);
-    integral = integrate(std::cref(curve), std::cref(form), 0, 1, wave.left, wave.right, noise);
+  if (wave.kind != WaveKind::fan || width <= 1e-5 * fastest) {
+    return integral_at_mean_speed(system, wave);
   }
+
+  // In a fan A du = speed du.
+  const auto curve = [&](double s) { return solver.fan_state(wave, wave.left_speed + s * width); };
+  const auto form = [&](double s, const State&, const State& du) {
+    return (wave.left_speed + s * width) * du;
+  };
+  const State noise = 1e3 * fastest * magnitudes(wave.left, wave.right);
+  State integral = integrate(std::cref(curve), std::cref(form), 0, 1, wave.left, wave.right, noise);
   system.conserve(wave.left, wave.right, integral);
   return integral;
 }

@@ -66,3 +66,15 @@ def test_a_violent_dam_break_between_walls_keeps_its_mass(solve, scheme):
     result = solve(problem.using(**scheme)).columns
     assert result["h"].mean() == pytest.approx(0.403 + 0.01 * 0.597, abs=1e-13)
     assert result["hv"].mean() == pytest.approx(0.5 * (0.403 - 0.01 * 0.597), abs=1e-13)
+
+
+@pytest.mark.long
+def test_echoes_between_contacts_do_not_multiply_without_end(solve):
+    rng = np.random.default_rng(3)
+    h, u, v, p11 = rng.uniform([0.015, -0.2, -0.2, 2e-4], [0.04, 0.2, 0.2, 1e-2], (8, 4)).T.tolist()
+    states = [flow(*values, 0, 1e-3) for values in zip(h, u, v, p11, strict=True)]
+    breaks = [k / 8 for k in range(1, 8)]
+    result = solve(Problem(MODEL, states, breaks, 1.5, 100, boundary=("periodic", "periodic")))
+    assert 20 < len(result.fronts) < 200
+    assert result.columns["h"].mean() == pytest.approx(np.mean(h), abs=1e-14)
+    assert result.columns["hv"].mean() == pytest.approx(np.dot(h, v) / 8, abs=1e-14)

@@ -140,13 +140,23 @@ void FrontWaves::level_steady(State& left, State& right) const {
   }
 }
 
+// Whether an error of third order in the wave is nothing beside that of smearing it on the grid.
+bool FrontWaves::is_slight(const Wave& wave) const {
+  constexpr double slight = 0.01;
+  return wave.kind == WaveKind::fan && setting_.strength(wave.left, wave.right) < slight &&
+         wave.right_speed - wave.left_speed <
+             slight * std::min(setting_.fastest(wave.left), setting_.fastest(wave.right));
+}
+
 void FrontWaves::emit(Index joint, const Wave& own) {
   const double speed = own.left_speed;
   for (const Wave& wave : waves_) {
     if (&wave == &own || setting_.strength(wave.left, wave.right) < strength::round_off) continue;
     const int direction = &wave < &own ? -1 : 1;
     const double head = direction < 0 ? wave.left_speed : wave.right_speed;
-    State fluctuation = wave_integral(setting_.system, *setting_.model.riemann, wave);
+    State fluctuation = is_slight(wave)
+                            ? integral_at_mean_speed(setting_.system, wave)
+                            : wave_integral(setting_.system, *setting_.model.riemann, wave);
     fluctuation.add(-speed, wave.right - wave.left);
     emissions_.push_back({joint, direction, wave.family, std::abs(head - speed), fluctuation});
   }

@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "scheme/fronts.hpp"
 #include "scheme/patch/transport.hpp"
 
 namespace incell::engine {
@@ -22,6 +23,8 @@ class FrontWaves {
   bool follow(Patch& patch, Volumes& volumes, Faces& faces, Fallbacks& fallbacks);
 
   const std::vector<Emission>& emissions() const { return emissions_; }
+  /// Whether the last patch was constant between its fronts.
+  bool is_among_constant_states() const { return floor_ <= strength::least_tracked; }
 
   /// The speed of a front whose two sides are joined by its own wave alone.
   std::optional<double> lone_speed(const Front& front);
@@ -31,6 +34,7 @@ class FrontWaves {
   bool is_worth_tracking(const Wave& wave) const;
   const Wave* own_wave(const Front& front) const;
   void level_steady(State& left, State& right) const;
+  bool is_slight(const Wave& wave) const;
   void emit(Index joint, const Wave& own);
   void emit_approximately(Index joint, const State& left, const State& right);
 

@@ -23,8 +23,8 @@ std::optional<Trouble> PatchStepper::advance(Patch& patch, const Step& step, Fal
   Safety safety{setting_.scheme.order, setting_.scheme.solver, step.ratio};
   // Collisions can pile up without end. Past this many, the weaker of two fronts gives way.
   const auto most_steps = static_cast<Index>(100 + 8 * patch.fronts.size());
-  double remaining = step.ratio;
-  for (Index steps = 0; remaining > 0; ++steps) {
+  Index steps = 0;
+  for (double remaining = step.ratio; remaining > 0; ++steps) {
     Step local = with_ratio(step, std::min(remaining, safety.longest));
     local.time += step.dt * (1 - remaining / step.ratio);
     std::optional<Trouble> trouble = try_local_step(patch, local, safety, fallbacks);
@@ -39,7 +39,24 @@ std::optional<Trouble> PatchStepper::advance(Patch& patch, const Step& step, Fal
     collide(patch, local.time + local.dt, steps > most_steps, fallbacks);
   }
   waves_.part(patch, fallbacks);
+  thin_out(patch, steps - 1, fallbacks);
   return std::nullopt;
+}
+
+// Each collision costs a Riemann problem at every front of the patch, and waves that echo between
+// contacts multiply without fading. A solution that is still exact is worth more work.
+void PatchStepper::thin_out(Patch& patch, Index collisions, Fallbacks& fallbacks) const {
+  constexpr Index least_unit = 1000;
+  const Index unit = std::max<Index>(setting_.scheme.max_fronts, least_unit);
+  const Index work_allowed = (waves_.is_among_constant_states() ? 20 : 2) * unit;
+  if (collisions * std::ssize(patch.fronts) <= work_allowed) return;
+  const auto moving = std::count_if(patch.fronts.begin(), patch.fronts.end(), [&](const Front& f) {
+    return !carries_steady_jump(setting_, f);
+  });
+  const auto limit = patch.fronts.size() - static_cast<std::size_t>(moving + 9) / 10;
+  if (const Index released = release_weakest(setting_, patch.fronts, limit)) {
+    fallbacks[fallback::front_limit] += released;
+  }
 }
 
 std::optional<Trouble> PatchStepper::try_local_step(Patch& patch, Step& local, const Safety& safety,

@@ -41,6 +41,7 @@ class PatchStepper {
   bool make_safer(Patch& patch, const Step& step, const Trouble& trouble, Safety& safety,
                   Fallbacks& fallbacks) const;
   void collide(Patch& patch, double time, bool crowded, Fallbacks& fallbacks) const;
+  void thin_out(Patch& patch, Index collisions, Fallbacks& fallbacks) const;
   void leave(Patch& patch, Side side, double time, bool crowded) const;
 
   const Setting& setting_;

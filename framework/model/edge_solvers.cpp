@@ -55,6 +55,12 @@ struct EdgeRules {
   /// With Harten and Hyman's entropy fix: a transonic expansion parts into two jumps.
   bool roe(const State& left, const State& right, std::vector<Wave>& waves, Split& split) const {
     if (!roe_matrix->solve(left, right, waves)) return false;
+    // A cell would be drawn towards an inadmissible middle state, in ever shorter steps.
+    if (std::any_of(waves.begin(), waves.end() - 1,
+                    [&](const Wave& wave) { return !system->keeps_rules(wave.right); })) {
+      split = hll(left, right, waves);
+      return true;
+    }
     State before = system->speeds(left), after = system->speeds(right);
     const double noise = 1e-12 * std::max(largest(before), largest(after));
     const auto zeros = [&](State& speeds) {

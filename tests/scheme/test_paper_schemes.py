@@ -95,3 +95,14 @@ def test_isolated_shocks_are_exact_on_a_coarse_mesh(solve, cross_edges):
     for name, reconstruction in EXACT:
         problem = PAPER[name].on(41).using(reconstruction=reconstruction, cross_edges=cross_edges)
         assert solve(problem).error(problem.riemann_solution()) < 1e-11
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("reconstruction", ["none", "roe", "exact"])
+def test_roe_does_not_drain_a_dense_cell_beside_a_light_one(solve, reconstruction, order):
+    states = [GAS.state(3, 0, 30), GAS.state(0.11, 0, 0.012)]
+    problem = Problem(GAS, states, [0.5], 0.02, 100).using(order=order)
+    result = solve(problem.using(reconstruction=reconstruction))
+    # No shock compresses this gas more than sixfold; the standard scheme overshoots that a little.
+    assert result.u[:, 0].min() > 0.11 / 6 / 3
+    assert result.steps < 2 * solve(problem).steps

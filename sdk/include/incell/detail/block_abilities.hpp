@@ -120,7 +120,7 @@ struct BlockAbilities {
   }
 
   /// The first loop has no entropy fix. The second, for the few blocks that may need one, gives the
-  /// same bits at every edge that does not.
+  /// same bits at every edge that does not. It declines a strong jump whose linearisation fails.
   static void roe_fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,
                                std::int32_t* declined) {
     const State standing = self.standing;
@@ -135,9 +135,10 @@ struct BlockAbilities {
     const auto careful = [=](const M& model, Index j) {
       const State l = load<size>(left, j), r = load<size>(right, j);
       const RoeWaves<size> waves = model.roe_waves(l, r);
-      const auto parts = upwind(
-          waves, choose(sonic_risk(model, standing, l, r, waves.speeds) > 0,
-                        fixed_viscosities(model, l, r, waves.speeds), magnitudes(waves.speeds)));
+      const State fixed =
+          (1 + poison_in_middle(model, l, r, waves)) * fixed_viscosities(model, l, r, waves.speeds);
+      const bool is_risky = sonic_risk(model, standing, l, r, waves.speeds) > 0;
+      const auto parts = upwind(waves, choose(is_risky, fixed, magnitudes(waves.speeds)));
       // Equal states give zeros even where the model has no waves. Other zeros keep their signs.
       const bool is_flat = sum(magnitudes(r - l)) + (0 * parts.minus[0] == 0 ? 1.0 : 0.0) == 0;
       const State leftward = choose(is_flat, State{}, parts.minus);

@@ -46,6 +46,18 @@ double sonic_risk(const M& model, const StateOf<M>& standing, const StateOf<M>& 
                  smallest(sizes + standing) * states);
 }
 
+/// NaN unless the linearised states on the two sides of the edge are admissible.
+template <class M>
+double poison_in_middle(const M& model, StateOf<M> left, StateOf<M> right,
+                        const RoeWaves<M::unknown_count>& waves) {
+  INCELL_UNROLL
+  for (int k = 0; k < M::unknown_count; ++k) {
+    left = left + (waves.speeds[k] < 0 ? 1.0 : 0.0) * waves.jumps[k];
+    right = right - (waves.speeds[k] > 0 ? 1.0 : 0.0) * waves.jumps[k];
+  }
+  return poison_unless_admissible(model, left) + poison_unless_admissible(model, right);
+}
+
 /// Harten and Hyman's entropy fix: a transonic expansion parts into two jumps that move with the
 /// characteristic speeds on its two sides. Every other wave keeps the viscosity |speed|.
 template <class M>

@@ -12,6 +12,8 @@ constexpr double least_marked_jump = 1e-12;
 /// Across a cell, smooth data change as much as across the two edges next to it. A jump must
 /// change this many times more.
 constexpr double prominence = 2;
+/// A cell with waves this many times faster than a shock's two states is no mixture of them.
+constexpr double most_excess_speed = 1.5;
 
 double scale_of(const State& weights, const State& scales) {
   double sum = 0;
@@ -86,6 +88,9 @@ std::optional<Mark> Marker::rebuild(Index cell, ConstRows u) {
   const State before = u.get(-1, unknowns), after = u.get(1, unknowns);
   const Wave* shock = strongest_shock(before, after);
   if (shock == nullptr) return std::nullopt;
+  // A marked cell's edges do not see its own state, so nothing else would stop that from straying.
+  const double fastest = std::max(setting_.fastest(shock->left), setting_.fastest(shock->right));
+  if (setting_.fastest(u.get(0, unknowns)) > most_excess_speed * fastest) return std::nullopt;
 
   const State jump = shock->right - shock->left;
   const double strength = setting_.strength(shock->left, shock->right);

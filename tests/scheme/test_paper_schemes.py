@@ -4,7 +4,16 @@ import random
 
 import numpy as np
 import pytest
-from problems import BURGERS, GAS, PAPER, SMOOTH_COMPRESSIONS, WATER, Problem, observed_order
+from problems import (
+    BURGERS,
+    GAS,
+    PAPER,
+    SHALLOW,
+    SMOOTH_COMPRESSIONS,
+    WATER,
+    Problem,
+    observed_order,
+)
 
 EXACT = [("burgers-1", "roe"), ("gas-1", "roe"), ("water-1", "roe")]
 EXACT += [("burgers-2", "exact"), ("burgers-3", "exact")]
@@ -106,3 +115,12 @@ def test_roe_does_not_drain_a_dense_cell_beside_a_light_one(solve, reconstructio
     # No shock compresses this gas more than sixfold; the standard scheme overshoots that a little.
     assert result.u[:, 0].min() > 0.11 / 6 / 3
     assert result.steps < 2 * solve(problem).steps
+
+
+@pytest.mark.parametrize("reconstruction", ["roe", "exact"])
+def test_a_marked_cell_does_not_stray_in_thin_water(solve, reconstruction):
+    states = [(0.7, 3.1, 0), (0.32, 0.33, 0)]
+    problem = Problem(SHALLOW, states, [0.173], 0.04, 200, boundary=("wall", "wall"))
+    problem = problem.using(solver="godunov", cfl=0.9)
+    steps = [solve(problem.using(reconstruction=kind)).steps for kind in (reconstruction, "none")]
+    assert steps[0] < 1.25 * steps[1]

@@ -94,6 +94,8 @@ std::optional<Mark> Marker::rebuild(Index cell, ConstRows u) {
 
   const State jump = shock->right - shock->left;
   const double strength = setting_.strength(shock->left, shock->right);
+  // The rebuilt states take their steady unknowns from one neighbour, so a step would be misplaced.
+  if (setting_.steady_strength(before, after) > strength / 2) return std::nullopt;
   for (const State& weights : indicators_) {
     const double change = dot(weights, jump);
     const double scale = scale_of(weights, setting_.scales()), size = std::abs(change) / scale;

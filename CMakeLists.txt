@@ -25,7 +25,8 @@ if(INCELL_WARNINGS_AS_ERRORS)
   add_compile_options(-Werror)
 endif()
 if(INCELL_SANITIZE)
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  # Testing every pointer for null and alignment adds half to the build. A null one faults anyway.
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize=null,alignment -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -38,8 +38,9 @@ void release(std::vector<Front>& fronts, std::size_t index) {
   fronts.erase(fronts.begin() + static_cast<std::ptrdiff_t>(index));
 }
 
-Index release_weakest(const Setting& setting, std::vector<Front>& fronts, std::size_t limit) {
-  if (fronts.size() <= limit) return 0;
+void release_weakest(const Setting& setting, std::vector<Front>& fronts, std::size_t limit,
+                     Fallbacks& fallbacks) {
+  if (fronts.size() <= limit) return;
   std::vector<std::pair<double, std::size_t>> ranked;
   for (std::size_t i = 0; i < fronts.size(); ++i) {
     ranked.emplace_back(importance(setting, fronts[i]), i);
@@ -57,7 +58,7 @@ Index release_weakest(const Setting& setting, std::vector<Front>& fronts, std::s
   }
   if (doomed.back()) release(kept, kept.size() - 1);
   fronts = std::move(kept);
-  return static_cast<Index>(ranked.size());
+  fallbacks[fallback::front_limit] += std::ssize(ranked);
 }
 
 std::optional<Front> boundary_front(const Setting& setting, Side side, Index cell,

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "scheme/fallback.hpp"
 #include "scheme/history.hpp"
 #include "scheme/setting.hpp"
 
@@ -31,8 +32,9 @@ double importance(const Setting& setting, const Front& front);
 /// Hands a front back to the grid: the pieces on its two sides become their average.
 void release(std::vector<Front>& fronts, std::size_t index);
 
-/// Releases the least important fronts until `limit` remain, and returns how many went.
-Index release_weakest(const Setting& setting, std::vector<Front>& fronts, std::size_t limit);
+/// Releases the least important fronts until `limit` remain, and counts those that went.
+void release_weakest(const Setting& setting, std::vector<Front>& fronts, std::size_t limit,
+                     Fallbacks& fallbacks);
 
 /// The fresh front that a wall or a given state sends into `inside`, if any. `cell` is the last one
 /// on that side.

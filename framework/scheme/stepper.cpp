@@ -45,9 +45,7 @@ void Stepper::start() {
   if (setting_.scheme.reconstruction != Reconstruction::tracked) return;
   history_.fronts = initial_fronts(setting_);
   const auto limit = static_cast<std::size_t>(setting_.scheme.max_fronts);
-  if (const Index released = release_weakest(setting_, history_.fronts, limit)) {
-    history_.fallbacks[fallback::front_limit] = released;
-  }
+  release_weakest(setting_, history_.fronts, limit, history_.fallbacks);
   for (Front& front : history_.fronts) front.id = history_.next_front_id++;
 }
 
@@ -298,9 +296,7 @@ void Stepper::accept(Attempt& attempt, double time) {
   history_.fastest = attempt.fastest;
   history_.fronts.swap(patches_.fronts());
   const auto limit = static_cast<std::size_t>(setting_.scheme.max_fronts);
-  if (const Index released = release_weakest(setting_, history_.fronts, limit)) {
-    attempt.fallbacks[fallback::front_limit] += released;
-  }
+  release_weakest(setting_, history_.fronts, limit, attempt.fallbacks);
   for (Front& front : history_.fronts) {
     if (front.id < 0) front.id = history_.next_front_id++;
   }

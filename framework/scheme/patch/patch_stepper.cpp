@@ -54,9 +54,7 @@ void PatchStepper::thin_out(Patch& patch, Index collisions, Fallbacks& fallbacks
     return !carries_steady_jump(setting_, f);
   });
   const auto limit = patch.fronts.size() - static_cast<std::size_t>(moving + 9) / 10;
-  if (const Index released = release_weakest(setting_, patch.fronts, limit)) {
-    fallbacks[fallback::front_limit] += released;
-  }
+  release_weakest(setting_, patch.fronts, limit, fallbacks);
 }
 
 std::optional<Trouble> PatchStepper::try_local_step(Patch& patch, Step& local, const Safety& safety,

@@ -55,8 +55,8 @@ Problem make_problem(const RunDescription& run) {
     problem.initial->fill(cell, 1, as_rows(u));
     return u;
   };
-  problem.left = make_boundary(run.left, system, initial_cell(0));
-  problem.right = make_boundary(run.right, system, initial_cell(run.mesh.cells - 1));
+  problem.left = make_boundary(run.left, system, Side::left, initial_cell(0));
+  problem.right = make_boundary(run.right, system, Side::right, initial_cell(run.mesh.cells - 1));
   return problem;
 }
 

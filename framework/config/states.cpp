@@ -121,10 +121,13 @@ std::vector<Piece> initial_pieces(const RunDescription& run,
 }
 
 Boundary make_boundary(const BoundaryChoice& choice, const std::shared_ptr<const System>& system,
-                       const State& inside) {
+                       Side side, const State& inside) {
   if (choice.kind != BoundaryKind::given) return {choice.kind, {}};
   const int set = choice.given.set_around(system->declaration()).value_or(0);
-  const auto impose = [system, given = choice.given, set](const State& u, double t) {
+  const int inward = side == Side::left ? 1 : -1;
+  std::vector<std::uint8_t> flags(system->declaration().variables.size());
+  for (int k = 0; k < std::ssize(flags); ++k) flags[k] = choice.given.find(k) != nullptr ? 1 : 0;
+  const auto impose = [system, given = choice.given, set, inward, flags](const State& u, double t) {
     const std::vector<int>& variables = system->declaration().sets[set];
     const std::vector<double> present = all_variables(*system, u);
     State values(u.size());
@@ -135,8 +138,8 @@ Boundary make_boundary(const BoundaryChoice& choice, const std::shared_ptr<const
       changes = changes || values[k] != present[variables[k]];
     }
     // The way through another set and back would add round-off to a state that already fits.
-    if (!changes) return u;
-    return set == 0 ? values : system->from_set(set, values);
+    if (set != 0) values = changes ? system->from_set(set, values) : u;
+    return system->at_boundary(values, u, inward, flags);
   };
   if (auto refusal = refusal_of(*system, choice.given, impose(inside, 0), 0, " at t = 0")) {
     throw Error(*refusal);

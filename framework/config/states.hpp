@@ -23,6 +23,6 @@ std::vector<Piece> initial_pieces(const RunDescription& run,
 
 /// `inside` is the initial state beside it; the two must give an admissible state at t = 0.
 Boundary make_boundary(const BoundaryChoice& choice, const std::shared_ptr<const System>& system,
-                       const State& inside);
+                       Side side, const State& inside);
 
 }  // namespace incell::engine

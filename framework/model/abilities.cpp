@@ -57,6 +57,7 @@ void Abilities::find_all() {
   find(admissible, "admissible");
   find(from_set, "from_set");
   find(cell_state, "cell_state");
+  find(at_boundary, "at_boundary");
   find(set_scales, "set_scales");
   find(eigensystem, "eigensystem");
   find(path, "path");

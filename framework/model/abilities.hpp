@@ -56,6 +56,7 @@ class Abilities {
   Ability<IncellAdmissible> admissible;
   Ability<IncellFromSet> from_set;
   Ability<IncellCellState> cell_state;
+  Ability<IncellAtBoundary> at_boundary;
   Ability<IncellSetScales> set_scales;
   Ability<IncellEigensystem> eigensystem;
   Ability<IncellPathPoint> path;

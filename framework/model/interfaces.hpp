@@ -37,6 +37,9 @@ class System {
   /// from, one after another. Without such a rule it is the mean.
   virtual bool has_cell_state() const = 0;
   virtual State cell_state(State mean, std::span<const double> samples) const = 0;
+  /// The model's amendment of the state that a boundary imposes; see incell/abi.h.
+  virtual State at_boundary(State imposed, const State& inside, int inward,
+                            std::span<const std::uint8_t> given) const = 0;
   virtual bool has_reflection() const = 0;
   virtual State reflect(const State& u) const = 0;
   /// Makes an estimate of the integral of A du, along any path from left to right, exact in the

@@ -137,6 +137,14 @@ State PluginSystem::cell_state(State mean, std::span<const double> samples) cons
   return mean;
 }
 
+State PluginSystem::at_boundary(State imposed, const State& inside, int inward,
+                                std::span<const std::uint8_t> given) const {
+  if (plugin_->at_boundary) {
+    plugin_->call(plugin_->at_boundary, inward, given.data(), inside.data(), imposed.data());
+  }
+  return imposed;
+}
+
 State PluginSystem::reflect(const State& u) const {
   if (!has_reflection()) plugin_->fail("reflect", "it declares no reflection in a wall");
   State image(unknowns_);

@@ -35,6 +35,8 @@ class PluginSystem final : public System {
   State from_set(int set, const State& values) const override;
   bool has_cell_state() const override { return static_cast<bool>(plugin_->cell_state); }
   State cell_state(State mean, std::span<const double> samples) const override;
+  State at_boundary(State imposed, const State& inside, int inward,
+                    std::span<const std::uint8_t> given) const override;
   bool has_reflection() const override { return static_cast<bool>(plugin_->reflect); }
   State reflect(const State& u) const override;
   void conserve(const State& left, const State& right, State& integral) const override;

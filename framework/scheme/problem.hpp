@@ -34,6 +34,7 @@ struct SchemeOptions {
   int max_fronts = 1000;
 };
 
+enum class Side { left, right };
 enum class BoundaryKind { open, periodic, wall, given };
 
 struct Boundary {

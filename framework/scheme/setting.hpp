@@ -8,8 +8,6 @@
 
 namespace incell::engine {
 
-enum class Side { left, right };
-
 /// A problem as every part of a step needs it, with what follows from it worked out once.
 class Setting {
  public:

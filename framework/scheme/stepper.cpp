@@ -23,6 +23,8 @@ constexpr std::int64_t scan_interval = 8;
 constexpr int most_halvings = 4;
 /// A step has collapsed below this part of the mean step so far, or of the whole run.
 constexpr double least_part_of_mean = 1e-9, least_part_of_run = 1e-13;
+/// Where waves are slow or absent, the forcing is still looked at this many times in a run.
+constexpr double looks_at_forcing = 1000;
 
 }  // namespace
 
@@ -118,7 +120,7 @@ void Stepper::step(double until, int threads) {
       history_.time / static_cast<double>(std::max<std::int64_t>(history_.steps, 1));
   const double least_dt =
       std::max(least_part_of_mean * mean_dt, least_part_of_run * setting_.problem.end_time);
-  double dt = longest_step(threads);
+  double dt = before_faster_inflow(longest_step(threads));
   for (int halvings = 0, retries = 0;; ++retries) {
     if (halvings == 0 && !(dt > least_dt))
       throw collapsed_step(setting_, grid_, team_, history_.time, dt);
@@ -162,13 +164,27 @@ double Stepper::longest_step(int threads) {
   const bool is_forced = setting_.has_source || setting_.problem.left.kind == BoundaryKind::given ||
                          setting_.problem.right.kind == BoundaryKind::given;
   // With no wave to set the pace, a step must still not leap over what the forcing does.
-  constexpr double steps_without_waves = 1000;
-  if (is_forced && !(ratio * dx < end_time)) return end_time / steps_without_waves;
+  if (is_forced && !(ratio * dx < end_time)) return end_time / looks_at_forcing;
   const Reconstruction reconstruction = setting_.scheme.reconstruction;
   const bool marks =
       reconstruction == Reconstruction::roe || reconstruction == Reconstruction::exact;
   return dx *
          (marks && !setting_.scheme.cross_edges ? ratio_to_first_crossing(ratio, threads) : ratio);
+}
+
+// Slow waves allow a long step, which must not leap over fast ones that a boundary is to send in.
+double Stepper::before_faster_inflow(double dt) {
+  const double end_time = setting_.problem.end_time, interval = end_time / looks_at_forcing;
+  for (const Side side : {Side::left, Side::right}) {
+    if (!(dt > interval) || setting_.boundary(side).kind != BoundaryKind::given) continue;
+    const Range last{side == Side::left ? 0 : setting_.mesh.cells - 1, 1};
+    const State inside = grid_.gather({&last, 1}).get(0, setting_.unknowns);
+    for (int looks = 1; looks * interval < std::min(dt, end_time - history_.time); ++looks) {
+      const State imposed = setting_.outside(side, inside, history_.time + looks * interval);
+      if (setting_.fastest(imposed) > 2 * history_.fastest) dt = std::max(looks - 1, 1) * interval;
+    }
+  }
+  return dt;
 }
 
 // The paper's bound. A shock can near an edge for ever without reaching it, so one that is almost

@@ -50,6 +50,7 @@ class Stepper {
   void find_initial_scales();
   void scan(int threads, std::vector<Front>& fronts);
   double longest_step(int threads);
+  double before_faster_inflow(double dt);
   double ratio_to_first_crossing(double ratio, int threads);
   Attempt attempt(const Step& step, const std::vector<Front>& fronts, int threads);
   void survey_patched_blocks();

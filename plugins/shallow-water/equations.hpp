@@ -81,6 +81,18 @@ struct Equations : incell::Model<3> {
     return {c * c / g, c * c / g * (speed - sign * c), head[2]};
   }
   static State reflect(State state) { return {state[0], -state[1], state[2]}; }
+  /// With only a level or only a discharge given, the inside cannot say how fast a rapid inflow is.
+  /// Critical flow then takes over, as at the lip of a reservoir.
+  State at_boundary(State imposed, State inside, GivenEnd end) const {
+    const auto [h, q, b] = imposed;
+    const bool gives_level = end.gives(0) || end.gives(4), gives_q = end.gives(1);
+    if (h < 0 || gives_level == gives_q || end.gives(3)) return imposed;
+    const double inflow = end.inward * q, u_inside = end.inward * velocity(inside);
+    if (gives_level) return {h, end.inward * min(inflow, h * celerity(h)), b};
+    // A discharge moves no faster than critical flow, or than the water inside.
+    if (inflow > 0) return {max(h, inflow / max(std::cbrt(g * inflow), u_inside)), q, b};
+    return {h, end.inward * max(inflow, h * min(-celerity(h), u_inside)), b};
+  }
 
   State to_balance(State state) const { return {state[0] + state[2], velocity(state), state[2]}; }
   static State from_balance(State balance) {

@@ -118,6 +118,12 @@ typedef int32_t (*IncellFromSet)(void* model, int32_t set, const double* values,
  * taken from, one after another. A model with shores keeps its states of rest in this way. */
 typedef int32_t (*IncellCellState)(void* model, int64_t count, const double* samples, double* mean);
 
+/* "at_boundary": may change the state that a boundary imposes, where taking the variables that are
+ * not given from inside makes no sense. `inward` is 1 at the left end and -1 at the right, and
+ * `given` has a flag for each variable. Either state may be inadmissible. */
+typedef int32_t (*IncellAtBoundary)(void* model, int32_t inward, const uint8_t* given,
+                                    const double* inside, double* imposed);
+
 /* "set_scales": tells the model a typical magnitude of each unknown in this problem. */
 typedef int32_t (*IncellSetScales)(void* model, const double* scales);
 

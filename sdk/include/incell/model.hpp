@@ -1,6 +1,7 @@
 // The base of every model, and the types in which a model declares itself.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "incell/abi.h"
@@ -98,6 +99,15 @@ struct Verdict {
   }
 };
 
+/// An end of the domain at which a run file gives some variables.
+struct GivenEnd {
+  double inward;  ///< 1 at the left end, -1 at the right
+  const std::uint8_t* flags;
+
+  /// The variables count from 0: the unknowns, then the derived ones.
+  bool gives(int variable) const { return flags[variable] != 0; }
+};
+
 /// The base of a model with N unknowns. It brings the SDK's names into the model's scope.
 template <int N>
 struct Model {
@@ -119,6 +129,7 @@ struct Model {
   using Family = incell::Family;
   using Solver = incell::Solver;
   using Verdict = incell::Verdict;
+  using GivenEnd = incell::GivenEnd;
 
   static constexpr Motion steady = Motion::steady;
   static constexpr Range above(double bound) { return {bound, infinity, true, false}; }

@@ -75,6 +75,7 @@ INCELL_FUNCTION(quick_roe_fluctuations, (u, u), Fluctuations<M::unknown_count>)
 INCELL_FUNCTION(smooth_integral, (u, u), StateOf<M>)
 INCELL_FUNCTION(balance_integral, (u, u), StateOf<M>)
 INCELL_FUNCTION(hll_fluctuations, (u, u), Fluctuations<M::unknown_count>)
+INCELL_FUNCTION(at_boundary, (u, u, GivenEnd{}), StateOf<M>)
 INCELL_FUNCTION(cell_state, (u, std::span<const StateOf<M>>()), StateOf<M>)
 
 #undef INCELL_FUNCTION
@@ -182,6 +183,7 @@ constexpr bool check_functions() {
   INCELL_FORM(smooth_integral, "State", "(State from, State to)");
   INCELL_FORM(balance_integral, "State", "(State from, State to)");
   INCELL_FORM(hll_fluctuations, "Fluctuations", "(State left, State right)");
+  INCELL_FORM(at_boundary, "State", "(State imposed, State inside, GivenEnd end)");
   INCELL_FORM(cell_state, "State", "(State mean, std::span<const State> samples)");
 #undef INCELL_FORM
 

@@ -41,6 +41,11 @@ struct PointAbilities {
     for (std::size_t j = 0; j < states.size(); ++j) states[j] = read(samples + j * size);
     write(self.model.cell_state(read(mean), states), mean);
   }
+  static void at_boundary(Self& self, std::int32_t inward, const std::uint8_t* given,
+                          const double* inside, double* imposed) {
+    const GivenEnd end{static_cast<double>(inward), given};
+    write(self.model.at_boundary(read(imposed), read(inside), end), imposed);
+  }
   static void set_scales(Instance<M>& self, const double* scales) {
     static_cast<Model<size>&>(self.model).scales = read(scales);
   }
@@ -105,6 +110,7 @@ struct PointAbilities {
     INCELL_OFFER(reflect, IncellStateMap, has_reflect<M>)
     INCELL_OFFER(from_set, IncellFromSet, has_from_set<M>)
     INCELL_OFFER(cell_state, IncellCellState, has_cell_state<M>)
+    INCELL_OFFER(at_boundary, IncellAtBoundary, has_at_boundary<M>)
     INCELL_OFFER(admissible, IncellAdmissible, has_admissible<M>)
     INCELL_OFFER(eigensystem, IncellEigensystem, has_eigenvectors<M>)
     INCELL_OFFER(path, IncellPathPoint, has_path<M>)

@@ -20,7 +20,8 @@ constexpr double unbounded = std::numeric_limits<double>::infinity();
 /// Steps between two scans for new shocks and larger scales.
 constexpr std::int64_t scan_interval = 8;
 /// A step that fails is tried again this many times, at half the length each time.
-constexpr int most_halvings = 4;
+/// There are more tries where its length is the likely cause.
+constexpr int most_halvings = 4, most_halvings_if_too_long = 20;
 /// A step has collapsed below this part of the mean step so far, or of the whole run.
 constexpr double least_part_of_mean = 1e-9, least_part_of_run = 1e-13;
 /// Where waves are slow or absent, the forcing is still looked at this many times in a run.
@@ -121,15 +122,20 @@ void Stepper::step(double until, int threads) {
   const double least_dt =
       std::max(least_part_of_mean * mean_dt, least_part_of_run * setting_.problem.end_time);
   double dt = before_faster_inflow(longest_step(threads));
+  const bool has_stalled = stall_watch_.has_stalled(history_, dt, setting_.problem);
   for (int halvings = 0, retries = 0;; ++retries) {
-    if (halvings == 0 && !(dt > least_dt))
+    if (has_stalled || (halvings == 0 && !(dt > least_dt)))
       throw collapsed_step(setting_, grid_, team_, history_.time, dt);
     const bool arrives = history_.time + dt >= until;
     if (arrives) dt = until - history_.time;
     const Step step{history_.time, dt, dt / dx, history_.fastest * dt / dx};
     Attempt result = attempt(step, fronts_, threads);
     if (result.trouble) {
-      if (++halvings > most_halvings) throw failed_step(setting_, grid_, step, *result.trouble);
+      // Before the first step, the speeds say nothing of how quickly the data accelerate.
+      const bool seems_too_long = history_.steps == 0 || result.trouble->state.size() == 0;
+      if (++halvings > (seems_too_long ? most_halvings_if_too_long : most_halvings)) {
+        throw failed_step(setting_, grid_, step, *result.trouble);
+      }
       dt /= 2;
     } else if (result.fastest * step.ratio > std::max(1.0, 2 * cfl) * (1 + cfl)) {
       // Waves that were born within the step have outrun it.

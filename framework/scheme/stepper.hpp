@@ -8,6 +8,7 @@
 #include "scheme/grid.hpp"
 #include "scheme/history.hpp"
 #include "scheme/patch/patch_set.hpp"
+#include "scheme/stall_watch.hpp"
 #include "scheme/sweep.hpp"
 
 namespace incell::engine {
@@ -65,6 +66,7 @@ class Stepper {
   Grid grid_;
   PatchSet patches_;
   History history_;
+  StallWatch stall_watch_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::vector<double> block_speeds_;
   std::vector<Front> fronts_;

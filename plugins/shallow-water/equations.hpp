@@ -89,9 +89,11 @@ struct Equations : incell::Model<3> {
     if (h < 0 || gives_level == gives_q || end.gives(3)) return imposed;
     const double inflow = end.inward * q, u_inside = end.inward * velocity(inside);
     if (gives_level) return {h, end.inward * min(inflow, h * celerity(h)), b};
-    // A discharge moves no faster than critical flow, or than the water inside.
-    if (inflow > 0) return {max(h, inflow / max(std::cbrt(g * inflow), u_inside)), q, b};
-    return {h, end.inward * max(inflow, h * min(-celerity(h), u_inside)), b};
+    // No more can be drawn off than critical flow, or a rapid stream, brings.
+    if (inflow <= 0) return {h, end.inward * max(inflow, h * min(-celerity(h), u_inside)), b};
+    // A rapid stream inside keeps its speed. The bound stops the two from driving each other on.
+    const double critical = std::cbrt(g * inflow);
+    return {max(h, inflow / min(max(u_inside, critical), 3 * critical)), q, b};
   }
 
   State to_balance(State state) const { return {state[0] + state[2], velocity(state), state[2]}; }

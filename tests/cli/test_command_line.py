@@ -84,6 +84,17 @@ def test_progress_bar_on_a_terminal(engine_path, run):
     assert "\r\x1b[Kengine: interrupted" in shown
 
 
+@pytest.mark.long
+def test_redirected_progress_is_a_plain_line(engine_path, run):
+    command = [engine_path, "--config", run.file, "--output", run.out, "--set", "time.end=1e9"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+        try:
+            line = process.stderr.readline()
+        finally:
+            process.kill()
+    assert re.fullmatch(rb" +\d+% +t = \S+ +\S+ M cells/s +[\w .+]+ left\n", line)
+
+
 def test_quiet_shows_no_progress(engine_path, run):
     def until_a_checkpoint(_):
         wait_for(run.out / "checkpoint.bin")

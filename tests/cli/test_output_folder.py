@@ -1,5 +1,6 @@
 import fcntl
 import os
+import re
 
 import numpy as np
 import pytest
@@ -142,3 +143,10 @@ def test_a_failed_run_saves_its_last_good_state(run):
     assert 0.15 < summary["time"] < 0.25
     exact = shock_tau(40, summary["time"])
     assert np.abs(run.table("last-good.csv")["tau"] - exact).max() < 1e-11
+
+
+@pytest.mark.parametrize("power", [1.3, pytest.param(4, marks=pytest.mark.long)])
+def test_a_collapsing_time_step_ends_the_run_and_saves_the_state(run, power):
+    message = run(f"boundary.left.p=1/abs(0.3123 - t)^{power}", "mesh.cells=10", status=4).stderr
+    assert re.search(r"t = 0\.[23]\d*, x = [\d.]+: the time step collapsed", message), message
+    assert np.isfinite(run.table("last-good.csv")["p"]).all()

@@ -173,7 +173,10 @@ void Volumes::restore_steady(std::size_t first_piece, const State& mean, const P
   bool admissible = true;
   for (Index p = first; p < end; ++p) {
     const State shifted = piece_states_.get(p) + shift;
-    admissible = admissible && setting_.admits(shifted);
+    // In a piece that is all but empty, even a slight shift can start a race.
+    const double most =
+        2 * std::fmax(setting_.fastest(piece_states_.get(p)), setting_.fastest(mean));
+    admissible = admissible && setting_.fastest(shifted) <= most;
     piece_states_.set(p, shifted);
   }
   for (Index p = first; p < end && !admissible; ++p) {

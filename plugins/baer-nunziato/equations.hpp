@@ -76,6 +76,13 @@ struct Equations : incell::Model<7> {
   static State reflect(State state) {
     return {state[0], state[1], -state[2], state[3], state[4], -state[5], state[6]};
   }
+  /// A volume fraction given alone mixes the two fluids inside, and compresses neither.
+  State at_boundary(State imposed, State inside, GivenEnd end) const {
+    if (end.gives_any_from(1) || imposed == inside) return imposed;
+    Mixture at = mixture(inside);
+    at.alpha = imposed[0];
+    return unknowns_of(at);
+  }
 
   /// Where the phases move as one, p_g and the grains' own stress alpha_s (p_s - p_g) are constant.
   State to_balance(State state) const {

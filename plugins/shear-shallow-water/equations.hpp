@@ -80,6 +80,16 @@ struct Equations : incell::Model<6> {
     const auto [h, hu, hv, e11, e12, e22] = state;
     return {h, -hu, hv, e11, -e12, e22};
   }
+  /// A given depth or discharge goes with the stresses inside. With the energies inside, p11 would
+  /// be the small difference of two unrelated numbers.
+  static State at_boundary(State imposed, State inside, GivenEnd end) {
+    if (end.gives_any_from(3) || imposed == inside) return imposed;
+    Flow at = flow(inside);
+    at.h = imposed[0];
+    if (end.gives(1)) at.u = imposed[1] / at.h;
+    if (end.gives(2)) at.v = imposed[2] / at.h;
+    return unknowns_of(at);
+  }
 
   /// The first four are constant at rest and across a contact. The other two stay positive when
   /// they are limited, and so P stays positive definite.

@@ -156,3 +156,12 @@ def test_the_solution_does_not_depend_on_the_units(solve):
     scaled = solve(Problem(GASES, states, [0.5013], end / speed, 51)).columns
     for name, unit in zip(GASES.unknowns, units, strict=True):
         assert np.abs(scaled[name] / unit - plain[name]).max() < 1e-9
+
+
+def test_a_given_volume_fraction_is_carried_in_without_a_sound(solve):
+    stream = {"alpha_s": 0.3, "rho_s": 1900, "u_s": 1, "p_s": 3, "rho_g": 2, "u_g": 1, "p_g": 3}
+    problem = Problem(STIFF, [stream], [], 0.4, 50, boundary=({"alpha_s": 0.6}, "open"))
+    result = solve(problem).columns
+    assert result["alpha_s"] == pytest.approx(np.where(result["x"] < 0.4, 0.6, 0.3), abs=1e-9)
+    assert result["p_s"] == pytest.approx(3, abs=1e-8)
+    assert result["p_g"] == pytest.approx(3, abs=1e-8)

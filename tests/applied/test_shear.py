@@ -78,3 +78,14 @@ def test_echoes_between_contacts_do_not_multiply_without_end(solve):
     assert 20 < len(result.fronts) < 200
     assert result.columns["h"].mean() == pytest.approx(np.mean(h), abs=1e-14)
     assert result.columns["hv"].mean() == pytest.approx(np.dot(h, v) / 8, abs=1e-14)
+
+
+@pytest.mark.parametrize("given", [{"h": 1.01}, {"hu": 0.53}], ids=str)
+def test_a_given_depth_or_discharge_sends_in_the_shock_of_its_jump_conditions(solve, given):
+    stream = flow(1, 0.5, 0, 1e-4, 0, 1e-4)
+    result = solve(Problem(MODEL, [stream], [], 0.15, 100, boundary=(given, "open"))).columns
+    ((name, value),) = given.items()
+    h, hu = result["h"][25], result["hu"][25]
+    assert result[name][25] == pytest.approx(value, rel=1e-4)
+    # The stress is too slight to change the bore of plain shallow water.
+    assert hu / h - 0.5 == pytest.approx((h - 1) * np.sqrt(G * (h + 1) / (2 * h)), rel=1e-2)

@@ -103,9 +103,14 @@ struct Verdict {
 struct GivenEnd {
   double inward;  ///< 1 at the left end, -1 at the right
   const std::uint8_t* flags;
+  int variables;
 
   /// The variables count from 0: the unknowns, then the derived ones.
   bool gives(int variable) const { return flags[variable] != 0; }
+  /// Whether it gives that variable or a later one.
+  bool gives_any_from(int variable) const {
+    return variable < variables && (gives(variable) || gives_any_from(variable + 1));
+  }
 };
 
 /// The base of a model with N unknowns. It brings the SDK's names into the model's scope.

@@ -43,7 +43,7 @@ struct PointAbilities {
   }
   static void at_boundary(Self& self, std::int32_t inward, const std::uint8_t* given,
                           const double* inside, double* imposed) {
-    const GivenEnd end{static_cast<double>(inward), given};
+    const GivenEnd end{static_cast<double>(inward), given, size + derived_count<M>()};
     write(self.model.at_boundary(read(imposed), read(inside), end), imposed);
   }
   static void set_scales(Instance<M>& self, const double* scales) {

@@ -55,8 +55,10 @@ Problem make_problem(const RunDescription& run) {
     problem.initial->fill(cell, 1, as_rows(u));
     return u;
   };
-  problem.left = make_boundary(run.left, system, Side::left, initial_cell(0));
-  problem.right = make_boundary(run.right, system, Side::right, initial_cell(run.mesh.cells - 1));
+  const Index last = run.mesh.cells - 1, inward = std::min<Index>(last, 1);
+  problem.left = make_boundary(run.left, system, Side::left, initial_cell(0), initial_cell(inward));
+  problem.right = make_boundary(run.right, system, Side::right, initial_cell(last),
+                                initial_cell(last - inward));
   return problem;
 }
 

@@ -121,8 +121,8 @@ std::vector<Piece> initial_pieces(const RunDescription& run,
 }
 
 Boundary make_boundary(const BoundaryChoice& choice, const std::shared_ptr<const System>& system,
-                       Side side, const State& inside) {
-  if (choice.kind != BoundaryKind::given) return {choice.kind, {}};
+                       Side side, const State& last, const State& second) {
+  if (choice.kind != BoundaryKind::given) return {choice.kind, {}, last, second};
   const int set = choice.given.set_around(system->declaration()).value_or(0);
   const int inward = side == Side::left ? 1 : -1;
   std::vector<std::uint8_t> flags(system->declaration().variables.size());
@@ -141,10 +141,10 @@ Boundary make_boundary(const BoundaryChoice& choice, const std::shared_ptr<const
     if (set != 0) values = changes ? system->from_set(set, values) : u;
     return system->at_boundary(values, u, inward, flags);
   };
-  if (auto refusal = refusal_of(*system, choice.given, impose(inside, 0), 0, " at t = 0")) {
+  if (auto refusal = refusal_of(*system, choice.given, impose(last, 0), 0, " at t = 0")) {
     throw Error(*refusal);
   }
-  return {BoundaryKind::given, impose};
+  return {BoundaryKind::given, impose, last, second};
 }
 
 }  // namespace incell::engine

@@ -21,8 +21,9 @@ Profile unknowns_profile(const std::shared_ptr<const System>& system, const Give
 std::vector<Piece> initial_pieces(const RunDescription& run,
                                   const std::shared_ptr<const System>& system);
 
-/// `inside` is the initial state beside it; the two must give an admissible state at t = 0.
+/// `last` and `second` are the initial cells beside it. What it imposes on `last` at t = 0 must be
+/// admissible.
 Boundary make_boundary(const BoundaryChoice& choice, const std::shared_ptr<const System>& system,
-                       Side side, const State& inside);
+                       Side side, const State& last, const State& second);
 
 }  // namespace incell::engine

@@ -1,5 +1,7 @@
 #include "scheme/grid.hpp"
 
+#include "scheme/ghost.hpp"
+
 namespace incell::engine {
 
 Range share_of(Index cells, int rank, int ranks) {
@@ -20,7 +22,7 @@ Range Grid::block(Index number) const {
   return {own_.first + offset, std::min(block_length_, own_.count - offset)};
 }
 
-void Grid::fill_ghosts() {
+void Grid::fill_ghosts(double time) {
   if (team_.size() > 1) {
     exchange_ghosts();
   } else if (setting_.periodic) {
@@ -34,8 +36,8 @@ void Grid::fill_ghosts() {
     }
   }
   if (setting_.periodic) return;
-  if (own_.first == 0) extend(Side::left);
-  if (own_.end() == setting_.mesh.cells) extend(Side::right);
+  if (own_.first == 0) extend(Side::left, time);
+  if (own_.end() == setting_.mesh.cells) extend(Side::right, time);
 }
 
 void Grid::exchange_ghosts() {
@@ -49,14 +51,14 @@ void Grid::exchange_ghosts() {
   copy_rows(unknowns, ghosts, right, now(own_.end()));
 }
 
-void Grid::extend(Side side) {
+void Grid::extend(Side side, double time) {
   const Index inward = side == Side::left ? 1 : -1;
   const Rows last = now(side == Side::left ? 0 : own_.end() - 1);
   const auto inside = [&](Index depth) {
     return last.get(inward * std::min(depth, own_.count - 1), setting_.unknowns);
   };
-  const State ghost = setting_.ghost(side, inside(0), inside(1), inside(2));
-  for (Index j = 1; j <= ghosts; ++j) last.set(-inward * j, ghost);
+  const State beyond = ghost(setting_, side, inside(0), inside(1), inside(2), time);
+  for (Index j = 1; j <= ghosts; ++j) last.set(-inward * j, beyond);
 }
 
 ConstRows Grid::gather(std::span<const Range> ranges) {

@@ -41,7 +41,7 @@ class Grid {
   void accept_next() { std::swap(now_, next_); }
 
   /// Fills the ghost cells of the present state. All ranks call it.
-  void fill_ghosts();
+  void fill_ghosts(double time);
   /// The present cells of the ranges, one range after another, on every rank. All ranks call it.
   /// The rows last until the next call.
   ConstRows gather(std::span<const Range> ranges);
@@ -62,7 +62,7 @@ class Grid {
 
  private:
   void exchange_ghosts();
-  void extend(Side side);
+  void extend(Side side, double time);
 
   const Setting& setting_;
   const Team& team_;

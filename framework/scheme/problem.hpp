@@ -42,6 +42,8 @@ struct Boundary {
   /// For `given`: the state inside, with the given variables replaced by their values at time t.
   /// Called from one thread at a time.
   std::function<State(const State& inside, double t)> impose;
+  /// The initial averages of the outermost cell and its neighbour.
+  State last_at_start, second_at_start;
 };
 
 /// A declared jump in the initial data, at Mesh::x(cell, fraction), with fraction in [0, 1).

@@ -66,15 +66,4 @@ State Setting::outside(Side side, const State& inside, double time) const {
   return end.impose(inside, time);
 }
 
-State Setting::ghost(Side side, const State& last, const State& second, const State& third) const {
-  const BoundaryKind kind = boundary(side).kind;
-  if (kind == BoundaryKind::wall) return system.reflect(last);
-  const State extended = last + (second - third);
-  if (kind == BoundaryKind::given && admits(extended)) return extended;
-  // At an open end a slope would feed the incoming waves. Only the steady unknowns go on.
-  State copy = last;
-  for (const int k : steady) copy[k] = extended[k];
-  return copy;
-}
-
 }  // namespace incell::engine

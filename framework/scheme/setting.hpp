@@ -44,8 +44,6 @@ class Setting {
   }
   /// The state that faces `inside` across a boundary that is not periodic.
   State outside(Side side, const State& inside, double time) const;
-  /// The neighbour that gives the last cell its slope, from the last three, outermost first.
-  State ghost(Side side, const State& last, const State& second, const State& third) const;
 
  private:
   State scales_;

@@ -108,7 +108,7 @@ void Stepper::step(double until, int threads) {
   while (static_cast<int>(workers_.size()) < threads) {
     workers_.push_back(std::make_unique<Worker>(setting_, grid_.block_length()));
   }
-  ghost_failure_ = failure_of([&] { grid_.fill_ghosts(); });
+  ghost_failure_ = failure_of([&] { grid_.fill_ghosts(history_.time); });
   fronts_ = history_.fronts;
   if (history_.steps == 0) {
     history_.fastest = std::max(history_.fastest, fastest_wave(setting_, initial_fronts(setting_)));
@@ -131,8 +131,8 @@ void Stepper::step(double until, int threads) {
     const Step step{history_.time, dt, dt / dx, history_.fastest * dt / dx};
     Attempt result = attempt(step, fronts_, threads);
     if (result.trouble) {
-      // Before the first step, the speeds say nothing of how quickly the data accelerate.
-      const bool seems_too_long = history_.steps == 0 || result.trouble->state.size() == 0;
+      // Slow waves allow a long step, and say nothing of how quickly the data accelerate.
+      const bool seems_too_long = dt > mean_dt || result.trouble->state.size() == 0;
       if (++halvings > (seems_too_long ? most_halvings_if_too_long : most_halvings)) {
         throw failed_step(setting_, grid_, step, *result.trouble);
       }

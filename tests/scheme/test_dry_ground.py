@@ -52,6 +52,20 @@ def test_a_short_flood_is_not_stepped_over(solve, inward, film):
     assert h.mean() == pytest.approx(0.005, rel=0.05)
 
 
+@each_end
+@pytest.mark.parametrize("start", [0, 0.3])
+def test_a_river_returns_to_its_normal_depth_after_a_flood(solve, inward, start):
+    flood = {"q": f"{inward}*(0.5 + 2*exp(-((t - 200)/50)^2))"}
+    state, ends = (start, 0, f"{-0.002 * inward}*x"), (flood, "open")[::inward]
+    h = solve(Problem(ROUGH, [state], [], 3000.0, 40, (0, 200), ends)).columns["h"]
+    assert h == pytest.approx((0.5 * 0.03 / np.sqrt(0.002)) ** 0.6, rel=1e-3)
+
+
+def test_a_slope_drains_until_no_wave_sets_the_time_step(solve):
+    puddle = Problem(SHALLOW, [(0.1, 0, "0.5*x"), (0, 0, "0.5*x")], [0.5], 30.0, 100)
+    assert solve(puddle).columns["h"].max() < 1e-11
+
+
 def test_a_film_starts_to_slide_although_its_waves_are_slow(solve):
     film = Problem(SHALLOW, [(1e-6, 0, "0.377*sin(9.096*x)")], [], 2.0, 75, boundary=("wall",) * 2)
     assert solve(replace(film, model=ROUGH)).columns["h"].mean() == pytest.approx(1e-6, rel=1e-9)

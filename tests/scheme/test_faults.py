@@ -224,3 +224,19 @@ def test_a_state_that_turns_inadmissible_is_reported_with_its_place(launch):
 def test_a_lake_on_a_slope_between_walls_stays_at_rest(solve, problem, order, solver):
     columns = solve(problem.using(order=order, solver=solver)).columns
     assert max(np.abs(columns[name]).max() for name in ODD_IN_X & set(columns)) < 1e-12
+
+
+HUMP = "0.01*exp(-400*(x - 0.5)^2)"
+
+
+@pytest.mark.parametrize("tilt", [0.3, -0.3])
+@each(
+    Problem(SHALLOW, [{"eta": f"1 + {HUMP}", "q": 0}], [], 5.0, 60),
+    Problem(EXNER, [{"eta": f"1 + {HUMP}", "q": 0}], [], 5.0, 60),
+    Problem(LAYERS, [{"h1": f"0.4 + {HUMP}", "q1": 0, "eta2": 0.6, "q2": 0}], [], 5.0, 60),
+)
+def test_a_wave_leaves_a_lake_on_a_slope_at_rest_between_open_ends(solve, problem, tilt):
+    columns = solve(replace(problem, states=[problem.states[0] | {"b": f"{tilt}*x"}])).columns
+    depth = sum(columns[name] for name in ("h", "h1", "h2") if name in columns)
+    assert np.abs(depth + columns["b"] - 1).max() < 1e-4
+    assert max(np.abs(columns[name]).max() for name in ODD_IN_X & set(columns)) < 1e-4

@@ -31,6 +31,14 @@ PROBLEMS = {
         1030,
         boundary=({"q": "0.3*sin(9*t)"}, "wall"),
     ),
+    "late-inflow": Problem(
+        replace(SHALLOW, parameters={"manning": 0.02}),
+        [(1e-4, 0, "0.01*x")],
+        [],
+        1.0,
+        200,
+        boundary=("open", {"q": "t > 0.3 ? -0.3 : 0"}),
+    ),
 }
 each_problem = pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
 

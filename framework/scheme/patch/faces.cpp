@@ -1,5 +1,7 @@
 #include "scheme/patch/faces.hpp"
 
+#include "scheme/ghost.hpp"
+
 namespace incell::engine {
 
 void Faces::predict(const Patch& patch, const Volumes& volumes, const Step& step, int order) {
@@ -16,7 +18,7 @@ void Faces::predict(const Patch& patch, const Volumes& volumes, const Step& step
     return;
   }
 
-  find_slopes(patch, volumes);
+  find_slopes(patch, volumes, step.time);
   if (setting_.has_balance) {
     system.faces(count, volumes.u, balance_.from(1), slope_, west, east);
   } else {
@@ -44,7 +46,7 @@ void Faces::predict(const Patch& patch, const Volumes& volumes, const Step& step
   flatten_inadmissible(volumes);
 }
 
-void Faces::find_slopes(const Patch& patch, const Volumes& volumes) {
+void Faces::find_slopes(const Patch& patch, const Volumes& volumes, double time) {
   const int unknowns = setting_.unknowns;
   const Index count = volumes.size();
 
@@ -60,7 +62,7 @@ void Faces::find_slopes(const Patch& patch, const Volumes& volumes) {
       return depth >= count || volumes.joints[left ? depth : count - depth].is_front();
     };
     const Index depth = cut_at(1) || cut_at(2) ? 0 : 1;
-    return setting_.ghost(side, inside(0), inside(depth), inside(2 * depth));
+    return ghost(setting_, side, inside(0), inside(depth), inside(2 * depth), time);
   };
   Block& values = setting_.has_balance ? states_ : balance_;
   copy_rows(unknowns, count, volumes.u, values.from(1));

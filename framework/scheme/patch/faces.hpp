@@ -22,7 +22,7 @@ class Faces {
   Block gradient;  ///< of the unknowns, over one cell's width
 
  private:
-  void find_slopes(const Patch& patch, const Volumes& volumes);
+  void find_slopes(const Patch& patch, const Volumes& volumes, double time);
   void flatten_inadmissible(const Volumes& volumes);
   void locate(const Patch& patch, const Volumes& volumes);
 

@@ -36,11 +36,11 @@ std::string physical_cause(const Setting& setting, Grid& grid, Index cell) {
 std::optional<std::string> boundary_cause(const Setting& setting, Grid& grid, const Step& step,
                                           Index cell) {
   for (const Side side : {Side::left, Side::right}) {
-    const Range last{side == Side::left ? 0 : setting.mesh.cells - 1, 1};
-    if (setting.boundary(side).kind != BoundaryKind::given || std::abs(cell - last.first) > 1) {
+    const Index last = setting.mesh.end_cell(side);
+    if (setting.boundary(side).kind != BoundaryKind::given || std::abs(cell - last) > 1) {
       continue;
     }
-    const State inside = grid.gather({&last, 1}).get(0, setting.unknowns);
+    const State inside = grid.gather_cell(last);
     const State imposed = setting.outside(side, inside, step.time + step.dt);
     if (const auto violation = setting.system.violation(imposed)) {
       return fmt::format("the state given at the {} boundary is inadmissible: {} ({})",
@@ -79,13 +79,13 @@ Error collapsed_step(const Setting& setting, Grid& grid, const Team& team, doubl
   team.keep_largest({&fastest, 1});
   std::vector<Index> places(own_fastest == fastest ? 1 : 0, place);
   team.concatenate(places);
-  const Range cell{places.front(), 1};
-  const State u = grid.gather({&cell, 1}).get(0, setting.unknowns);
+  const Index cell = places.front();
+  const State u = grid.gather_cell(cell);
   return {ExitStatus::run_failed,
           fmt::format("at t = {:.9g}, x = {:.9g}: the time step collapsed to {:.3g}; waves move at "
                       "{:.6g} there ({}){}",
-                      time, setting.mesh.centre(cell.first), dt, fastest, spelled_out(setting, u),
-                      physical_cause(setting, grid, cell.first))};
+                      time, setting.mesh.centre(cell), dt, fastest, spelled_out(setting, u),
+                      physical_cause(setting, grid, cell))};
 }
 
 }  // namespace incell::engine

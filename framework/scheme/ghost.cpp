@@ -3,14 +3,9 @@
 namespace incell::engine {
 namespace {
 
-State with_steady_replaced(const Setting& setting, State u, const State& other) {
-  for (const int k : setting.steady) u[k] = other[k];
-  return u;
-}
-
 /// The integral of A du from u to its copy with the steady unknowns of `other`.
 State force_on_copy(const Setting& setting, const State& u, const State& other) {
-  const State copy = with_steady_replaced(setting, u, other);
+  const State copy = setting.with_steady_replaced(u, other);
   State force(setting.unknowns);
   setting.system.smooth_integral(1, as_rows(u), as_rows(copy), as_rows(force));
   return force;
@@ -19,7 +14,7 @@ State force_on_copy(const Setting& setting, const State& u, const State& other) 
 /// Whether the initial data at this end are a uniform layer, as opposed to a state of rest.
 bool starts_uniform(const Setting& setting, const Boundary& end) {
   constexpr double near = 0.01;
-  const State copy = with_steady_replaced(setting, end.second_at_start, end.last_at_start);
+  const State copy = setting.with_steady_replaced(end.second_at_start, end.last_at_start);
   const State level = setting.with_steady_of(end.second_at_start, end.last_at_start);
   return setting.strength(end.last_at_start, copy) < near * setting.strength(level, copy);
 }
@@ -41,7 +36,7 @@ State resistance(const Setting& setting, Side side, const State& u, const State&
   constexpr double moment = 1e-3;
   const double ratio = moment / setting.fastest(u), dt = ratio * setting.mesh.dx();
   const double outward = side == Side::left ? -1 : 1;
-  const double x = setting.mesh.centre(side == Side::left ? 0 : setting.mesh.cells - 1);
+  const double x = setting.mesh.centre(setting.mesh.end_cell(side));
   const State pushed = u - outward * ratio * force;
   State relaxed = pushed;
   if (std::isfinite(dt) && setting.admits(pushed)) {
@@ -60,7 +55,7 @@ State ghost(const Setting& setting, Side side, const State& last, const State& s
   if (end.kind == BoundaryKind::given && setting.admits(extended)) return extended;
 
   // At an open end a slope would feed the incoming waves. Only the steady unknowns go on.
-  const State copy = with_steady_replaced(setting, last, extended);
+  const State copy = setting.with_steady_replaced(last, extended);
   if (copy == last || !setting.has_balance) return copy;
 
   // A copy is a uniform layer on an endless slope, and would set a lake sliding. So the slope is
@@ -70,7 +65,7 @@ State ghost(const Setting& setting, Side side, const State& last, const State& s
   if (starts_uniform(setting, end)) {
     // A channel that falls away outside can only drain, however full it runs.
     if (setting.fastest(setting.with_steady_of(last, copy)) > setting.fastest(copy)) return copy;
-    const State start = with_steady_replaced(setting, end.last_at_start, last);
+    const State start = setting.with_steady_replaced(end.last_at_start, last);
     share = share_of(setting, force, force_on_copy(setting, start, copy));
   }
   if (setting.has_source && share < 1) {

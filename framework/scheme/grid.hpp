@@ -45,6 +45,10 @@ class Grid {
   /// The present cells of the ranges, one range after another, on every rank. All ranks call it.
   /// The rows last until the next call.
   ConstRows gather(std::span<const Range> ranges);
+  State gather_cell(Index cell) {
+    const Range range{cell, 1};
+    return gather({&range, 1}).get(0, setting_.unknowns);
+  }
 
   /// Calls visit(part, offset) for each part of a range that this rank holds, where `offset` counts
   /// from the start of the range.

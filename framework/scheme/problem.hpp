@@ -9,6 +9,8 @@
 
 namespace incell::engine {
 
+enum class Side { left, right };
+
 struct Mesh {
   double x_min = 0, x_max = 1;
   Index cells = 1;
@@ -20,6 +22,7 @@ struct Mesh {
            (x_max - x_min) * ((static_cast<double>(cell) + fraction) / static_cast<double>(cells));
   }
   double centre(Index cell) const { return x(cell, 0.5); }
+  Index end_cell(Side side) const { return side == Side::left ? 0 : cells - 1; }
 };
 
 enum class Reconstruction { none, roe, exact, tracked };
@@ -34,7 +37,6 @@ struct SchemeOptions {
   int max_fronts = 1000;
 };
 
-enum class Side { left, right };
 enum class BoundaryKind { open, periodic, wall, given };
 
 struct Boundary {

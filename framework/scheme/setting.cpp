@@ -53,7 +53,7 @@ State Setting::with_steady_of(const State& u, const State& other) const {
   if (std::all_of(steady.begin(), steady.end(), [&](int k) { return u[k] == other[k]; })) return u;
   State balance(unknowns), result(unknowns);
   system.to_balance(1, as_rows(u), as_rows(balance));
-  for (const int k : steady) balance[k] = other[k];
+  balance = with_steady_replaced(balance, other);
   system.from_balance(1, as_rows(balance), as_rows(result));
   return result;
 }

@@ -36,6 +36,11 @@ class Setting {
   double fastest(State u) const;
   bool admits(const State& u) const { return std::isfinite(fastest(u)); }
   State eigenvalues(const State& u) const;
+  /// u with the steady unknowns of `other`, and its other entries as they were.
+  State with_steady_replaced(State u, const State& other) const {
+    for (const int k : steady) u[k] = other[k];
+    return u;
+  }
   /// u with the steady unknowns of `other`, and its other balance variables as they were.
   State with_steady_of(const State& u, const State& other) const;
 

@@ -90,11 +90,11 @@ void Stepper::find_initial_scales() {
   team_.keep_largest({&history_.fastest, 1});
   history_.fastest = std::max(history_.fastest, fastest);
   if (const std::vector<Index> refused = collect_found(); !refused.empty()) {
-    const Range cell{refused.front(), 1};
-    const auto violation = setting_.system.violation(grid_.gather({&cell, 1}).get(0, unknowns));
+    const Index cell = refused.front();
+    const auto violation = setting_.system.violation(grid_.gather_cell(cell));
     throw Error(ExitStatus::bad_input,
                 fmt::format("initial: the average over the cell at x = {:.9g} is inadmissible: {}",
-                            setting_.mesh.centre(cell.first),
+                            setting_.mesh.centre(cell),
                             violation ? violation->rule : "its wave speeds are not finite"));
   }
 }
@@ -183,8 +183,7 @@ double Stepper::before_faster_inflow(double dt) {
   const double end_time = setting_.problem.end_time, interval = end_time / looks_at_forcing;
   for (const Side side : {Side::left, Side::right}) {
     if (!(dt > interval) || setting_.boundary(side).kind != BoundaryKind::given) continue;
-    const Range last{side == Side::left ? 0 : setting_.mesh.cells - 1, 1};
-    const State inside = grid_.gather({&last, 1}).get(0, setting_.unknowns);
+    const State inside = grid_.gather_cell(setting_.mesh.end_cell(side));
     for (int looks = 1; looks * interval < std::min(dt, end_time - history_.time); ++looks) {
       const State imposed = setting_.outside(side, inside, history_.time + looks * interval);
       if (setting_.fastest(imposed) > 2 * history_.fastest) dt = std::max(looks - 1, 1) * interval;

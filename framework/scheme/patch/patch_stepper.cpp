@@ -238,8 +238,7 @@ bool PatchStepper::glide(Patch& patch, const Step& step) {
       mean.add(1 - fronts[f].fraction, fronts[f].right - *state);
       state = &fronts[f].right;
     }
-    for (const int k : setting_.steady) mean[k] = patch.cells[cell][k];
-    patch.cells[cell] = mean;
+    patch.cells[cell] = setting_.with_steady_replaced(mean, patch.cells[cell]);
   }
   return true;
 }

@@ -113,9 +113,8 @@ std::optional<Trouble> Volumes::split(ConstRows states, ConstRows gradients, Pat
     const Piece& piece = pieces_[p];
     average.add(piece.to - piece.from, piece_states_.get(p));
     if (p + 1 < count && pieces_[p + 1].cell == piece.cell) continue;
-    State mean = average.mean();
-    for (const int k : setting_.steady) mean[k] = patch.cells[piece.cell][k];
-    patch.cells[piece.cell] = mean;
+    patch.cells[piece.cell] =
+        setting_.with_steady_replaced(average.mean(), patch.cells[piece.cell]);
     average.clear();
   }
   for (Index j = 1; j < size(); ++j) {
@@ -170,19 +169,17 @@ void Volumes::restore_steady(std::size_t first_piece, const State& mean, const P
 
   State shift = mean - average.mean();
   for (const int k : setting_.steady) shift[k] = 0;
+  const double mean_speed = setting_.fastest(mean);
   bool admissible = true;
   for (Index p = first; p < end; ++p) {
     const State shifted = piece_states_.get(p) + shift;
     // In a piece that is all but empty, even a slight shift can start a race.
-    const double most =
-        2 * std::fmax(setting_.fastest(piece_states_.get(p)), setting_.fastest(mean));
+    const double most = 2 * std::fmax(setting_.fastest(piece_states_.get(p)), mean_speed);
     admissible = admissible && setting_.fastest(shifted) <= most;
     piece_states_.set(p, shifted);
   }
   for (Index p = first; p < end && !admissible; ++p) {
-    State level = mean;
-    for (const int k : setting_.steady) level[k] = original(p)[k];
-    piece_states_.set(p, level);
+    piece_states_.set(p, setting_.with_steady_replaced(mean, original(p)));
   }
 }
 

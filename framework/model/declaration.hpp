@@ -26,7 +26,13 @@ struct PathInfo {
   std::string name, text;
   int legs = 1;
   bool follows_curves = false;  ///< contacts follow their integral curves, and only shocks the path
+  /// Shocks come from the viscosity, and all else from the first path that is not of this kind.
+  bool is_viscous = false;
 };
+
+inline PathInfo viscous_profile_path() {
+  return {"viscous-profile", "shocks are the limits of the viscous profiles", 1, false, true};
+}
 
 /// What a model says about itself. Validation, `engine models` and the reference all read this.
 struct Declaration {
@@ -38,6 +44,7 @@ struct Declaration {
   std::vector<PathInfo> paths;   ///< never empty; the first is the default
   std::vector<State> conserved;  ///< weights of each conserved combination of the unknowns
   std::optional<Solver> default_solver;
+  bool has_viscosity = false;
 };
 
 /// The paths of a model that declares none. Where all that moves is conserved, they would agree.

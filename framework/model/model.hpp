@@ -17,6 +17,8 @@ class EdgeSolver {
                             std::vector<Index>& fell_back) const = 0;
 };
 
+class ViscousShocks;
+
 /// A model with its parameters and path chosen. Each part is its own or a generic one.
 struct Model {
   std::shared_ptr<System> system;
@@ -25,6 +27,15 @@ struct Model {
   std::shared_ptr<const ExactRiemannSolver> riemann = {};
   std::shared_ptr<const EdgeSolver> roe_solver = {}, godunov_solver = {}, hll_solver = {};
   Solver default_solver = Solver::hll;
+  /// Under the path viscous-profile only. `path`, `roe` and `riemann` then take their shocks from
+  /// it, and the system's own forms of these serve only where a shock has no profile.
+  std::shared_ptr<const ViscousShocks> viscous = {};
+
+  std::string path_name() const {
+    return viscous ? viscous_profile_path().name : system->chosen_path().name;
+  }
+  /// Whether `riemann` is the author's closed form, and so is cheap.
+  bool has_own_riemann() const { return !viscous && system->provides(Part::riemann); }
 
   const EdgeSolver& edge_solver(Solver solver) const {
     if (solver == Solver::roe) return *roe_solver;

@@ -57,6 +57,8 @@ void Abilities::find_all() {
   matrix = {"matrix", descriptor_->entries.matrix};
   find(flux, "flux");
   find(nonconservative, "nonconservative");
+  find(viscosity, "viscosity");
+  find(dissipation, "dissipation");
   find(reflect, "reflect");
   find(admissible, "admissible");
   find(from_set, "from_set");

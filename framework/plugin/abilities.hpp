@@ -52,7 +52,7 @@ class Abilities {
   }
   [[noreturn]] void fail(const char* ability, const std::string& cause) const;
 
-  Ability<IncellStateMap> matrix, flux, nonconservative, reflect;
+  Ability<IncellStateMap> matrix, flux, nonconservative, viscosity, reflect;
   Ability<IncellAdmissible> admissible;
   Ability<IncellFromSet> from_set;
   Ability<IncellCellState> cell_state;
@@ -61,7 +61,7 @@ class Abilities {
   Ability<IncellUnusedMember> unused_member;
   Ability<IncellEigensystem> eigensystem;
   Ability<IncellPathPoint> path;
-  Ability<IncellPairMap> path_integral, roe_matrix;
+  Ability<IncellPairMap> path_integral, roe_matrix, dissipation;
   Ability<IncellRoeWaves> roe_waves;
   Ability<IncellRiemann> riemann;
   Ability<IncellFanState> fan;

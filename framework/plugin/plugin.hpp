@@ -11,6 +11,7 @@
 namespace incell::engine {
 
 class PluginSystem;
+class Viscosity;
 struct PluginDescriptor;
 
 /// The values at some points of each parameter that may vary, valid until this thread's next call.
@@ -28,6 +29,8 @@ class Plugin {
   /// `parameters` and `path` follow the order of the declaration. Uses chosen_vector_width().
   Model make_model(const std::vector<double>& parameters, int path,
                    LocalParameters local = {}) const;
+  /// The model's own viscosity; null if it has none.
+  std::shared_ptr<const Viscosity> make_viscosity(const std::vector<double>& parameters) const;
   /// The same equations without solvers. They also tell which abilities the plugin has.
   std::shared_ptr<PluginSystem> make_system(const std::vector<double>& parameters, int path) const;
   std::vector<double> default_parameters() const;

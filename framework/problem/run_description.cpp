@@ -8,6 +8,10 @@
 
 namespace incell::engine {
 
+Model ModelChoice::make(LocalParameters local) const {
+  return plugin.make_model(parameters, path, std::move(local));
+}
+
 Problem make_problem(const RunDescription& run) {
   Problem problem;
   problem.model = run.model.make(local_parameters(run));

@@ -28,16 +28,26 @@ inline std::string_view word_for(Reconstruction reconstruction) {
   return reconstruction_names[static_cast<int>(reconstruction)];
 }
 
+/// model.viscosity and model.dissipation. Each list is empty if its key is not given.
+struct GivenViscosity {
+  std::vector<Formula> matrix;       ///< row after row, in the variables
+  std::vector<Formula> dissipation;  ///< in the variables, and then the unknowns' gradients
+  Place place, dissipation_place;
+  bool is_used = false;  ///< whether the path is viscous-profile by these keys
+};
+
 struct ModelChoice {
   Plugin plugin;
   std::vector<double> parameters;  ///< in the order of the declaration
   int path = 0;
   /// Parameters that are formulas in x, by their index. `parameters` has their defaults.
   GivenValues varying = {};
+  GivenViscosity viscosity = {};
 
-  Model make(LocalParameters local = {}) const {
-    return plugin.make_model(parameters, path, std::move(local));
+  std::string path_name() const {
+    return viscosity.is_used ? viscous_profile_path().name : plugin.declaration().paths[path].name;
   }
+  Model make(LocalParameters local = {}) const;
 };
 
 struct InitialChoice {

@@ -135,7 +135,7 @@ bool FrontWaves::find_waves(const Front& front, const State& left, const State& 
   const auto is_strong = [&](const Wave& wave) {
     return discretisation_.strength(wave.left, wave.right) > slight_wave;
   };
-  if (!is_step && !is_exact && !front.is_kink() && !system.provides(Part::riemann) &&
+  if (!is_step && !is_exact && !front.is_kink() && !discretisation_.model.has_own_riemann() &&
       (!leaves_path || size < slight_wave) && linearise(left, right) &&
       std::ranges::count_if(waves_, is_strong) <= 1) {
     return true;

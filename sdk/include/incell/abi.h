@@ -67,6 +67,9 @@ typedef struct IncellSetup {
 
 typedef void (*IncellFunction)(void);
 
+/* The model has the ability "viscosity", and so the engine's path viscous-profile. */
+#define INCELL_HAS_VISCOSITY 1u
+
 typedef struct IncellPlugin {
   uint32_t version; /* INCELL_ABI_VERSION */
   uint32_t size;    /* sizeof(IncellPlugin) */
@@ -94,17 +97,20 @@ typedef struct IncellPlugin {
   int32_t (*matrix)(void* model, const double* u, double* a);
   /* The named ability, or null. Sets *generated to 1 if a library, not the author, made it. */
   IncellFunction (*find)(void* model, const char* ability, int32_t* generated);
+
+  uint64_t flags;
 } IncellPlugin;
 
 /* The one symbol that a plugin exports. */
 __attribute__((visibility("default"))) const IncellPlugin* incell_plugin(void);
 
 /* ---- Abilities on single states ----
- * The engine's searches may ask for "matrix", "flux", "nonconservative" and "path" at inadmissible
- * states. That gives NaN or any value, never a failure. */
+ * The engine's searches may ask for "matrix", "flux", "nonconservative", "path", "viscosity" and
+ * "dissipation" at inadmissible states. That gives NaN or any value, never a failure. */
 
 /* "flux": F(u), where A = F' + B.
  * "nonconservative": the matrix B(u); zero if there is a flux and this is absent.
+ * "viscosity": the matrix R(u) of u_t + A u_x = eps [(R u_x)_x + Q]; see INCELL_HAS_VISCOSITY.
  * "reflect": the mirror image of u in a wall; linear in u. */
 typedef int32_t (*IncellStateMap)(void* model, const double* u, double* result);
 
@@ -141,7 +147,8 @@ typedef int32_t (*IncellPathPoint)(void* model, double s, const double* left, co
                                    double* u);
 
 /* "path_integral": the integral of A du along that path.
- * "roe_matrix": a matrix that takes right - left to that integral. */
+ * "roe_matrix": a matrix that takes right - left to that integral.
+ * "dissipation": Q(u, u_x) of the viscous equations, quadratic in u_x; zero if this is absent. */
 typedef int32_t (*IncellPairMap)(void* model, const double* left, const double* right,
                                  double* result);
 

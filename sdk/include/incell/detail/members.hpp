@@ -83,6 +83,9 @@ INCELL_FUNCTION(balance_integral, (u, u), StateOf<M>)
 INCELL_FUNCTION(hll_fluctuations, (u, u), Fluctuations<M::unknown_count>)
 INCELL_FUNCTION(at_boundary, (u, u, GivenEnd{}), StateOf<M>)
 INCELL_FUNCTION(cell_state, (u, std::span<const StateOf<M>>()), StateOf<M>)
+// A model may use these two names for other things, such as a parameter, so only can_call counts.
+INCELL_FUNCTION(viscosity, (u), MatrixOf<M>)
+INCELL_FUNCTION(dissipation, (u, u), StateOf<M>)
 
 #undef INCELL_FUNCTION
 #undef INCELL_CONSTANT

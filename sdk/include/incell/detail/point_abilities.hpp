@@ -30,6 +30,12 @@ struct PointAbilities {
   static void nonconservative(Self& self, const double* u, double* result) {
     write(self.model.nonconservative(read(u)), result);
   }
+  static void viscosity(Self& self, const double* u, double* result) {
+    write(self.model.viscosity(read(u)), result);
+  }
+  static void dissipation(Self& self, const double* u, const double* u_x, double* result) {
+    write(self.model.dissipation(read(u), read(u_x)), result);
+  }
   static void reflect(Self& self, const double* u, double* result) {
     write(self.model.reflect(read(u)), result);
   }
@@ -130,6 +136,18 @@ struct PointAbilities {
       INCELL_PERHAPS(nonconservative_terms, nonconservative)
     }
 #undef INCELL_PERHAPS
+    if constexpr (!can_call_viscosity<M> && requires(M & m, State u) {
+                    { m.viscosity(u) } -> std::same_as<MatrixOf<M>>;
+                  }) {
+      *member = "viscosity", *meant = "Matrix viscosity(State u) const";
+    }
+    if constexpr (can_call_viscosity<M> && !can_call_dissipation<M>) {
+      if constexpr (has_dissipation<M>) *member = "dissipation";
+      if constexpr (requires { &M::heating; }) *member = "heating";
+      if constexpr (has_dissipation<M> || requires { &M::heating; }) {
+        *meant = "State dissipation(State u, State u_x) const";
+      }
+    }
   }
 
   static Ability find(std::string_view name) {
@@ -139,6 +157,8 @@ struct PointAbilities {
   }
     INCELL_OFFER(flux, IncellStateMap, has_flux<M>)
     INCELL_OFFER(nonconservative, IncellStateMap, has_nonconservative<M>)
+    INCELL_OFFER(viscosity, IncellStateMap, can_call_viscosity<M>)
+    INCELL_OFFER(dissipation, IncellPairMap, can_call_viscosity<M> && can_call_dissipation<M>)
     INCELL_OFFER(reflect, IncellStateMap, has_reflect<M>)
     INCELL_OFFER(from_set, IncellFromSet, has_from_set<M>)
     INCELL_OFFER(cell_state, IncellCellState, has_cell_state<M>)

@@ -96,6 +96,7 @@ class Table {
     plugin_.last_error = []() -> const char* { return last_error; };
     plugin_.matrix = Guarded<matrix>::call;
     plugin_.find = find;
+    plugin_.flags = can_call_viscosity<M> ? INCELL_HAS_VISCOSITY : 0U;
   }
 
   static std::int32_t count(const auto& list) { return static_cast<std::int32_t>(list.size()); }

@@ -33,13 +33,18 @@ State wave_integral(const System& system, const ExactRiemannSolver& solver, cons
 
   if (!system.has_remainder()) return system.flux(wave.right) - system.flux(wave.left);
 
+  // An unknown that holds only noise must not be refined to the round-off of that noise.
+  const State scales = natural_scales(system, magnitudes(wave.left, wave.right), wave.left);
+  if (distance(wave.left, wave.right, scales) <= narrow)
+    return integral_at_mean_speed(system, wave);
+
   // In a fan A du = speed du.
   const auto curve = [&](double s) { return solver.fan_state(wave, wave.left_speed + s * width); };
   const auto form = [&](double s, const State&, const State& du) {
     return (wave.left_speed + s * width) * du;
   };
   constexpr double solver_noise = 1e3;  // in round-offs
-  const State noise = solver_noise * fastest * magnitudes(wave.left, wave.right);
+  const State noise = solver_noise * fastest * scales;
   State integral = integrate(std::cref(curve), std::cref(form), 0, 1, wave.left, wave.right, noise);
   system.conserve(wave.left, wave.right, integral);
   return integral;

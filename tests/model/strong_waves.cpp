@@ -145,3 +145,21 @@ TEST_CASE("a gas at Mach 775 is stopped by two shocks that compress it four time
   CHECK(std::abs(waves.front().right[0] - cold.density(p)) < 1e-9);
   CHECK(std::abs(waves.back().left_speed - 1 / (cold.density(p) - 1)) < 1e-9);
 }
+
+// The matrix of a dry state has one eigenvector, along which a jump of speed zero keeps the mass.
+TEST_CASE("water beside dry sand is not held back by a standing shock") {
+  const Plugin exner = bundled("exner");
+  std::vector<double> parameters = exner.default_parameters();
+  parameters[0] = GENERATE(0.0, 1e-8, 0.005);  // grass
+  const Model model = exner.make_model(parameters, 0);
+  const State wet{GENERATE(1.0, 0.03), 0, 0}, dry{0, 0, 0};
+  for (const auto& [left, right] : {std::pair{wet, dry}, {dry, wet}}) {
+    Waves waves;
+    if (model.riemann->solve(left, right, waves) != RiemannOutcome::solved) continue;
+    for (const Wave& wave : waves) {
+      const State integral = model.path->integral(wave.left, wave.right);
+      CHECK((wave.kind == WaveKind::fan ||
+             largest(integral - wave.left_speed * (wave.right - wave.left)) < 1e-9));
+    }
+  }
+}

@@ -84,8 +84,11 @@ bool HugoniotCurve::step(CurvePoint& point, double length) {
       push[i] = -std::exchange(jacobian[i][held], -jump[i]);
     }
     const Elimination elimination(jacobian);
-    State change =
-        elimination.solve(next.jump_speed * jump - part(over(integral, scales), support));
+    const State miss = next.jump_speed * jump - part(over(integral, scales), support);
+    State change = elimination.solve(miss);
+    // A singular Jacobian, as beside a vacuum, gives no change and would pass for convergence.
+    const double terms = largest(scaled(a, scales)) * largest(jump);
+    if (largest(jacobian * change - miss) > largest_noise * (terms + largest(miss))) return false;
     if (held >= 0) next.jump_speed += std::exchange(change[held], 0);
     next.u += times(whole(change, support, a.size()), scales);
 

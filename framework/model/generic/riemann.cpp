@@ -13,17 +13,6 @@ namespace {
 /// times that a whole problem may take. This bounds the time of a failure.
 constexpr int work_of_a_route = 12000, routes_of_a_problem = 3;
 
-/// Beside a vacuum the search can settle on a jump that breaks its own conditions.
-bool is_false_shock(const System& system, const PathIntegral& path, const Wave& wave) {
-  constexpr double gross_miss = 1e-3;
-  const State& scales = system.scales();
-  if (wave.kind != WaveKind::shock || !(std::ranges::min(scales) > 0)) return false;
-  const double speed =
-      std::max(largest(system.speeds(wave.left)), largest(system.speeds(wave.right)));
-  return distance(path.integral(wave.left, wave.right), wave.left_speed * (wave.right - wave.left),
-                  scales) > gross_miss * speed;
-}
-
 class Search {
  public:
   Search(const ExactRiemannSolver& solver, const Fields& fields, std::vector<Wave>& waves)
@@ -118,10 +107,6 @@ RiemannOutcome GenericRiemannSolver::solve(const State& left, const State& right
   const Fields fields(probe, *path_, left, right);
   RiemannOutcome outcome = fields.status();
   if (outcome == RiemannOutcome::solved) outcome = Search(*this, fields, waves).run();
-  const auto is_false = [&](const Wave& wave) { return is_false_shock(*system_, *path_, wave); };
-  if (outcome == RiemannOutcome::solved && std::ranges::any_of(waves, is_false)) {
-    outcome = RiemannOutcome::no_solution_found;
-  }
   if (outcome != RiemannOutcome::solved) waves.clear();
   return outcome;
 }

@@ -140,10 +140,9 @@ def test_water_against_air_has_the_pure_fluids_middle_state_and_no_undershoot(so
     pressure = model.block("derive", np.c_[contact.right])[-1, 0]
     assert (contact.speeds[0], pressure) == pytest.approx((u, p), rel=1e-6)
 
-    # The fan is captured, and its errors reach the fronts.
     result = solve(Problem(KAPILA, [water, air], [0.7], 2.4e-4, 200))
     contact, shock = result.fronts
-    assert (contact["speed"], shock["left"]["p"]) == pytest.approx((u, p), rel=1e-3)
+    assert (contact["speed"], shock["left"]["p"]) == pytest.approx((u, p), rel=1e-6)
     assert result.columns["p"].min() > (1 - 1e-6) * 1e5
 
 

@@ -5,24 +5,12 @@
 #include <optional>
 #include <utility>
 
-#include "model/generic/fan.hpp"
-#include "model/generic/weak_chain.hpp"
+#include "base/error.hpp"
+#include "model/generic/weak_kinds.hpp"
+#include "numerics/spectrum.hpp"
 
 namespace incell::engine {
 namespace {
-
-/// Heights relative to the scales of the unknowns.
-namespace height {
-constexpr double round_off = 4e-15;
-constexpr double noise = 1e-11;     ///< of a matrix that is made by differences, along a curve
-constexpr double unordered = 1e-9;  ///< the speed of a lower wave is not worth comparing
-constexpr double faint = 1e-5;      ///< a lower shock's speed is best had from those beside it
-constexpr double convex = 1e-4;     ///< an inflection inside a lower wave changes only round-off
-constexpr double straight = 1e-3;   ///< a lower fan is within 1e-10 of its Hugoniot curve
-constexpr double one_step = 0.1;    ///< a lower fan is one step of its integral curve
-constexpr double weak = 0.15;       ///< for a higher wave, the outer eigenvectors are a poor guide
-constexpr double strong_fan = 0.5;
-}  // namespace height
 
 class WeakWaves {
  public:
@@ -40,7 +28,8 @@ class WeakWaves {
         east_(system, active_, right, right_matrix_, -1),
         fields_(std::popcount(active_)),
         scales_(magnitudes(west_.scales(), east_.scales())),
-        fastest_(std::max(west_.fastest(), east_.fastest())) {}
+        fastest_(std::max(west_.fastest(), east_.fastest())),
+        kinds_(system, path, scales_, fastest_) {}
 
   bool solve() {
     if (!(west_.fastest() + east_.fastest() > 0) || !is_finite(scales_)) return false;
@@ -96,7 +85,7 @@ class WeakWaves {
     has_main_ = true;
     if (misfit_ < height::round_off) {
       west_.start(0, storage_.west), east_.start(0, storage_.east);
-      if (list_waves() && !is_curved(waves_[0], main_)) return true;
+      if (list_waves() && !kinds_.is_curved(waves_[0], main_)) return true;
     }
     // Across a step each path integral follows a curve, and has only the digits of the matrix.
     is_noise_ = misfit_ < height::noise && (active_ & system_.steady()) != 0;
@@ -185,9 +174,9 @@ class WeakWaves {
       }
       for (std::size_t w = 0; w < waves_.size() && is_sound; ++w) {
         const double size = height_of(waves_[w]);
-        if (size < height::straight || !is_curved(waves_[w], *storage_.links[w])) continue;
+        if (size < height::straight || !kinds_.is_curved(waves_[w], *storage_.links[w])) continue;
         if (size > height::strong_fan) return false;
-        error += size * size * (bend(waves_[w], *storage_.links[w]) + tolerance * tolerance);
+        error += size * size * (kinds_.bend(waves_[w], *storage_.links[w]) + tolerance * tolerance);
       }
       if (error == 0) return true;
       if (!std::isfinite(error) || !iterate(false)) return false;
@@ -210,30 +199,6 @@ class WeakWaves {
     parts[field] = nudge * (main_.speed - speed) / (beside - speed);
     chain.strengthen(parts);
     return std::abs(parts[field]) < height::weak;
-  }
-
-  /// Gives a fan or a contact the defect of its integral curve. Returns its distance from that
-  /// curve.
-  double bend(const Wave& fan, Link& link) const {
-    constexpr int allowance = 500;
-    Probe probe(system_, fan.left, fan.right, allowance);
-    FieldCurve curve(probe, field_of_fan(system_, fan));
-    CurvePoint point;
-    if (!curve.start(fan.left, fan.right - fan.left, point)) return HUGE_VAL;
-    const State scales = point.scales, chord = over(fan.right - fan.left, scales);
-    const auto along = [&](const CurvePoint& at) {
-      return dot(over(at.u - fan.left, scales), chord);
-    };
-    // A weak fan's defect hardly depends on where it ends.
-    const double length = length_of(chord);
-    if (length < height::one_step
-            ? !curve.step(point, dot(point.tangent, chord))
-            : !curve.reach(point, along, length * length, dot(point.tangent, chord))) {
-      return HUGE_VAL;
-    }
-    const double speed = fan.kind == WaveKind::fan ? link.speed : fan.left_speed;
-    link.defect = path_.integral(fan.left, point.u).add(-speed, point.u - fan.left);
-    return distance(point.u, fan.right, scales);
   }
 
   double height_of(const Wave& wave) const {
@@ -274,9 +239,12 @@ class WeakWaves {
       const Link& link = *storage_.links[w];
       if (&link == &main_ && !settle_sonic_sides(w, before[link.first], after[link.first]))
         return false;
-      if (!is_finite(after) || !classify(wave, link, before, after, &wave == step)) return false;
+      const double size = height_of(wave);
+      if (!is_finite(after) || !kinds_.classify(wave, size, link, before, after, &wave == step)) {
+        return false;
+      }
       wave.family = west_.number(link.first, wave.left_speed + wave.right_speed);
-      if (height_of(wave) < height::unordered) continue;
+      if (size < height::unordered) continue;
       if (w > 0 && storage_.links[w - 1]->first == link.first) {
         // The fan and the shock that it is attached to share a speed.
         (wave.kind == WaveKind::fan ? wave.left_speed : waves_[w - 1].right_speed) = main_.speed;
@@ -322,57 +290,6 @@ class WeakWaves {
     return std::abs(step->left_speed) <= equal_eigenvalues * fastest_ ? step : nullptr;
   }
 
-  /// False if the wave is none of the three kinds.
-  bool classify(Wave& wave, const Link& link, const State& before, const State& after,
-                bool is_step) const {
-    // A field whose speed changes by less, for a unit of height, is linearly degenerate.
-    constexpr double least_slope = 1e-7, speed_noise = 1e-11;
-    const double first = before[link.first], last = after[link.first], size = height_of(wave);
-    const double noise = (speed_noise + least_slope * size) * fastest_;
-    // The speed of a jump is a ratio of differences, so a weak one's has few digits.
-    const double slack = noise + height::round_off / size * fastest_;
-    if (is_step) {
-      wave.kind = WaveKind::contact, wave.left_speed = wave.right_speed = 0;
-      return std::abs(first) + std::abs(last) <= noise;
-    }
-    if (link.count > 1 || std::abs(last - first) <= noise) {
-      wave.kind = WaveKind::contact;
-      const double gap = std::abs(first - link.speed);
-      if (size >= height::straight && !is_straight_contact(wave, first)) {
-        wave.left_speed = wave.right_speed = first;
-        return link.count == 1;
-      }
-      if (gap * size < 2 * height::round_off * fastest_) wave.left_speed = wave.right_speed = first;
-      return size < height::convex || gap <= slack;
-    }
-    // Where the speed is a parabola that turns at one end, the mean is a third from the other.
-    constexpr double off_centre = 0.15;
-    if (last > first) {
-      wave.kind = WaveKind::fan, wave.left_speed = first, wave.right_speed = last;
-      return size < height::convex ||
-             std::abs(link.speed - (first + last) / 2) <= off_centre * (last - first);
-    }
-    if (size < height::faint) wave.left_speed = wave.right_speed = (first + last) / 2;
-    return size < height::convex || (first >= link.speed - slack && last <= link.speed + slack);
-  }
-
-  /// Whether it has to be moved from the jump conditions onto an integral curve.
-  bool is_curved(const Wave& wave, const Link& link) const {
-    if (wave.kind != WaveKind::contact) return wave.kind == WaveKind::fan;
-    return link.count == 1 &&
-           part(wave.left, system_.steady()) == part(wave.right, system_.steady()) &&
-           !is_straight_contact(wave, wave.left_speed);
-  }
-
-  /// Whether the jump conditions put a contact where it should be.
-  bool is_straight_contact(const Wave& wave, double speed) const {
-    constexpr double tolerance = 1e-10;
-    if (!system_.has_remainder() || !system_.contacts_follow_curves()) return true;
-    const State jump = wave.right - wave.left;
-    const State turn = (system_.matrix(wave.left) * jump).add(-speed, jump);
-    return largest(over(turn, scales_)) < tolerance * fastest_;
-  }
-
   const System& system_;
   const PathIntegral& path_;
   const State &left_, &right_;
@@ -384,6 +301,7 @@ class WeakWaves {
   int fields_;
   State scales_;
   double fastest_;
+  WeakKinds kinds_;
 
   bool has_main_ = false, is_noise_ = false;
   Link main_;

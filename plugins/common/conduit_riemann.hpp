@@ -11,6 +11,7 @@ namespace common {
 template <class Model>
 class ConduitRiemann {
   using State = incell::Vector<4>;
+  using Chain = WaveChain<State>;
 
  public:
   explicit ConduitRiemann(const Model& model) : model_(model), curves_{model} {}
@@ -20,13 +21,14 @@ class ConduitRiemann {
     const State west = model_.reflect(right), east = model_.reflect(left);
     // Where several solutions exist, a supercritical stream keeps its way over the step.
     if (const auto chain = streaming(left, right)) return waves(left, *chain);
-    if (const auto image = streaming(west, east)) return waves(left, mirrored(*image, right));
+    if (const auto image = streaming(west, east))
+      return waves(left, image->mirrored(model_, right));
 
     const State first = curves_.stopped(left), second = curves_.stopped(west);
     if (model_.head(first) >= model_.head(second)) {
       return waves(left, rightwards(left, first, second, right));
     }
-    return waves(left, mirrored(rightwards(west, second, first, east), right));
+    return waves(left, rightwards(west, second, first, east).mirrored(model_, right));
   }
 
   State fan(const incell::Wave<4>& wave, double speed) const {
@@ -35,28 +37,7 @@ class ConduitRiemann {
   }
 
  private:
-  /// Waves from left to right, each with the state after it.
-  struct Chain {
-    Chain then(Field field, State state) const {
-      Chain longer = *this;
-      longer.fields[longer.size] = field, longer.states[longer.size++] = state;
-      return longer;
-    }
-    int size = 0;
-    incell::Array<Field, 5> fields;
-    incell::Array<State, 5> states;
-  };
-
   static bool is_level(State a, State b) { return a[2] == b[2] && a[3] == b[3]; }
-
-  Chain mirrored(const Chain& image, State right) const {
-    Chain chain;
-    for (int k = image.size - 1; k >= 0; --k) {
-      chain = chain.then(static_cast<Field>(-static_cast<int>(image.fields[k])),
-                         k > 0 ? model_.reflect(image.states[k - 1]) : right);
-    }
-    return chain;
-  }
 
   Chain without_step(const Chain& before, State left, State right) const {
     if (curves_.is_empty(left)) return before.then(Field::fast, right);
@@ -67,7 +48,7 @@ class ConduitRiemann {
   std::optional<Chain> shooting(State start, State right) const {
     const State end = curves_.carried(start, right, true);
     const Chain chain =
-        without_step(Chain().then(Field::slow, start).then(Field::section, end), end, right);
+        without_step(Chain().then(Field::slow, start).then(Field::step, end), end, right);
     const State middle = chain.states[2];
     const bool returns = middle[0] > end[0] && curves_.speeds(Field::slow, end, middle)[0] < 0;
     return returns ? std::nullopt : std::optional(chain);
@@ -103,7 +84,7 @@ class ConduitRiemann {
       return curves_.total_head(a) - curves_.total_head(after(a));
     };
     const auto through = [&](State a, State b) {
-      const Chain chain = Chain().then(Field::slow, a).then(Field::section, b);
+      const Chain chain = Chain().then(Field::slow, a).then(Field::step, b);
       const bool is_choked = b[1] > 0 && curves_.speed(Field::slow, b) >= -noise(b);
       return is_choked ? without_step(chain, b, right) : chain.then(Field::fast, right);
     };
@@ -138,9 +119,9 @@ class ConduitRiemann {
     const double s = std::isnan(found) ? 0 : found;
     return Chain()
         .then(Field::slow, start)
-        .then(Field::section, s > 0 ? part(start, s, true) : start)
+        .then(Field::step, s > 0 ? part(start, s, true) : start)
         .then(Field::slow, s < 1 ? part(end, s, false) : end)
-        .then(Field::section, end);
+        .then(Field::step, end);
   }
 
   /// The round-off in a speed.
@@ -155,7 +136,7 @@ class ConduitRiemann {
       if (!std::isfinite(incell::sum(right))) return incell::Outcome::no_solution_found;
       if (!model_.admissible(right).holds) return incell::Outcome::vacuum;
       const Field field = chain.fields[k];
-      if (field == Field::section) {
+      if (field == Field::step) {
         const State speeds = model_.eigenvalues(left) + model_.eigenvalues(right);
         solution.contact(speeds[0] > 0 ? 0 : (speeds[3] < 0 ? 2 : 1), 0, right);
         continue;

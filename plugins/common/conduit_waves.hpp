@@ -7,12 +7,9 @@
 //   invariant(state, area)   the integral of c dA / A from the state's area
 #pragma once
 
-#include <incell/plugin.hpp>
+#include "wave_chain.hpp"
 
 namespace common {
-
-/// The value is the sign in the speed u -/+ c.
-enum class Field { slow = -1, section = 0, fast = 1 };
 
 /// Shocks and fans within one section, and steady flow through any.
 template <class Model>

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "../common/wave_chain.hpp"
 #include "equations.hpp"
 
 namespace shallow_water {
@@ -11,13 +12,15 @@ template <class Path>
 class RiemannProblem {
   using State = Equations::State;
   using Solution = Equations::Solution;
+  using Field = common::Field;
+  using Chain = common::WaveChain<State>;
 
  public:
   explicit RiemannProblem(const Equations& model) : model_(model), g_(model.g) {}
 
   Solution solve(State left, State right) const {
     if (left[2] == right[2]) return waves(left, over_flat_bed({}, left, right));
-    if (is_dry(left) && is_dry(right)) return waves(left, Chain().then(Field::bed, right));
+    if (is_dry(left) && is_dry(right)) return waves(left, Chain().then(Field::step, right));
 
     // Where several solutions exist, a supercritical stream keeps its way over the step.
     const auto is_supercritical = [&](State u) {
@@ -32,21 +35,6 @@ class RiemannProblem {
   }
 
  private:
-  /// The value is the sign in the speed u -/+ c.
-  enum class Field { slow = -1, bed = 0, fast = 1 };
-
-  /// Waves from left to right, each with the state after it.
-  struct Chain {
-    Chain then(Field field, State state) const {
-      Chain longer = *this;
-      longer.fields[longer.size] = field, longer.states[longer.size++] = state;
-      return longer;
-    }
-    int size = 0;
-    incell::Array<Field, 5> fields;
-    incell::Array<State, 5> states;
-  };
-
   bool is_dry(State u) const { return u[0] <= model_.film(); }
   double depth(State u) const { return is_dry(u) ? 0 : u[0]; }
   double critical_depth(double q) const { return std::cbrt(q * q / g_); }
@@ -123,7 +111,7 @@ class RiemannProblem {
 
       State west = first(h_a), east = second(h_b);
       if (max(std::abs(froude(west)), std::abs(froude(east))) > 1) break;
-      return Chain().then(Field::slow, west).then(Field::bed, east).then(Field::fast, right);
+      return Chain().then(Field::slow, west).then(Field::step, east).then(Field::fast, right);
     }
     return std::nullopt;
   }
@@ -136,7 +124,7 @@ class RiemannProblem {
     const auto beyond = [&](State a, double h) { return State{h, a[1], bed}; };
     const auto at_critical = [&](State a) { return beyond(a, critical_depth(a[1])); };
     const auto chain = [&](State a, State b) {
-      return over_flat_bed(Chain().then(Field::slow, a).then(Field::bed, b), b, right);
+      return over_flat_bed(Chain().then(Field::slow, a).then(Field::step, b), b, right);
     };
     const auto behind = [&](double h) { return on_curve(Field::slow, left, h); };
 
@@ -164,17 +152,12 @@ class RiemannProblem {
     if (const auto chain = rapid(left, right); chain && is_ordered(left, *chain)) return chain;
     const auto image = rapid(Equations::reflect(right), Equations::reflect(left));
     if (!image) return std::nullopt;
-    Chain chain;
-    for (int k = image->size - 1; k >= 0; --k) {
-      chain = chain.then(static_cast<Field>(-static_cast<int>(image->fields[k])),
-                         k > 0 ? Equations::reflect(image->states[k - 1]) : right);
-    }
-    return chain;
+    return image->mirrored(model_, right);
   }
 
   /// The speeds of a wave's two edges. They are equal in a shock.
   incell::Vector<2> speeds(Field field, State left, State right) const {
-    if (field == Field::bed) return {0, 0};
+    if (field == Field::step) return {0, 0};
     const int sign = static_cast<int>(field);
     const State outer = field == Field::slow ? left : right;
     const State inner = field == Field::slow ? right : left;
@@ -194,7 +177,7 @@ class RiemannProblem {
     for (int k = 0; k < chain.size; left = chain.states[k++]) {
       const State right = chain.states[k];
       if (!std::isfinite(incell::sum(right))) return false;
-      is_past_step = is_past_step || chain.fields[k] == Field::bed;
+      is_past_step = is_past_step || chain.fields[k] == Field::step;
       if (left == right) continue;
       const auto [first, last] = speeds(chain.fields[k], left, right);
       const double slack = 1e-12 * model_.celerity(max(left[0], right[0]));
@@ -213,12 +196,12 @@ class RiemannProblem {
       if (!std::isfinite(incell::sum(right))) return incell::Outcome::no_solution_found;
       const Field field = chain.fields[k];
       auto [first, last] = speeds(field, left, right);
-      is_past_step = is_past_step || field == Field::bed;
+      is_past_step = is_past_step || field == Field::step;
       if (has_step && is_past_step) first = max(first, 0), last = max(last, 0);
       if (has_step && !is_past_step) first = min(first, 0), last = min(last, 0);
       const int below = field == Field::slow ? 0 : 1, above = below + 1;
 
-      if (field == Field::bed) {
+      if (field == Field::step) {
         const auto [slow, bed, fast] = model_.eigenvalues(left) + model_.eigenvalues(right);
         solution.contact(slow > 0 ? 0 : (fast < 0 ? 2 : 1), 0, right);
       } else if ((field == Field::slow) == (depth(right) > depth(left)) && first == last) {

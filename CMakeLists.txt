@@ -30,7 +30,9 @@ if(INCELL_WARNINGS_AS_ERRORS)
 endif()
 if(INCELL_SANITIZE)
   # Testing every pointer for null and alignment adds half to the build. A null one faults anyway.
-  add_compile_options(-fsanitize=address,undefined -fno-sanitize=null,alignment -fno-sanitize-recover=all)
+  # The next three add half again, and find little that the address sanitizer does not.
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize=null,alignment
+                      -fno-sanitize=object-size,pointer-overflow,vptr -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
   # For code outside the time loop: checks as calls run more slowly, and compile a quarter faster.
   set(INCELL_COLD_CODE $<$<CXX_COMPILER_ID:GNU>:--param=asan-instrumentation-with-call-threshold=0>)

@@ -23,12 +23,16 @@ foreach(layer base numerics model plugin problem parallel scheme simulation io d
   add_subdirectory(${layer})
 endforeach()
 
-# Sanitized code compiles slowly with optimisation, and only the time loop needs it.
+# Optimisation takes much of the compile time, and only the time loop needs all of it.
 if(INCELL_SANITIZE)
   target_compile_options(incell_numerics PRIVATE -O1)
   target_compile_options(incell_model PRIVATE -O1)
   target_compile_options(incell_scheme PRIVATE -O1)
   foreach(cold_layer base plugin io driver check cli)
     target_compile_options(incell_${cold_layer} PRIVATE ${INCELL_COLD_CODE})
+  endforeach()
+elseif(CMAKE_UNITY_BUILD)
+  foreach(cold_layer io driver check cli)
+    target_compile_options(incell_${cold_layer} PRIVATE $<$<CONFIG:Release>:-O1>)
   endforeach()
 endif()

@@ -1,7 +1,13 @@
 find_package(Catch2 REQUIRED)
-add_library(incell_catch_main OBJECT support/catch_main.cpp)
-target_link_libraries(incell_catch_main PUBLIC Catch2::Catch2)
-target_compile_options(incell_catch_main PRIVATE -O0 -fno-sanitize=all)
+# Not every distribution has Catch2's main ready built.
+if(TARGET Catch2::Catch2WithMain)
+  add_library(incell_catch_main INTERFACE)
+  target_link_libraries(incell_catch_main INTERFACE Catch2::Catch2WithMain)
+else()
+  add_library(incell_catch_main OBJECT support/catch_main.cpp)
+  target_link_libraries(incell_catch_main PUBLIC Catch2::Catch2)
+  target_compile_options(incell_catch_main PRIVATE -O0 -fno-sanitize=all)
+endif()
 
 # Makes the test program test_FOLDER of the current folder's sources. The arguments are what it
 # uses. It lies beside the engine, and so finds the bundled plugins as the engine does.
@@ -54,6 +60,10 @@ function(incell_add_pytest)
     add_test(NAME ${suite}/${stem}
              COMMAND ${INCELL_PYTHON} -B -m pytest -q -p no:cacheprovider ${options} ${file})
     set_tests_properties(${suite}/${stem} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 5)
+    # Files with long tests start first, so that no core waits for one at the end.
+    file(STRINGS ${file} long_tests REGEX "mark\\.long")
+    list(LENGTH long_tests cost)
+    set_tests_properties(${suite}/${stem} PROPERTIES COST ${cost})
     file(STRINGS ${file} loads_plugins REGEX "^(from|import) c_boundary")
     if(loads_plugins)
       set_property(TEST ${suite}/${stem} APPEND PROPERTY ENVIRONMENT ${INCELL_PRELOAD})

@@ -99,6 +99,7 @@ Error unknown_model(const std::string& name, const Catalogue& catalogue,
     return {ExitStatus::bad_plugin, catalogue.namesake_failure};
   }
   std::vector<std::string> known;
+  known.reserve(catalogue.plugins.size());
   for (const auto& entry : catalogue.plugins) known.push_back(entry.first);
   std::string message = fmt::format("there is no model named '{}'", name);
   if (const auto nearest = nearest_name(name, known)) {

@@ -42,6 +42,7 @@ void Stepper::find_initial_scales() {
   // The typical state is the fastest of a sample, and of those that the boundaries impose.
   constexpr Index samples = 256;
   std::vector<Range> places;
+  places.reserve(samples);
   for (Index s = 0; s < samples; ++s)
     places.push_back({(discretisation_.mesh.cells - 1) * s / (samples - 1), 1});
   const ConstRows sample = grid_.gather(places);

@@ -30,7 +30,10 @@ function(incell_add_plugin name)
       "$<${clang}:SHELL:-mllvm -inline-threshold=100000>"
       $<${clang}:-Wno-pass-failed>)
   endif()
-  if(NOT INCELL_SANITIZE)
+  if(INCELL_SANITIZE)
+    # Models pass small vectors by value, and a watch on each one's scope doubles the compile time.
+    target_compile_options(${name} PRIVATE -fno-sanitize-address-use-after-scope)
+  else()
     target_link_options(${name} PRIVATE LINKER:--no-undefined)
   endif()
   # Unlike -Wl, -Xlinker takes a path with a comma.

@@ -88,6 +88,7 @@ std::vector<Front> recapture_weakest(const Discretisation& discretisation,
                                      Fallbacks& fallbacks) {
   if (fronts.size() <= limit) return {};
   std::vector<std::pair<double, std::size_t>> ranked;
+  ranked.reserve(fronts.size());
   for (std::size_t i = 0; i < fronts.size(); ++i) {
     ranked.emplace_back(importance(discretisation, fronts[i]), i);
   }

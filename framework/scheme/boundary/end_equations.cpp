@@ -125,9 +125,10 @@ EndEquations::Choice EndEquations::choose(const State& u, double time, const Mod
   return choice;
 }
 
-EndEquations::Linearised EndEquations::solve_near(const State& u, double time) const {
+EndEquations::Linearised EndEquations::solve_near(const State& u, double time,
+                                                  const State& middle) const {
   Modes modes;
-  if (!find_modes(u, modes) || modes.incoming == 0) return {u};
+  if (!find_modes(middle, modes) || modes.incoming == 0) return {u};
   Choice choice = choose(u, time, modes);
   if (choice.count == 0) return {u};
   const auto state_of = [&](const State& strengths) {

@@ -24,7 +24,9 @@ class EndEquations {
   };
   /// u plus those incoming waves of A(u) that make it obey as many equations as there are such
   /// waves. Of more waves than equations, the slowest are left out.
-  Linearised solve_near(const State& u, double time) const;
+  Linearised solve_near(const State& u, double time) const { return solve_near(u, time, u); }
+  /// The same with the waves of A(middle).
+  Linearised solve_near(const State& u, double time, const State& middle) const;
 
  private:
   using Residuals = std::array<double, 2 * max_unknowns>;

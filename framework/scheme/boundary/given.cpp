@@ -14,7 +14,7 @@ constexpr double same_end_state = 1e-13;
 constexpr double noticeable_miss = 0.01;
 
 /// A fluctuation needs less accuracy than a state from which exact fronts start.
-constexpr GivenCondition::Accuracy for_flow{2e-3, 2e-3}, for_state{1e-7, 1e-12};
+constexpr GivenCondition::Accuracy for_flow{2e-3, 0.2, 2e-3}, for_state{1e-7, 2e-5, 1e-12};
 
 }  // namespace
 
@@ -63,6 +63,22 @@ State GivenCondition::completed(const State& inside, double time) const {
   return best;
 }
 
+// The chord of a shock or a fan is the eigenvector at its middle, to second order. A wave that
+// turns round on the way needs the exact solver.
+std::optional<State> GivenCondition::centred(const State& inside, const State& guess,
+                                             double time) const {
+  const EndEquations::Linearised next = equations_.solve_near(inside, time, 0.5 * (inside + guess));
+  if (!next.obeys || next.equations != given_.count()) return std::nullopt;
+  const auto incoming = [&](const State& u) {
+    return std::ranges::count_if(discretisation_.eigenvalues(u),
+                                 [&](double speed) { return inward_ * speed > 0; });
+  };
+  const State u = given_.amended(next.state, next.state);
+  const bool is_sound = discretisation_.admits(u) && incoming(u) == incoming(inside) &&
+                        wave_strength(next.state, u) <= same_end_state;
+  return is_sound ? std::optional(u) : std::nullopt;
+}
+
 // Newton's method. Each round obeys the equations with linear waves, and the exact Riemann solver
 // then takes from that state what can come in.
 GivenCondition::Solution GivenCondition::search_from(State beyond, const State& inside, double time,
@@ -95,7 +111,8 @@ GivenCondition::Solution GivenCondition::solve(const State& inside, double time,
   if (given_.found(inside) == wanted) return {inside, given_.count()};
 
   const EndEquations::Linearised near = equations_.solve_near(inside, time);
-  const bool is_linear = near.obeys && wave_strength(inside, near.state) <= accuracy.linear;
+  const double strength = near.obeys ? wave_strength(inside, near.state) : HUGE_VAL;
+  const bool is_linear = strength <= accuracy.linear;
   if (is_linear) {
     const State u = given_.amended(near.state, near.state);
     const bool is_kept = wave_strength(near.state, u) <= same_end_state;
@@ -104,6 +121,12 @@ GivenCondition::Solution GivenCondition::solve(const State& inside, double time,
         (wave_strength(inside, u) <= accuracy.linear && has_all_values(u, time, accuracy.linear))) {
       return {u, is_kept ? near.equations : 0};
     }
+  }
+
+  // A closed form is as quick, and exact.
+  if (strength <= accuracy.centred && near.equations == given_.count() &&
+      !discretisation_.system.provides(Part::riemann)) {
+    if (const auto u = centred(inside, near.state, time)) return {*u, given_.count()};
   }
 
   const State imposed = completed(inside, time);

@@ -12,6 +12,7 @@ class GivenCondition final : public BoundaryCondition {
   /// The strengths below which waves are taken to be linear.
   struct Accuracy {
     double linear;           ///< a wave from the inside, which then errs by its square
+    double centred;          ///< one with the matrix of its middle, which errs by its cube
     double last_correction;  ///< behind a shock, where it errs by a part of itself
   };
 
@@ -32,6 +33,7 @@ class GivenCondition final : public BoundaryCondition {
   };
 
   Solution solve(const State& inside, double time, Accuracy accuracy) const;
+  std::optional<State> centred(const State& inside, const State& guess, double time) const;
   Solution search_from(State beyond, const State& inside, double time, Accuracy accuracy) const;
   State completed(const State& inside, double time) const;
   double wave_strength(const State& from, const State& to) const;

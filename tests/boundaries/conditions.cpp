@@ -137,6 +137,20 @@ TEST_CASE("A lake on a slope stays at rest at every kind of end that holds its l
   }
 }
 
+// With no bed load the two models are one, but only shallow water has its waves in closed form.
+TEST_CASE("Given values need no closed form") {
+  const Description river = channel(R"toml(
+    initial.states = [{ h = 1, q = 0.5, b = 0 }]
+    boundary = { left = { q = "0.5 + 0.3*sin(t/2)" }, right = { h = "1 + 0.1*sin(t/2)" } }
+    scheme.solver = "roe"
+    time.end = 20)toml");
+  const Run exact = finished(river);
+  const Run run =
+      finished(Description(river).set("model.name", "exner").set("model.parameters.grass", 0));
+  const std::vector<double> wanted = exact.cells("h"), found = run.cells("h");
+  for (std::size_t j = 0; j < found.size(); ++j) CHECK(std::abs(found[j] - wanted[j]) < 1e-4);
+}
+
 TEST_CASE("Rain that stops falls on dry ground to the drop") {
   const Run run = finished(channel(R"toml(
     constants.storm = 33.3
@@ -145,6 +159,16 @@ TEST_CASE("Rain that stops falls on dry ground to the drop") {
     boundary = { left = "wall", right = "wall" }
     time.end = 100)toml"));
   CHECK(std::abs(mean_of(run, "h") - 33.3e-4) < 1e-14);
+}
+
+TEST_CASE("Rising rain falls on a lake and its dry bank to the drop") {
+  const Description lake = channel(R"toml(
+    initial.states = [{ eta = 0.3, q = 0, b = "0.01*x" }]
+    source.h = "1e-6*t"
+    boundary = { left = "wall", right = "wall" }
+    time.end = 100)toml")
+                               .set("model.parameters.manning", GENERATE(0.0, 0.03, 1.0));
+  CHECK(std::abs(mean_of(finished(lake), "h") - (0.045 + 5e-3)) < 1e-14);
 }
 
 TEST_CASE("Infiltration takes no more than there is") {

@@ -39,9 +39,13 @@ void SourceStep::complete(Index count, ConstRows u, double time, double dt, Rows
   kernels.combine(unknowns, count, next, (1 - gamma) / gamma, stage_, start_, start_);
 
   // A stiff decay would overshoot zero here, and friction would turn a flow round. Such an entry
-  // takes one backward Euler step.
+  // takes one backward Euler step. A supply that fills an empty cell crosses zero too, but it has
+  // the sign of the first stage.
   for (int k = 0; k < unknowns; ++k) {
-    for (Index j = 0; j < count; ++j) dt_[j] = start_[k][j] * next[k][j] < 0 ? dt : dt_[j];
+    for (Index j = 0; j < count; ++j) {
+      const bool overshoots = start_[k][j] * next[k][j] < 0 && start_[k][j] * stage_[k][j] <= 0;
+      dt_[j] = overshoots ? dt : dt_[j];
+    }
   }
   for (int k = 0; k < unknowns; ++k) {
     for (Index j = 0; j < count; ++j) next[k][j] = dt_[j] == dt ? next[k][j] : start_[k][j];

@@ -12,6 +12,8 @@ namespace {
 /// The matrices and path integrals that one route may take for each active unknown, and how many
 /// times that a whole problem may take. This bounds the time of a failure.
 constexpr int work_of_a_route = 12000, routes_of_a_problem = 3;
+/// Beside a vacuum only a quick search succeeds, such as that for a shock into a cold gas.
+constexpr int vacuum_divisor = 6;
 
 class Search {
  public:
@@ -20,7 +22,7 @@ class Search {
         fields_(fields),
         waves_(waves),
         share_(work_of_a_route * std::popcount(fields.moving() | fields.steady())),
-        work_left_(routes_of_a_problem * share_) {}
+        work_left_(lies_beside_vacuum() ? share_ / vacuum_divisor : routes_of_a_problem * share_) {}
 
   RiemannOutcome run() {
     std::vector<Route> routes = likely_routes(fields_);
@@ -46,6 +48,15 @@ class Search {
   }
 
  private:
+  /// Whether one state's speeds lie together, to the root of round-off.
+  bool lies_beside_vacuum() const {
+    constexpr double no_spread = 1e-7;
+    return std::ranges::any_of(std::array{1, -1}, [&](int side) {
+      const Matrix a = fields_.system().matrix(fields_.outer(side));
+      return largest(a) > 0 && spectral_spread(a) < no_spread * fields_.fastest();
+    });
+  }
+
   bool shoot(const Route& route, bool (Shooting::*approach)(std::vector<Wave>&)) {
     const int allowance = std::min(share_, work_left_);
     if (allowance <= 0) return false;

@@ -16,6 +16,7 @@ import numpy as np
 from cases import SMOOTH_STATES, TWINS, SmoothCases, riemann, steps_for
 from measure import Bench, printed, timed
 from peer import compare_with_clawpack
+from stopping import print_stopping_times
 
 WATER = "modified-shallow-water"
 
@@ -137,6 +138,10 @@ class Sections:
             lambda: 3 * 2 * 8 * 1e7 + 64e6,
             "MB",
         )
+
+    def stopping(self) -> None:
+        """The longest processor time from SIGTERM to the exit"""
+        print_stopping_times(self.bench)
 
     def files(self) -> None:
         """Output and start-up"""

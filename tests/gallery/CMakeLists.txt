@@ -8,4 +8,6 @@ foreach(source IN LISTS models)
   set_target_properties(gallery-${name} PROPERTIES OUTPUT_NAME ${name} EXPORT_COMPILE_COMMANDS OFF)
 endforeach()
 
+incell_add_plugin(wavy QUICK_BUILD fixtures/wavy.cpp)
+
 incell_add_pytest()

@@ -42,6 +42,31 @@ def pulse_error(cells):
     return 2 * np.abs(cells["p"] - exact).mean()
 
 
+def speeds(summary):
+    return [front["speed"] for front in summary["fronts"]]
+
+
+def behind_last_front(summary, *names):
+    return [summary["fronts"][-1]["left"][name] for name in names]
+
+
+# From closed forms and the literature: what is measured, its values, and the relative tolerance.
+RIGHT_VALUES = {
+    "buckley-leverett/flood": (lambda s, _: speeds(s), [(1 + 3**0.5) / 2], 1e-8),
+    "traffic/green-light": (lambda _, c: np.diff(c["rho"][48:52], 2) + 1, 1, 1e-8),
+    "euler/strong-tube": (lambda s, _: behind_last_front(s, "p", "u"), [460.894, 19.5975], 3e-6),
+    "euler/leblanc": (lambda s, _: speeds(s), [0.621838671, 0.829118363], 1e-8),
+    "euler/noh": (lambda _, c: c["rho"][20:80], 4, 1e-5),
+    "duct/steady-step": (lambda _, c: c["p"] / c["rho"] ** 1.4, 1, 1e-8),
+    "vessel/at-rest": (lambda _, c: 1 + c["u"], 1, 1e-8),
+    "two-materials/water-air": (
+        lambda s, c: [s["fronts"][-1]["x"], c["p"].min()],
+        [0.8401, 1e5],
+        6e-5,
+    ),
+}
+
+
 def test_the_page_has_every_problem():
     cases = {f"{file.parent.name}/{file.stem}" for file in MODELS.glob("*/*.toml")}
     assert {row[1] for row in ROWS} == cases - {"five-equations/cavitation"}
@@ -56,6 +81,11 @@ def test_a_row_is_true(solve, row):
     assert len(summary["fronts"]) == int(jumps)
     error = pulse_error(cells) if "acoustics" in case else summary["errors"][variable]["l1"]
     assert error < float(bound)
+    if case in RIGHT_VALUES:
+        measure, values, tolerance = RIGHT_VALUES[case]
+        assert measure(summary, cells) == pytest.approx(values, rel=tolerance)
+    if case == "mhd/brio-wu":
+        assert error < solve(case, "scheme.reconstruction=none")[0]["errors"]["rho"]["l1"] / 2
 
 
 @pytest.mark.long

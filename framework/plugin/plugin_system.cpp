@@ -147,6 +147,15 @@ void PluginSystem::smooth_integral(Index count, ConstRows from, ConstRows to, Ro
   plugin_->call(plugin_->smooth_integral, count, input(from), input(to), output(result));
 }
 
+void PluginSystem::sources(Index count, ConstRows u, const double* x, double t, Rows result) const {
+  if (local_) {
+    return plugin_->call(plugin_->local_source, count, input(u), x, t, input(local_(count, x)),
+                         output(result));
+  }
+  if (plugin_->source) return plugin_->call(plugin_->source, count, input(u), x, t, output(result));
+  for (int k = 0; k < size(); ++k) std::fill_n(result[k], count, plugin_->relax ? std::nan("") : 0);
+}
+
 void PluginSystem::relax(Index count, Rows u, const double* x, double t, const double* dt) const {
   if (local_ && plugin_->local_relax) {
     return plugin_->call(plugin_->local_relax, count, output(u), x, t, dt, input(local_(count, x)));

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "model/block_source.hpp"
 #include "model/system.hpp"
 #include "plugin/abilities.hpp"
 #include "plugin/plugin.hpp"
@@ -9,7 +10,7 @@
 namespace incell::engine {
 
 /// A plugin's equations. Each member calls the plugin's ability, or else the generic form.
-class PluginSystem final : public System {
+class PluginSystem final : public System, public BlockSource {
  public:
   explicit PluginSystem(std::shared_ptr<const Abilities> abilities)
       : System(abilities->declaration()), plugin_(std::move(abilities)) {}
@@ -47,6 +48,7 @@ class PluginSystem final : public System {
   void survey(Index count, Rows u, double* fastest) const override;
   void product(Index count, ConstRows u, ConstRows du, Rows result) const override;
   void smooth_integral(Index count, ConstRows from, ConstRows to, Rows result) const override;
+  void sources(Index count, ConstRows u, const double* x, double t, Rows result) const override;
   void relax(Index count, Rows u, const double* x, double t, const double* dt) const override;
   Coverage fluctuations(Solver solver, Index count, ConstRows left, ConstRows right, Rows minus,
                         Rows plus) const override;

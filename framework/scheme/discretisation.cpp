@@ -1,5 +1,6 @@
 #include "scheme/discretisation.hpp"
 
+#include "model/block_source.hpp"
 #include "problem/states.hpp"
 #include "scheme/boundary/condition.hpp"
 #include "scheme/stepped_cells.hpp"
@@ -76,6 +77,21 @@ const UnknownRoles& Discretisation::roles() const {
 void Discretisation::relax(Index count, Rows u, const double* x, double t, const double* dt) const {
   if (run_source_) return run_source_->relax(count, u, x, t, dt);
   system.relax(count, u, x, t, dt);
+}
+
+void Discretisation::gains(Index count, ConstRows u, const double* x, double t, double dt,
+                           Rows result) const {
+  if (const auto* block_source = dynamic_cast<const BlockSource*>(&system)) {
+    block_source->sources(count, u, x, t, result);
+  } else {
+    for (Index j = 0; j < count; ++j) result.set(j, system.source(u.get(j, unknowns), x[j], t));
+  }
+  for (int k = 0; k < unknowns; ++k) {
+    double* gain = result[k];
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) gain[j] *= dt;
+  }
+  if (run_source_) run_source_->add_gains(count, u, x, t, dt, result);
 }
 
 State Discretisation::conserved_flux(const State& u) const {

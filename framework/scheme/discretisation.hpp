@@ -57,6 +57,8 @@ class Discretisation {
   const std::vector<Index>& stepped_cells() const { return stepped_cells_; }
   /// As System::relax, with the run file's source added to the model's.
   void relax(Index count, Rows u, const double* x, double t, const double* dt) const;
+  /// dt S(u, x, t), of the model and the run file together.
+  void gains(Index count, ConstRows u, const double* x, double t, double dt, Rows result) const;
   /// A flux whose conserved combinations are right. If the model declares none, it is counted from
   /// a fixed state.
   State conserved_flux(const State& u) const;

@@ -52,7 +52,7 @@ MISTAKES = [
     ("[time]", "[boundary]\nleft = { tau = -1 }\n[time]", 17, ["tau must be positive"]),
     ("[time]", "[boundary]\nleft = { e = 1, p = 1 }\n[time]", 17, ["cannot be given together"]),
     ("[time]", "[scheme]\ncfl = 1.5\n[time]", 17, ["scheme.cfl", "at most 1"]),
-    ("[time]", "[scheme]\norder = 3\n[time]", 17, ["scheme.order", "from 1 to 2"]),
+    ("[time]", "[scheme]\norder = 4\n[time]", 17, ["scheme.order", "1, 2, 3 or 5"]),
     ("[time]", "[scheme]\ncross_edges = 1\n[time]", 17, ["true or false"]),
     ("[time]", '[exact]\nu = "log(x - t)"\n[time]', 17, ["exact.u", "not finite"]),
     (LAST, "times = [0.1, 0.7]", 20, ["output.times[1]", "after time.end"]),

@@ -40,6 +40,19 @@ PROBLEMS = {
         boundary=("open", {"q": "t > 0.3 ? -0.3 : 0"}),
     ),
 }
+PROBLEMS |= {
+    "flood-5": PROBLEMS["flood"].on(1010).using(order=5),
+    "births-5": PROBLEMS["births"].using(order=5),
+    "marks-3": PROBLEMS["marks"].using(order=3),
+    "river-5": Problem(
+        replace(SHALLOW, parameters={"manning": 0.02}),
+        [("1 + 0.1*sin(9*x)", 0.3, "0.1*cos(7*x)")],
+        [],
+        0.05,
+        1009,
+        boundary=({"q": "0.3 + 0.1*sin(9*t)"}, "open"),
+    ).using(order=5),
+}
 each_problem = pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
 
 

@@ -218,8 +218,10 @@ void read_pace(const Node& table, const System& system, RunDescription& run) {
 
 SchemeOptions read_scheme(const Node& table, Solver default_solver) {
   SchemeOptions scheme{.solver = default_solver};
-  if (const Node* node = table.find("order"))
-    scheme.order = static_cast<int>(node->as_integer(1, 2));
+  if (const Node* node = table.find("order")) {
+    scheme.order = static_cast<int>(node->as_integer(1, 5));
+    if (scheme.order == 4) throw node->error("must be 1, 2, 3 or 5");
+  }
   if (const Node* node = table.find("solver")) {
     scheme.solver =
         static_cast<Solver>(node->as_choice({solver_names.begin(), solver_names.end()}));

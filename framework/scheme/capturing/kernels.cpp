@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "scheme/capturing/compiled.hpp"
+
 namespace incell::engine {
 namespace {
 
@@ -70,6 +72,15 @@ void combine_loop(int variables, Index count, ConstRows as, double factor, Const
   }
 }
 
+void add_loop(int variables, Index count, double factor, ConstRows terms, Rows sums) {
+  for (int k = 0; k < variables; ++k) {
+    const double* term = terms[k];
+    double* sum = sums[k];
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) sum[j] += factor * term[j];
+  }
+}
+
 double largest_loop(Index count, const double* values) {
   constexpr double infinity = std::numeric_limits<double>::infinity();
   double result = 0;
@@ -92,30 +103,6 @@ Extent extent_loop(Index count, const double* u) {
   return {size, jump};
 }
 
-/// One loop, compiled for each instruction set.
-template <auto loop>
-struct Compiled;
-
-template <class Result, class... Arguments, Result (*loop)(Arguments...)>
-struct Compiled<loop> {
-#if defined(__x86_64__)
-  [[gnu::target("avx2"), gnu::flatten]] static Result avx2(Arguments... arguments) {
-    return loop(arguments...);
-  }
-  [[gnu::target("avx512f,avx512dq,avx512vl"), gnu::flatten]] static Result avx512(
-      Arguments... arguments) {
-    return loop(arguments...);
-  }
-#endif
-  static auto at([[maybe_unused]] VectorWidth width) {
-#if defined(__x86_64__)
-    if (width == VectorWidth::avx512) return &avx512;
-    if (width == VectorWidth::avx2) return &avx2;
-#endif
-    return loop;
-  }
-};
-
 Kernels compiled_for(VectorWidth width) {
   return {.lanes = Index{2} << static_cast<int>(width),
           .slopes = Compiled<slopes_loop>::at(width),
@@ -123,6 +110,7 @@ Kernels compiled_for(VectorWidth width) {
           .shift = Compiled<shift_loop>::at(width),
           .update = Compiled<update_loop>::at(width),
           .combine = Compiled<combine_loop>::at(width),
+          .add = Compiled<add_loop>::at(width),
           .largest = Compiled<largest_loop>::at(width),
           .extent = Compiled<extent_loop>::at(width)};
 }

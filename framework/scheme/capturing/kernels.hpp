@@ -39,6 +39,8 @@ struct Kernels {
   /// result = a + factor * (b - c)
   void (*combine)(int variables, Index count, ConstRows a, double factor, ConstRows b, ConstRows c,
                   Rows result);
+  /// sum += factor * term
+  void (*add)(int variables, Index count, double factor, ConstRows term, Rows sum);
   /// The largest value, or infinity if any is NaN.
   double (*largest)(Index count, const double* values);
   /// Reads entries -1 to count - 1.

@@ -143,6 +143,23 @@ State RunSource::solve_stiff(const Points& point) const {
   return w;
 }
 
+void RunSource::add_gains(Index count, ConstRows u, const double* x, double t, double dt,
+                          Rows gains) const {
+  thread_local RowBuffer variables, rate;
+  const int size = system_.size();
+  variables.reserve(variables_, count);
+  rate.reserve(1, count);
+  if (uses_state_) {
+    const Rows rows = variables;
+    copy_rows(size, count, u, rows);
+    if (variables_ > size) system_.derive(count, rows, {rows[size], rows.stride});
+  }
+  for (const GivenValue& term : rates_) {
+    term.formula.evaluate(count, x, t, variables, rate[0]);
+    for (Index j = 0; j < count; ++j) gains[term.variable][j] += dt * rate[0][j];
+  }
+}
+
 // The secant method on each term, for the whole block at once. A cell's rounds depend on it alone.
 void RunSource::relax(Index count, Rows u, const double* x, double t, const double* dt) const {
   thread_local RowBuffer start, variables, w, residuals, last_w, last_residuals;

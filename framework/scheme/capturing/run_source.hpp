@@ -13,6 +13,8 @@ class RunSource {
 
   /// As System::relax: replaces u with the v that solves v = u + dt S(v, x, t).
   void relax(Index count, Rows u, const double* x, double t, const double* dt) const;
+  /// Adds dt times the run file's source at u, which may be inadmissible.
+  void add_gains(Index count, ConstRows u, const double* x, double t, double dt, Rows gains) const;
 
  private:
   struct Points;

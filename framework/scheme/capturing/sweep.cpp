@@ -1,8 +1,14 @@
 #include "scheme/capturing/sweep.hpp"
 
 #include "model/hidden_speeds.hpp"
+#include "scheme/capturing/high_order.hpp"
 
 namespace incell::engine {
+namespace {
+
+constexpr Index spare_entries = 3 * widest_lanes;
+
+}  // namespace
 
 Sweep::Sweep(const Discretisation& discretisation, Index block_length)
     : discretisation_(discretisation),
@@ -12,9 +18,15 @@ Sweep::Sweep(const Discretisation& discretisation, Index block_length)
       is_fused_(discretisation.system.has_fused_loops() && !discretisation.has_source),
       hides_speeds_(may_hide_speeds(discretisation.system)),
       marker_(discretisation),
-      source_(discretisation) {
-  for (RowBuffer* block : {&west_, &east_, &inner_, &minus_, &plus_}) {
-    block->reserve(discretisation.unknowns, block_length + 3 * widest_lanes);
+      source_(discretisation),
+      west_(discretisation.unknowns, block_length + spare_entries),
+      east_(discretisation.unknowns, block_length + spare_entries),
+      inner_(discretisation.unknowns, block_length + spare_entries),
+      minus_(discretisation.unknowns, block_length + spare_entries),
+      plus_(discretisation.unknowns, block_length + spare_entries) {
+  if (discretisation.scheme.order > 2) {
+    high_order_ =
+        std::make_unique<HighOrder>(discretisation, second_order_, block_length + spare_entries);
   }
   const std::vector<State>& conserved = discretisation.system.declaration().conserved;
   for (int k = 0; k < discretisation.unknowns && discretisation.has_source; ++k) {
@@ -24,6 +36,8 @@ Sweep::Sweep(const Discretisation& discretisation, Index block_length)
     }
   }
 }
+
+Sweep::~Sweep() = default;
 
 Index Sweep::advance(const Step& step, const Range& range, ConstRows u, Rows next, double* speeds) {
   solve_edges(step, range, u, round_up(range.count + 2, discretisation_.kernels.lanes));
@@ -55,9 +69,12 @@ void Sweep::note_hidden_speeds(const Range& range, ConstRows u) {
 
 void Sweep::add_source(const Step& step, const Range& range, ConstRows u, Rows next) {
   RowBuffer& transported = west_;
-  for (const int k : counted_) std::copy_n(next[k], range.count, transported[k]);
-  locate(range.first, range.count);
-  source_.complete(range.count, u, step.time, step.dt, next);
+  copy_rows(discretisation_.unknowns, range.count, next, transported);
+  if (!high_order_ || high_order_->needs_implicit_source({1, range.count})) {
+    find_centres(discretisation_, range, source_.positions(range.count));
+    source_.complete(range.count, u, step.time, step.dt, next);
+  }
+  if (high_order_) high_order_->add_source({1, range.count}, transported, next);
   for (const int k : counted_) {
     if (std::equal(next[k], next[k] + range.count, transported[k])) continue;
     for (Index j = 0; j < range.count; ++j) account_.source[k].add(next[k][j] - transported[k][j]);
@@ -66,7 +83,9 @@ void Sweep::add_source(const Step& step, const Range& range, ConstRows u, Rows n
 
 void Sweep::close_end(Side side, const Step& step, const State& inside, RowBuffer& fluctuations,
                       Index edge) {
-  const EndFlow flow = discretisation_.boundary(side).flow(inside, step.time + step.dt / 2);
+  const EndFlow flow = high_order_
+                           ? high_order_->flow_at_end(side, step, inside)
+                           : discretisation_.boundary(side).flow(inside, step.time + step.dt / 2);
   fluctuations.set(edge, flow.fluctuation);
   account_.ends[index_of(side)] = {inside, flow};
 }
@@ -78,13 +97,19 @@ Inflow Sweep::inflow(const Step& step, Index cell, ConstRows u, Side side) {
 }
 
 void Sweep::solve_edges(const Step& step, const Range& range, ConstRows u, Index entries) {
-  reconstruct(step, range.first - 1, u.from(-1), entries);
-
-  const std::vector<Mark>* marks = nullptr;
+  std::span<const Mark> marks;
   if (marks_cells_) {
-    marks = &marker_.find({range.first - 2, range.count + 4}, u.from(-2));
-    place_marks(*marks, range, u);
+    const Index beyond = reach() - Marker::reach - 1;
+    marks = marker_.find({range.first - beyond, range.count + 2 * beyond}, u.from(-beyond));
   }
+  const Range cells{range.first - 1, entries};
+  if (high_order_) {
+    high_order_->reconstruct(step, cells, u.from(-1), marks, {west_, east_, inner_});
+  } else {
+    second_order_.reconstruct(step, cells, u.from(-1), {west_, east_, inner_});
+  }
+  place_marks(marks, range, u);
+
   // The solver sees no jump at an end, whose condition then gives the fluctuation.
   const Index last = range.count;
   const bool has_left_end = !discretisation_.periodic && range.first == 0;
@@ -96,67 +121,14 @@ void Sweep::solve_edges(const Step& step, const Range& range, ConstRows u, Index
   for (int k = 0; k < discretisation_.unknowns; ++k) west_[k][entries] = east_[k][entries - 1];
   fell_back_.clear();
   solver_.fluctuations(entries, east_, west_.from(1), minus_, plus_, fell_back_);
-  if (marks != nullptr) cross_edges(step, *marks, range);
+  cross_edges(step, marks, range);
+  if (high_order_) high_order_->correct_edges(range.count + 1, minus_, plus_);
   if (has_left_end) close_end(Side::left, step, west_.get(1), plus_, 0);
   if (has_right_end) close_end(Side::right, step, east_.get(last), minus_, last);
 }
 
-// Each cell's states at its edges at mid-step, and the integral of A du between them.
-void Sweep::reconstruct(const Step& step, Index first, ConstRows u, Index entries) {
-  const System& system = discretisation_.system;
-  const Kernels& kernels = discretisation_.kernels;
-  const int unknowns = discretisation_.unknowns;
-  if (discretisation_.scheme.order == 1) {
-    copy_rows(unknowns, entries, u, west_);
-    copy_rows(unknowns, entries, u, east_);
-    for (int k = 0; k < unknowns; ++k) std::fill_n(inner_[k], entries, 0);
-    return;
-  }
-
-  if (discretisation_.has_balance) {
-    // With a whole vector of entries to spare, where the caller has them.
-    system.to_balance(entries == 2 ? 4 : entries + kernels.lanes, u.from(-1), balance_);
-  }
-  const ConstRows balance = discretisation_.has_balance ? ConstRows(balance_.from(1)) : u;
-  kernels.slopes(unknowns, entries, balance, discretisation_.scheme.alpha, slope_);
-  flatten_stepped_cells(first, entries);
-  if (is_fused_) {
-    return system.predict(entries, u, balance, slope_, step.ratio / 2, west_, east_, inner_);
-  }
-
-  if (discretisation_.has_balance) {
-    system.faces(entries, u, balance, slope_, west_, east_);
-    system.smooth_integral(entries, west_, east_, inner_);
-  } else {
-    system.product(entries, u, slope_, inner_);
-  }
-  if (discretisation_.has_source) {
-    locate(first, entries);
-    source_.predict(entries, u, step.ratio / 2, step.time, step.dt / 2, inner_);
-  }
-  if (discretisation_.has_balance) {
-    kernels.shift(unknowns, entries, inner_, step.ratio / 2, west_, east_);
-  } else {
-    kernels.predict(unknowns, entries, u, slope_, inner_, step.ratio / 2, west_, east_);
-  }
-  system.smooth_integral(entries, west_, east_, inner_);
-}
-
-void Sweep::flatten_stepped_cells(Index first, Index entries) {
-  const std::vector<Index>& cells = discretisation_.stepped_cells();
-  if (cells.empty()) return;
-  const Index period = discretisation_.mesh.cells;
-  for (const Index shift : {-period, Index{0}, period}) {
-    if (shift != 0 && !discretisation_.periodic) continue;
-    for (auto cell = std::ranges::lower_bound(cells, first - shift);
-         cell != cells.end() && *cell + shift < first + entries; ++cell) {
-      slope_.set(*cell + shift - first, State(discretisation_.unknowns));
-    }
-  }
-}
-
 // A marked cell holds its shock, and its neighbours are constant.
-void Sweep::place_marks(const std::vector<Mark>& marks, const Range& range, ConstRows u) {
+void Sweep::place_marks(std::span<const Mark> marks, const Range& range, ConstRows u) {
   const auto place = [&](Index entry, const State& west, const State& east, const State& inner) {
     if (entry < 0 || entry > range.count + 1) return;
     west_.set(entry, west);
@@ -175,7 +147,7 @@ void Sweep::place_marks(const std::vector<Mark>& marks, const Range& range, Cons
 }
 
 // Once a shock has left its cell, the edge that it crossed sees the shock's other state.
-void Sweep::cross_edges(const Step& step, const std::vector<Mark>& marks, const Range& range) {
+void Sweep::cross_edges(const Step& step, std::span<const Mark> marks, const Range& range) {
   // HLL would smear the shock that it is handed.
   const EdgeSolver& solver =
       discretisation_.scheme.solver == Solver::hll ? *discretisation_.model.roe_solver : solver_;
@@ -193,20 +165,6 @@ void Sweep::cross_edges(const Step& step, const std::vector<Mark>& marks, const 
     (rightwards ? minus : plus) -= inner_.get(entry);
     minus_.set(edge, (1 - after) * minus_.get(edge) + after * minus);
     plus_.set(edge, (1 - after) * plus_.get(edge) + after * plus);
-  }
-}
-
-void Sweep::locate(Index first, Index count) {
-  const Mesh& mesh = discretisation_.mesh;
-  double* x = source_.positions(count);
-  const double dx = mesh.dx();
-  for (Index j = 0; j < count; ++j) {
-    Index cell = first + j;
-    if (cell < 0 || cell >= mesh.cells) {
-      cell = discretisation_.periodic ? wrapped(cell, mesh.cells)
-                                      : std::clamp<Index>(cell, 0, mesh.cells - 1);
-    }
-    x[j] = mesh.x_min + (static_cast<double>(cell) + 0.5) * dx;
   }
 }
 

@@ -1,20 +1,23 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "numerics/row_buffer.hpp"
 #include "parallel/exact_sum.hpp"
 #include "scheme/boundary/condition.hpp"
-#include "scheme/capturing/source.hpp"
+#include "scheme/capturing/muscl_hancock.hpp"
 #include "scheme/discretisation.hpp"
 #include "scheme/grid.hpp"
 #include "scheme/in_cell/marks.hpp"
 
 namespace incell::engine {
 
+class HighOrder;
+
 /// What passes through an edge into the cell on one side of it.
 struct Inflow {
-  State face;         ///< that cell's state at the edge, at mid-step
+  State face;         ///< that cell's state at the edge, averaged over the step
   State fluctuation;  ///< the edge's D+ or D-, whichever goes to that cell
 };
 
@@ -28,15 +31,16 @@ struct SweepAccount {
   std::vector<ExactSum> source;  ///< the sum over cells, for each unknown
 };
 
-/// The path-conservative MUSCL-Hancock step on one block of whole cells, with the paper's marked
+/// The path-conservative step on one block of whole cells, with the paper's marked
 /// cells as a sparse correction. A cell's result does not depend on where its block starts.
 /// Each thread has its own.
 class Sweep {
  public:
   Sweep(const Discretisation& discretisation, Index block_length);
+  ~Sweep();
 
   /// How many cells on each side of an edge its fluctuations depend on.
-  Index reach() const { return marks_cells_ ? 3 + Marker::reach : 2; }
+  Index reach() const { return (marks_cells_ ? 3 + Marker::reach : 2) + (high_order_ ? 1 : 0); }
 
   /// `u` and `next` start at the range's first cell, and `u` has Grid::ghosts on both sides.
   /// `speeds` gets the survey of `next`. Returns the number of edges at which the solver fell back
@@ -55,15 +59,12 @@ class Sweep {
  private:
   // In the work arrays, entry 0 is the cell before the range, and edge j follows entry j.
   void solve_edges(const Step& step, const Range& range, ConstRows u, Index entries);
-  void reconstruct(const Step& step, Index first, ConstRows u, Index entries);
-  void flatten_stepped_cells(Index first, Index entries);
-  void place_marks(const std::vector<Mark>& marks, const Range& range, ConstRows u);
-  void cross_edges(const Step& step, const std::vector<Mark>& marks, const Range& range);
+  void place_marks(std::span<const Mark> marks, const Range& range, ConstRows u);
+  void cross_edges(const Step& step, std::span<const Mark> marks, const Range& range);
   void note_hidden_speeds(const Range& range, ConstRows u);
   void add_source(const Step& step, const Range& range, ConstRows u, Rows next);
   void close_end(Side side, const Step& step, const State& inside, RowBuffer& fluctuations,
                  Index edge);
-  void locate(Index first, Index count);
 
   const Discretisation& discretisation_;
   const EdgeSolver& solver_;
@@ -72,8 +73,9 @@ class Sweep {
   Marker marker_;
   SourceStep source_;
   RowBuffer west_, east_, inner_, minus_, plus_;
-  // These are done with before the edges are solved. Sharing leaves more room in the cache.
-  RowBuffer &balance_ = minus_, &slope_ = plus_;
+  // Its work space is done with before the edges are solved. Sharing leaves room in the cache.
+  MusclHancock second_order_{discretisation_, minus_, plus_};
+  std::unique_ptr<HighOrder> high_order_;  ///< at orders 3 and 5
   std::vector<Index> fell_back_;
   std::vector<int> counted_;  ///< the unknowns that are part of a conserved combination
   SweepAccount account_;

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "scheme/discretisation.hpp"
+#include "scheme/grid.hpp"
+
+namespace incell::engine {
+
+/// What a reconstruction makes of each cell for one step.
+struct CellFaces {
+  Rows west, east;  ///< the states at its edges, averaged over the step
+  Rows inner;       ///< the integral of A du between them
+};
+
+/// The centres of some cells. A ghost cell has that of the cell that it stands for, or of the last.
+inline void find_centres(const Discretisation& discretisation, const Range& cells, double* x) {
+  const Mesh& mesh = discretisation.mesh;
+  const double dx = mesh.dx();
+  for (Index j = 0; j < cells.count; ++j) {
+    Index cell = cells.first + j;
+    if (cell < 0 || cell >= mesh.cells) {
+      cell = discretisation.periodic ? wrapped(cell, mesh.cells)
+                                     : std::clamp<Index>(cell, 0, mesh.cells - 1);
+    }
+    x[j] = mesh.x_min + (static_cast<double>(cell) + 0.5) * dx;
+  }
+}
+
+/// Calls visit(entry) for each of `cells` that is one of Discretisation::stepped_cells.
+template <class Visit>
+void for_stepped_cells(const Discretisation& discretisation, const Range& cells,
+                       const Visit& visit) {
+  const std::vector<Index>& stepped = discretisation.stepped_cells();
+  if (stepped.empty()) return;
+  const Index period = discretisation.mesh.cells;
+  for (const Index shift : {-period, Index{0}, period}) {
+    if (shift != 0 && !discretisation.periodic) continue;
+    for (auto cell = std::ranges::lower_bound(stepped, cells.first - shift);
+         cell != stepped.end() && *cell + shift < cells.end(); ++cell) {
+      visit(*cell + shift - cells.first);
+    }
+  }
+}
+
+}  // namespace incell::engine

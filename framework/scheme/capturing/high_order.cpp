@@ -1,0 +1,237 @@
+#include "scheme/capturing/high_order.hpp"
+
+namespace incell::engine {
+
+HighOrder::HighOrder(const Discretisation& discretisation, MusclHancock& second_order,
+                     Index most_cells)
+    : discretisation_(discretisation),
+      second_order_(second_order),
+      kernels_(stencil_kernels(discretisation.scheme.order - 1, chosen_vector_width())),
+      smoothness_(discretisation),
+      stiffness_(discretisation),
+      predictor_(discretisation, discretisation.scheme.order),
+      weights_(1, most_cells),
+      centres_(1, most_cells) {
+  for (RowBuffer* rows : {&stencils_, &low_west_, &low_east_, &low_inner_, &west_excess_,
+                          &east_excess_, &bend_, &gain_}) {
+    rows->reserve(discretisation.unknowns, most_cells + 2 * stencil_reach);
+  }
+}
+
+std::optional<Index> HighOrder::entry_at(Side side, const Range& cells) const {
+  const Index entry = discretisation_.mesh.end_cell(side) - cells.first;
+  if (discretisation_.periodic || entry < 0 || entry >= cells.count) return std::nullopt;
+  return entry;
+}
+
+// A wall mirrors the cells. Beyond any other end they go on as the polynomial through the last few,
+// which makes the stencils there one-sided.
+ConstRows HighOrder::extended(const Range& cells, ConstRows u) {
+  const Range read{cells.first - stencil_reach, cells.count + 2 * stencil_reach};
+  if (!entry_at(Side::left, read) && !entry_at(Side::right, read)) return u;
+  const int unknowns = discretisation_.unknowns;
+  u = u.from(-stencil_reach);
+  copy_rows(unknowns, read.count, u, stencils_);
+  for (const Side side : both_sides) {
+    const std::optional<Index> last = entry_at(side, read);
+    const Index inward = inward_at(side);
+    if (!last) continue;
+    const Index room = std::min(stencil_reach, side == Side::left ? *last : read.count - 1 - *last);
+    for (Index depth = 1; depth <= room && discretisation_.reflects(side); ++depth) {
+      const State inside = u.get(*last + inward * (depth - 1), unknowns);
+      stencils_.set(*last - inward * depth, discretisation_.system.reflect(inside));
+    }
+    for (int k = 0; k < unknowns && room > 0 && !discretisation_.reflects(side); ++k) {
+      const int degree = predictor_.degree();
+      std::array<double, highest_degree + 1> differences{};
+      for (int i = 0; i <= degree; ++i) differences[i] = u[k][*last + inward * i];
+      for (int level = 1; level <= degree; ++level) {
+        for (int i = degree; i >= level; --i) differences[i] = differences[i - 1] - differences[i];
+      }
+      for (Index depth = 1; depth <= room; ++depth) {
+        for (int i = degree; i > 0; --i) differences[i - 1] += differences[i];
+        stencils_[k][*last - inward * depth] = differences[0];
+      }
+    }
+  }
+  return stencils_.from(stencil_reach);
+}
+
+void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, ConstRows stencils,
+                             std::span<const Mark> marks) {
+  double* weights = weights_[0];
+  const auto set = [&](Index first, Index last, double weight) {
+    for (Index j = std::max<Index>(first, 0); j <= std::min(last, cells.count - 1); ++j) {
+      weights[j] = weight;
+    }
+  };
+  const Index end = discretisation_.mesh.cells - cells.first;
+  if (!discretisation_.periodic && discretisation_.mesh.cells <= 2 * stencil_reach) {
+    return set(0, cells.count, 0);
+  }
+  smoothness_.weigh(cells.count, stencils, weights);
+  for (const Side side : both_sides) {
+    if (!entry_at(side, {cells.first - 1, cells.count + 2}) || discretisation_.reflects(side)) {
+      continue;
+    }
+    const Index last = side == Side::left ? -cells.first : end - 1;
+    const Index centre = last + inward_at(side) * stencil_reach;
+    double weight = 0;
+    if (centre >= 0 && centre < cells.count) {
+      weight = weights[centre];
+    } else {
+      smoothness_.weigh(1, u.from(centre), &weight);
+    }
+    set(std::min(last, centre), std::max(last, centre), weight);
+  }
+  if (discretisation_.has_source) {
+    find_centres(discretisation_, cells, centres_[0]);
+    stiffness_.lower_weights(step, cells.count, u, centres_[0], weights);
+  }
+  const auto clear_round = [&](Index j) { set(j - stencil_reach, j + stencil_reach, 0); };
+  for (const Mark& mark : marks) clear_round(mark.cell - cells.first);
+  for_stepped_cells(discretisation_, {cells.first - stencil_reach, cells.count + 2 * stencil_reach},
+                    [&](Index j) { clear_round(j - stencil_reach); });
+  if (discretisation_.periodic) return;
+  // Nothing is taken from the entries beyond the ends, so they need no second reconstruction.
+  if (cells.first < 0) weights[0] = weights[1];
+  if (end < cells.count) set(end, cells.count, weights[end - 1]);
+}
+
+void HighOrder::reconstruct(const Step& step, const Range& cells, ConstRows u,
+                            std::span<const Mark> marks, const CellFaces& faces) {
+  const int unknowns = discretisation_.unknowns;
+  const ConstRows stencils = extended(cells, u);
+  find_weights(step, cells, u, stencils, marks);
+  const double* weights = weights_[0];
+  bends_ = false;
+  for (auto& swings : swings_) {
+    for (State& swing : swings) {
+      if (!discretisation_.periodic) swing = State(unknowns);
+    }
+  }
+
+  // Only the stretches with a weight go through the predictor, in whole vectors.
+  constexpr Index group = widest_lanes;
+  const auto has_weight = [&](Index first) {
+    return std::any_of(weights + first, weights + std::min(first + group, cells.count),
+                       [](double weight) { return weight > 0; });
+  };
+  bool has_any = false;
+  for (Index first = 0, end = 0; first < cells.count; first = end) {
+    const bool is_weighted = has_weight(first);
+    const Index limit =
+        std::min(cells.count, is_weighted ? first + Predictor::capacity : cells.count);
+    for (end = first + group; end < limit && has_weight(end) == is_weighted;) end += group;
+    end = std::min(end, limit);
+    if (is_weighted) predict(step, cells, {first, end - first}, stencils, faces);
+    for (int k = 0; k < unknowns && !is_weighted; ++k) {
+      for (RowBuffer* rows : {&west_excess_, &east_excess_}) {
+        std::fill((*rows)[k] + first, (*rows)[k] + end, 0);
+      }
+    }
+    has_any = has_any || is_weighted;
+  }
+
+  if (!has_any) return second_order_.reconstruct(step, cells, u, faces);
+  const bool is_mixed = kernels_.shortfall(cells.count, weights) > 0;
+  if (is_mixed) {
+    second_order_.reconstruct(step, cells, u, {low_west_, low_east_, low_inner_});
+    for (int k = 0; k < unknowns; ++k) {
+      kernels_.blend(cells.count, weights, low_west_[k], faces.west[k]);
+      kernels_.blend(cells.count, weights, low_east_[k], faces.east[k]);
+    }
+  }
+  discretisation_.system.smooth_integral(cells.count, faces.west, faces.east, faces.inner);
+  if (bends_) discretisation_.kernels.add(unknowns, cells.count, 1, bend_, faces.inner);
+}
+
+void HighOrder::predict(const Step& step, const Range& cells, const Range& part, ConstRows stencils,
+                        const CellFaces& faces) {
+  const int unknowns = discretisation_.unknowns;
+  const auto [first, count] = part;
+  double* weights = weights_[0] + first;
+  for (int k = 0; k < unknowns; ++k) {
+    kernels_.polynomials(count, stencils[k] + first, predictor_.term(0, 0)[k]);
+  }
+  if (discretisation_.has_source) std::copy_n(centres_[0] + first, count, predictor_.centres());
+  predictor_.evolve(step, count);
+  predictor_.integrate();
+  refuse_undefined(count, weights);
+
+  copy_rows(unknowns, count, predictor_.face(Side::left), faces.west.from(first));
+  copy_rows(unknowns, count, predictor_.face(Side::right), faces.east.from(first));
+  for (int k = 0; k < unknowns; ++k) {
+    kernels_.weigh(count, weights, predictor_.excess(Side::left)[k], west_excess_[k] + first);
+    kernels_.weigh(count, weights, predictor_.excess(Side::right)[k], east_excess_[k] + first);
+    if (!predictor_.bends()) continue;
+    if (!bends_) std::fill_n(bend_[k], cells.count, 0);
+    kernels_.weigh(count, weights, predictor_.bend()[k], bend_[k] + first);
+  }
+  bends_ = bends_ || predictor_.bends();
+  if (discretisation_.has_source) copy_rows(unknowns, count, predictor_.gain(), gain_.from(first));
+
+  for (const Side side : both_sides) {
+    const std::optional<Index> j = entry_at(side, {cells.first + first, count});
+    for (int m = 0; j && weights[*j] > 0 && m < time_rule(predictor_.degree()).count; ++m) {
+      swings_[index_of(side)][m] = weights[*j] * (predictor_.face(side, m).get(*j, unknowns) -
+                                                  predictor_.face(side).get(*j, unknowns));
+    }
+  }
+}
+
+// A cell whose polynomial strays where the model has no value is left to order 2.
+void HighOrder::refuse_undefined(Index count, double* weights) const {
+  const auto check = [&](ConstRows rows) {
+    for (int k = 0; k < discretisation_.unknowns; ++k) {
+      if (kernels_.are_finite(count, rows[k])) continue;
+      for (Index j = 0; j < count; ++j) weights[j] = std::isfinite(rows[k][j]) ? weights[j] : 0;
+    }
+  };
+  for (const Side side : both_sides) check(predictor_.excess(side));
+  if (predictor_.bends()) check(predictor_.bend());
+  if (discretisation_.has_source) check(predictor_.gain());
+}
+
+void HighOrder::correct_edges(Index count, Rows minus, Rows plus) const {
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    if (holds(discretisation_.system.steady(), k)) continue;
+    kernels_.pass_on(count, east_excess_[k], west_excess_[k], minus[k], plus[k]);
+  }
+}
+
+// A condition is not linear, and may depend on time, so it is asked at each of Gauss's times.
+EndFlow HighOrder::flow_at_end(Side side, const Step& step, const State& face) const {
+  const BoundaryCondition& boundary = discretisation_.boundary(side);
+  const TimeRule rule = time_rule(predictor_.degree());
+  EndFlow mean{State(face.size())};
+  for (int m = 0; m < rule.count; ++m) {
+    const State inside = face + swings_[index_of(side)][m];
+    const EndFlow flow = boundary.flow(inside, step.time + rule.times[m] * step.dt);
+    State excess(face.size());
+    if (inside != face) {
+      discretisation_.system.smooth_integral(1, as_rows(face), as_rows(inside), as_rows(excess));
+    }
+    mean.fluctuation.add(rule.weights[m], flow.fluctuation);
+    mean.fluctuation.add(-inward_at(side) * rule.weights[m], excess);
+    mean.unused |= flow.unused;
+    mean.lacks_flux = mean.lacks_flux || flow.lacks_flux;
+  }
+  return mean;
+}
+
+bool HighOrder::needs_implicit_source(const Range& entries) const {
+  return kernels_.shortfall(entries.count, weights_[0] + entries.first) > 0;
+}
+
+void HighOrder::add_source(const Range& entries, ConstRows transported, Rows next) {
+  const int unknowns = discretisation_.unknowns;
+  const Rows explicit_step = gain_.from(entries.first);
+  discretisation_.kernels.add(unknowns, entries.count, 1, transported, explicit_step);
+  for (int k = 0; k < unknowns; ++k) {
+    kernels_.blend(entries.count, weights_[0] + entries.first, next[k], explicit_step[k]);
+  }
+  copy_rows(unknowns, entries.count, explicit_step, next);
+}
+
+}  // namespace incell::engine

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "scheme/boundary/condition.hpp"
+#include "scheme/capturing/muscl_hancock.hpp"
+#include "scheme/capturing/predictor.hpp"
+#include "scheme/capturing/smoothness.hpp"
+#include "scheme/capturing/stiffness.hpp"
+#include "scheme/in_cell/marks.hpp"
+
+namespace incell::engine {
+
+/// The reconstruction of orders 3 and 5. A cell's unlimited polynomial goes through the predictor,
+/// and its results are mixed with those of order 2 by the cell's weight.
+///
+/// Each edge is solved once, between the mean states of the step. Since the flux is not linear, its
+/// mean exceeds that of those states by a small term, which is added to the edge afterwards.
+class HighOrder {
+ public:
+  HighOrder(const Discretisation& discretisation, MusclHancock& second_order, Index most_cells);
+
+  /// `u` starts at the first of the cells. No polynomial reaches across a mark.
+  /// The other members refer to the entries of the last call.
+  void reconstruct(const Step& step, const Range& cells, ConstRows u, std::span<const Mark> marks,
+                   const CellFaces& faces);
+  /// Edge j follows entry j.
+  void correct_edges(Index count, Rows minus, Rows plus) const;
+  /// The mean flow through an end over the step, where the last cell has the mean state `face`.
+  EndFlow flow_at_end(Side side, const Step& step, const State& face) const;
+
+  /// Whether any of these entries takes some of its source from order 2.
+  bool needs_implicit_source(const Range& entries) const;
+  /// `next` holds the cells with the source of order 2, if that is needed, and gets the mixture.
+  void add_source(const Range& entries, ConstRows transported, Rows next);
+
+ private:
+  ConstRows extended(const Range& cells, ConstRows u);
+  void find_weights(const Step& step, const Range& cells, ConstRows u, ConstRows stencils,
+                    std::span<const Mark> marks);
+  void predict(const Step& step, const Range& cells, const Range& part, ConstRows stencils,
+               const CellFaces& faces);
+  void refuse_undefined(Index count, double* weights) const;
+  /// The entry of the last cell at that end, if it is one of these and the domain has ends.
+  std::optional<Index> entry_at(Side side, const Range& cells) const;
+
+  const Discretisation& discretisation_;
+  MusclHancock& second_order_;
+  const StencilKernels kernels_;
+  Smoothness smoothness_;
+  Stiffness stiffness_;
+  Predictor predictor_;
+  RowBuffer weights_, centres_, stencils_, low_west_, low_east_, low_inner_;
+  RowBuffer west_excess_, east_excess_, bend_, gain_;  ///< all but the gain are weighted
+  bool bends_ = false;
+  /// At each end and each of Gauss's times, the weighted departure of the face from its mean.
+  std::array<std::array<State, 3>, 2> swings_;
+};
+
+}  // namespace incell::engine

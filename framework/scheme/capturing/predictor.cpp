@@ -1,0 +1,194 @@
+#include "scheme/capturing/predictor.hpp"
+
+#include <numbers>
+#include <utility>
+
+namespace incell::engine {
+namespace {
+
+constexpr Index most_slots = 8;
+/// A source that jumps at an edge, or at an end of the step, is taken from this far inside.
+constexpr double source_inset = 1e-9;
+
+Mask bending_unknowns(const Discretisation& discretisation) {
+  const System& system = discretisation.system;
+  if (!system.has_remainder()) return 0;
+  const std::vector<State>& probes = discretisation.roles().probes;
+  // A remainder that vanishes at the probes may act elsewhere, so it is trusted only where a
+  // steady unknown accounts for it.
+  bool only_steady = !probes.empty() && system.steady() != 0;
+  for (const State& u : probes) {
+    const Matrix b = system.remainder(u);
+    for (int i = 0; i < u.size(); ++i) {
+      only_steady = only_steady && largest(with_entries(b.row(i), system.steady(), 0 * u)) == 0;
+    }
+  }
+  return only_steady ? system.steady() : ~Mask{0};
+}
+
+}  // namespace
+
+Predictor::Predictor(const Discretisation& discretisation, int order)
+    : discretisation_(discretisation),
+      degree_(order - 1),
+      unknowns_(discretisation.unknowns),
+      kernels_(predictor_kernels(degree_, chosen_vector_width())),
+      bending_(bending_unknowns(discretisation)),
+      terms_(unknowns_, term_place(highest_degree, 0) + capacity),
+      excess_(unknowns_, 2 * capacity),
+      bend_(unknowns_, capacity),
+      gain_(unknowns_, capacity),
+      centres_(capacity),
+      places_(most_slots * capacity),
+      variation_(capacity) {
+  for (RowBuffer* rows : {&nodes_, &slopes_, &rates_, &faces_}) {
+    rows->reserve(unknowns_, most_slots * capacity);
+  }
+}
+
+void Predictor::evolve(const Step& step, Index count) {
+  const System& system = discretisation_.system;
+  step_ = step, count_ = count, width_ = round_up(count, predictor_lanes);
+  // The lanes to spare repeat the last entry, since a model may be slow on nonsense.
+  for (Index j = count; j < width_; ++j) {
+    centres_[j] = centres_[count - 1];
+    for (int k = 0; k < unknowns_; ++k) {
+      for (int p = 0; p <= degree_; ++p) term(0, p)[k][j] = term(0, p)[k][count - 1];
+    }
+  }
+  for (int pass = 0;; ++pass) {
+    for (int k = 0; k < unknowns_; ++k) {
+      const auto& passes = holds(system.steady(), k) ? kernels_.steady : kernels_.moving;
+      passes[pass](width_, terms_[k], rates_[k], -2 * step.ratio, nodes_[k], slopes_[k]);
+    }
+    if (pass == degree_) break;
+    system.product(nodes_in_pass(degree_, pass) * width_, nodes_, slopes_, rates_);
+    if (discretisation_.has_source) add_source(pass);
+  }
+  for (int k = 0; k < unknowns_; ++k) kernels_.faces(width_, terms_[k], faces_[k]);
+}
+
+void Predictor::add_source(int pass) {
+  Index first = 0;
+  for (int level = first_level(pass); level <= pass; ++level) {
+    const int nodes = degree_ - level;
+    std::array<double, highest_degree> x{};
+    for (int n = 0; n < nodes; ++n) x[n] = (1 - source_inset) * node_place(nodes, n);
+    const double t = std::clamp(level_time(degree_, level), source_inset, 1 - source_inset);
+    find_source(t, nodes, x.data(), nodes_.from(first), slopes_);
+    discretisation_.kernels.add(unknowns_, nodes * width_, 1, slopes_, rates_.from(first));
+    first += nodes * width_;
+  }
+}
+
+void Predictor::find_source(double t, int places, const double* x, ConstRows u, Rows result) {
+  const double half = discretisation_.mesh.dx() / 2;
+  for (int n = 0; n < places; ++n) {
+    for (Index j = 0; j < width_; ++j) places_[n * width_ + j] = centres_[j] + half * x[n];
+  }
+  discretisation_.gains(places * width_, u, places_.data(), step_.time + t * step_.dt, step_.dt,
+                        result);
+}
+
+void Predictor::find_values(double t, int places, const double* x, Rows u) const {
+  for (int k = 0; k < unknowns_; ++k) kernels_.values(width_, terms_[k], t, places, x, u[k]);
+}
+
+State Predictor::at(Index entry, double x, double t) const {
+  State u(unknowns_);
+  for (int k = 0; k < unknowns_; ++k) {
+    for (int q = degree_; q >= 0; --q) {
+      double sum = 0;
+      for (int p = degree_ - q; p >= 0; --p) sum = sum * x + term(q, p)[k][entry];
+      u[k] = u[k] * t + sum;
+    }
+  }
+  return u;
+}
+
+void Predictor::integrate() {
+  const int times = time_rule(degree_).count;
+  for (int m = 0; m < times; ++m) {
+    discretisation_.system.smooth_integral(2 * width_, faces_, face(Side::left, m),
+                                           rates_.from(slot(m, Side::left)));
+  }
+  for (int k = 0; k < unknowns_; ++k) kernels_.mean(2 * width_, rates_[k], 2 * width_, excess_[k]);
+  if (std::exchange(bends_, mark_bent_entries()) && !bends_) {
+    for (int k = 0; k < unknowns_; ++k) std::fill_n(bend_[k], capacity, 0);
+  }
+  if (bends_) find_bend();
+  if (discretisation_.has_source) find_gain();
+}
+
+bool Predictor::mark_bent_entries() {
+  if (bending_ == 0) return false;
+  const bool all = bending_ != discretisation_.system.steady();
+  std::fill_n(variation_.begin(), width_, all ? 1 : 0);
+  if (all) return true;
+  for (const int k : discretisation_.steady) {
+    for (int p = 1; p <= degree_; ++p) {
+      const double* a = term(0, p)[k];
+#pragma omp simd
+      for (Index j = 0; j < width_; ++j) variation_[j] += std::abs(a[j]);
+    }
+  }
+  return discretisation_.kernels.largest(count_, variation_.data()) > 0;
+}
+
+// Romberg's rule on chains of smooth_integral. Every chain between two faces gives the same flux
+// difference, and zero in a state of rest. The finest chain is needed at mid-step alone.
+void Predictor::find_bend() {
+  const System& system = discretisation_.system;
+  const TimeRule rule = time_rule(degree_);
+  const Index w = width_;
+  constexpr std::array x{-1.0, 0.0, 1.0, -0.5, 0.5};
+  for (int m = 0; m < rule.count; ++m) {
+    const bool is_middle = rule.times[m] == 0.5;
+    find_values(rule.times[m], is_middle ? 5 : 3, x.data(), nodes_);
+    system.smooth_integral(w, nodes_, nodes_.from(2 * w), rates_);
+    system.smooth_integral(2 * w, nodes_, nodes_.from(w), rates_.from(w));
+    if (is_middle) {
+      system.smooth_integral(2 * w, nodes_, nodes_.from(3 * w), rates_.from(3 * w));
+      system.smooth_integral(2 * w, nodes_.from(3 * w), nodes_.from(w), rates_.from(5 * w));
+    }
+    for (int k = 0; k < unknowns_; ++k) {
+      kernels_.romberg(w, rates_[k], is_middle ? 1 / rule.weights[m] : 0, slopes_[k] + m * w);
+    }
+  }
+  system.smooth_integral(w, face(Side::left), face(Side::right), rates_);
+  for (int k = 0; k < unknowns_; ++k) {
+    double* bend = bend_[k];
+    kernels_.mean(w, slopes_[k], w, bend);
+    const double *straight = rates_[k], *excess = excess_[k], *variation = variation_.data();
+#pragma omp simd
+    for (Index j = 0; j < w; ++j) {
+      const double rest = (bend[j] - straight[j]) - (excess[w + j] - excess[j]);
+      bend[j] = variation[j] > 0 ? rest : 0;
+    }
+  }
+}
+
+// Radon's rule of degree 5, or Gauss's of degree 3.
+void Predictor::find_gain() {
+  const TimeRule rule = time_rule(degree_);
+  for (int m = 0; m < rule.count; ++m) {
+    const bool is_middle = rule.times[m] == 0.5;
+    const double reach = is_middle ? std::sqrt(14.0 / 15) : std::numbers::inv_sqrt3;
+    const std::array x{-reach, reach, 0.0};
+    const int places = is_middle ? 3 : 2;
+    find_values(rule.times[m], places, x.data(), nodes_);
+    find_source(rule.times[m], places, x.data(), nodes_, slopes_);
+    for (int k = 0; k < unknowns_; ++k) {
+      const double* s = slopes_[k];
+      double* mean = rates_[k] + m * width_;
+      for (Index j = 0; j < width_; ++j) mean[j] = 0.5 * (s[j] + s[width_ + j]);
+      constexpr double centre_weight = 9.0 / 14;
+      for (Index j = 0; j < width_ && is_middle; ++j) {
+        mean[j] += centre_weight * (s[2 * width_ + j] - mean[j]);
+      }
+    }
+  }
+  for (int k = 0; k < unknowns_; ++k) kernels_.mean(width_, rates_[k], width_, gain_[k]);
+}
+
+}  // namespace incell::engine

@@ -1,0 +1,119 @@
+#include "scheme/capturing/smoothness.hpp"
+
+namespace incell::engine {
+namespace {
+
+/// Third differences over first ones. A sine of n cells has at most 20 / n^2, and a jump at
+/// least 1.
+constexpr double smooth_ratio = 0.2, rough_ratio = 0.4;
+/// An unknown that cannot be negative counts as rough once it varies by a few times its least
+/// value.
+constexpr double thin_factor = 0.1;
+/// Wiggles are no jumps if they are this small beside the initial waves' mean change over a cell.
+/// Without it, a smooth unknown would lose its order wherever two derivatives vanish together.
+constexpr double slack_in_cells = 0.5;
+/// The part of an unknown's scale that may be round-off.
+constexpr double stencil_noise = 1e-13;
+
+/// Compares samples of the data with the state of rest through the fastest of them.
+State initial_unrest(const Discretisation& discretisation, Mask geometry) {
+  constexpr Index samples = 64;
+  constexpr double place = 0.37, sliver = 1e-6;
+  const Index cells = discretisation.mesh.cells;
+  std::vector<State> states;
+  for (Index s = 0; s < samples; ++s) {
+    const Index cell = (2 * s + 1) * cells / (2 * samples);
+    const State u = discretisation.problem.initial->average(cell, place, place + sliver);
+    if (discretisation.fastest(u) > 0) states.push_back(u);
+  }
+  State unrest(discretisation.unknowns);
+  if (states.empty()) return unrest;
+  const State fastest =
+      std::ranges::max(states, {}, [&](const State& u) { return discretisation.fastest(u); });
+  for (const State& u : states) {
+    const State off = u - with_entries_in_balance(discretisation.system, fastest, geometry, u);
+    if (is_finite(off)) unrest = magnitudes(unrest, off);
+  }
+  return unrest;
+}
+
+/// Whether the unknowns of a state of rest depend on the geometry in other than a linear way.
+bool rest_is_curved(const Discretisation& discretisation, Mask geometry) {
+  const std::vector<State>& probes = discretisation.roles().probes;
+  if (!discretisation.has_balance || geometry == 0) return false;
+  if (probes.size() < 2) return true;
+  const State &u = probes[0], &other = probes[1];
+  const auto at = [&](double part) {
+    return with_entries_in_balance(discretisation.system, u, geometry,
+                                   State(u).add(part, other - u));
+  };
+  return !(largest(over(u + at(1) - 2 * at(0.5), magnitudes(u, other))) <= stencil_noise);
+}
+
+}  // namespace
+
+Smoothness::Smoothness(const Discretisation& discretisation)
+    : discretisation_(discretisation),
+      kernels_(stencil_kernels(2, chosen_vector_width())),
+      geometry_(discretisation.system.steady() | discretisation.roles().levels),
+      unrest_(initial_unrest(discretisation, geometry_)),
+      has_curved_rest_(rest_is_curved(discretisation, geometry_)) {}
+
+void Smoothness::weigh(Index count, ConstRows u, double* weights) {
+  const State& scales = discretisation_.scales();
+  measures_.reserve(3, count);
+  double *roughness = measures_[0], *variation = measures_[1], *fullness = measures_[2];
+  std::fill_n(roughness, count, 0);
+  std::fill_n(variation, count, discretisation_.has_source ? 1 : 0);
+  std::fill_n(fullness, count, 1);
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    if (!holds(discretisation_.roles().nonnegative, k)) continue;
+    kernels_.thinness(count, u[k], thin_factor, scales[k], fullness, roughness);
+  }
+  const double slack = slack_in_cells * largest(over(unrest_, scales)) /
+                       static_cast<double>(discretisation_.mesh.cells);
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    kernels_.roughness(count, u[k], stencil_noise * scales[k], slack * scales[k], fullness,
+                       roughness, variation);
+  }
+  kernels_.weights(count, roughness, variation, smooth_ratio, rough_ratio, weights);
+  if (has_curved_rest_) spare_states_of_rest(count, u, weights);
+}
+
+// Cells are at rest if the balance variables of their averages are equal. Where rest is curved, the
+// averages of a true state of rest miss that by a part of the curvature, and polynomials would set
+// off waves of that height. So waves that are no higher are left to the balanced order 2.
+void Smoothness::spare_states_of_rest(Index count, ConstRows u, double* weights) {
+  const System& system = discretisation_.system;
+  const int unknowns = discretisation_.unknowns;
+  for (RowBuffer* rows : {&balance_, &moved_, &far_, &midway_}) rows->reserve(unknowns, count);
+  double *unrest = measures_[0], *curvature = measures_[1];
+  std::fill_n(unrest, count, -stencil_noise);
+  std::fill_n(curvature, count, 0);
+  system.to_balance(count, u, balance_);
+  for (const Index offset : {-stencil_reach, stencil_reach}) {
+    for (const double part : {0.5, 1.0}) {
+      copy_rows(unknowns, count, balance_, moved_);
+      for (int k = 0; k < unknowns; ++k) {
+        if (!holds(geometry_, k)) continue;
+        for (Index j = 0; j < count; ++j) moved_[k][j] += part * (u[k][j + offset] - u[k][j]);
+      }
+      system.from_balance(count, moved_, part == 1 ? far_ : midway_);
+    }
+    for (int k = 0; k < unknowns; ++k) {
+      const double inverse = 1 / discretisation_.scales()[k];
+      for (Index j = 0; j < count; ++j) {
+        unrest[j] += inverse * std::abs(u[k][j + offset] - far_[k][j]);
+        curvature[j] += inverse * std::abs(u[k][j] + far_[k][j] - 2 * midway_[k][j]);
+      }
+    }
+  }
+  const auto cells = static_cast<double>(discretisation_.mesh.cells);
+  for (Index j = 0; j < count; ++j) {
+    const double height = unrest[j] * cells, curved = curvature[j] - stencil_noise / 16;
+    if (curved <= 0 || height >= 2 * curved) continue;
+    weights[j] *= height > curved ? height / curved - 1 : 0;
+  }
+}
+
+}  // namespace incell::engine

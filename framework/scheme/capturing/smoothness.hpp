@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "numerics/row_buffer.hpp"
+#include "scheme/capturing/stencil_kernels.hpp"
+#include "scheme/discretisation.hpp"
+
+namespace incell::engine {
+
+/// How far the five cells round a cell bear an unlimited polynomial: fully where they are smooth,
+/// not at all beside a jump, a corner or a vacuum. The weight is continuous in the data.
+class Smoothness {
+ public:
+  explicit Smoothness(const Discretisation& discretisation);
+
+  /// Gives a weight in [0, 1] to each entry, and reads `stencil_reach` more on each side.
+  /// Constant data need no polynomial, and have weight 0 unless a source acts on them.
+  void weigh(Index count, ConstRows u, double* weights);
+
+ private:
+  void spare_states_of_rest(Index count, ConstRows u, double* weights);
+
+  const Discretisation& discretisation_;
+  const StencilKernels kernels_;
+  const Mask geometry_;
+  State unrest_;  ///< how far each unknown of the initial data strays from a state of rest
+  bool has_curved_rest_ = false;
+  RowBuffer measures_, balance_, moved_, far_, midway_;
+};
+
+}  // namespace incell::engine

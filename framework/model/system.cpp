@@ -51,13 +51,12 @@ State System::integral_along(const State& left, const State& right, bool on_path
   if (!has_remainder()) return total;
 
   const State jump = right - left;
-  const Matrix at_left = remainder(left);
+  const Matrix at_left = remainder(left), at_right = remainder(right);
   constexpr double any_place = 0.37;
   if (!on_path || (path_legs() == 1 && !provides(Part::path) &&
                    path_point(any_place, left, right) == State(left).add(any_place, jump))) {
     const auto integrand = [&](double s) { return remainder(State(left).add(s, jump)) * jump; };
-    const auto rest =
-        integrate_smooth(std::cref(integrand), at_left * jump, remainder(right) * jump);
+    const auto rest = integrate_smooth(std::cref(integrand), at_left * jump, at_right * jump);
     if (rest) return total += *rest;
   }
 
@@ -65,7 +64,9 @@ State System::integral_along(const State& left, const State& right, bool on_path
   const State sizes = magnitudes(left, right);
   State noise(unknowns_);
   for (int i = 0; i < unknowns_; ++i) {
-    for (int k = 0; k < unknowns_; ++k) noise[i] += std::abs(at_left[i][k]) * sizes[k];
+    for (int k = 0; k < unknowns_; ++k) {
+      noise[i] += std::max(std::abs(at_left[i][k]), std::abs(at_right[i][k])) * sizes[k];
+    }
   }
   const auto curve = [&](double s) {
     return on_path ? path_point(s, left, right) : State(left).add(s, jump);

@@ -43,7 +43,7 @@ def test_sound_plugins_pass(engine, build_dir, file):
     [
         ("wrong_sign", "matrix-flux", r"left:  h = \S+ q = .*residual"),
         ("printed_roe_speeds", "roe-property", r"right: h = .*residual"),
-        ("short_path", "path-ends", "does not end at right"),
+        pytest.param("short_path", "path-ends", "does not end at right", marks=pytest.mark.long),
         ("not_conserved", "conservation", r"\(0, 1\)"),
         ("flux_alone", "smooth-integral", "close to left"),
         ("wrong_shock_speed", "jump-conditions", "shock of family 1.*residual"),

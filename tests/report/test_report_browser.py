@@ -34,6 +34,7 @@ def x_ranges(page):
     )
 
 
+@pytest.mark.long
 def test_the_report_draws_slides_and_zooms(engine, gas_2, browse, tmp_path):
     engine("--config", gas_2, "--output", "out", "--set", "output.every=0.125")
     page = browse(tmp_path / "out/report.html")
@@ -59,6 +60,7 @@ def test_the_report_draws_slides_and_zooms(engine, gas_2, browse, tmp_path):
     assert x_ranges(page) == [[0, 1]] * 5
 
 
+@pytest.mark.long
 def test_the_comparison_shows_and_hides_schemes(engine, gas_2, browse, tmp_path):
     engine("compare", "--config", gas_2, "--output", "out")
     page = browse(tmp_path / "out/compare.html")

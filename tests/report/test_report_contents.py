@@ -61,6 +61,7 @@ def test_the_report_changes_no_step(engine, gas_2, tmp_path):
     assert (tmp_path / "with/final.csv").read_text() == (tmp_path / "without/final.csv").read_text()
 
 
+@pytest.mark.long
 def test_a_million_cells_keep_a_spike_of_one_cell(engine, tmp_path):
     (tmp_path / "run.toml").write_text("""
         model.name = "coupled-burgers"
@@ -78,6 +79,7 @@ def test_a_million_cells_keep_a_spike_of_one_cell(engine, tmp_path):
     assert u[u[:, 1].argmin()].tolist() == [700000.5, 0.25]
 
 
+@pytest.mark.long
 def test_thousands_of_frames_are_thinned_evenly(engine, smooth, tmp_path):
     many = ("--set", "output.every=5e-5", "--set", "mesh.cells=300")
     engine("--config", smooth(exact=False), "--output", "out", *many, *ONLY_HTML)

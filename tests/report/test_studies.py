@@ -60,6 +60,7 @@ def test_converge_observes_the_scheme_s_order(order, exact, cells, engine, smoot
     assert float(orders[1]) == pytest.approx(order, abs=0.15)
 
 
+@pytest.mark.long
 def test_an_error_that_does_not_fall_has_no_order(engine, source_dir, tmp_path):
     readme = (source_dir / "README.md").read_text()
     (tmp_path / "dam.toml").write_text(readme.partition("```toml\n")[2].partition("```")[0])

@@ -91,6 +91,8 @@ def test_threads(solve, problem):
 @each_problem
 @pytest.mark.long
 def test_ranks(solve, ranks, problem, count):
+    # Only threads need several blocks of cells, and ranks wait for each other at every step.
+    problem = problem.on(problem.cells // 2) if problem.cells > 1000 else problem
     assert outcome(solve(problem)) == outcome(solve(problem, **ranks(count)))
 
 

@@ -5,6 +5,7 @@
 #include "incell/detail/instance.hpp"
 #include "incell/detail/loop.hpp"
 #include "incell/detail/roe.hpp"
+#include "incell/detail/staged_abilities.hpp"
 
 namespace incell::detail {
 
@@ -198,15 +199,11 @@ struct BlockAbilities {
   }
 
   static double fastest_speed(const M& model, const State& u) {
-    const auto values = [&] {
-      if constexpr (has_speed_bound<M>) {
-        return Vector<1>{model.speed_bound(u)};
-      } else {
-        return speeds(model, u);
-      }
-    }();
-    return largest(magnitudes(values)) +
-           (0 * (sum(u) + sum(values)) + poison_unless_admissible(model, u));
+    if constexpr (has_speed_bound<M>) {
+      return fastest_of(model, u, Vector<1>{model.speed_bound(u)});
+    } else {
+      return fastest_of(model, u, speeds(model, u));
+    }
   }
 
   static void survey(Self& self, Index count, Out states, double* fastest) {
@@ -294,7 +291,6 @@ struct BlockAbilities {
     INCELL_OFFER(to_balance, IncellBlockMap, has_to_balance<M>, false)
     INCELL_OFFER(from_balance, IncellBlockMap, has_from_balance<M>, false)
     INCELL_OFFER(faces, IncellFaces, true, true)
-    INCELL_OFFER(product, IncellBlockPairMap, true, true)
     INCELL_OFFER(smooth_integral, IncellBlockPairMap, true, !has_smooth_integral<M>)
     // In a larger model the arithmetic outweighs the passes over memory that these save.
     INCELL_OFFER(predict, IncellPredict, size <= 3, true)
@@ -304,16 +300,19 @@ struct BlockAbilities {
     } else {
       INCELL_OFFER(roe_fluctuations, IncellFluctuations, has_roe_waves<M>, true)
     }
-    if (name == "hll_fluctuations") {
-      return offer<IncellFluctuations, fluctuations<Solver::hll>>(!has_hll_fluctuations<M>);
-    }
-    INCELL_OFFER(survey, IncellSurvey, true, true)
     INCELL_OFFER(source, IncellSource, has_source<M>, false)
     INCELL_OFFER(relax, IncellRelax, has_relax<M>, false)
     INCELL_OFFER(local_source, IncellLocalSource, has_varying<M>, true)
     INCELL_OFFER(local_relax, IncellLocalRelax, has_varying<M> && has_relax<M>, true)
+    if constexpr (has_staged_matrices<M>) {
+      return StagedAbilities<M>::find(name);
+    } else {
+      INCELL_OFFER(product, IncellBlockPairMap, true, true)
+      INCELL_OFFER(survey, IncellSurvey, true, true)
+      if (name != "hll_fluctuations") return {};
+      return offer<IncellFluctuations, fluctuations<Solver::hll>>(!has_hll_fluctuations<M>);
+    }
 #undef INCELL_OFFER
-    return {};
   }
 };
 

@@ -7,16 +7,12 @@
 namespace incell::detail {
 
 template <class M>
-StateOf<M> moving_jump(const M& model, const StateOf<M>& left, const StateOf<M>& right,
+StateOf<M> moving_jump(const MatrixOf<M>& mean, const StateOf<M>& left, const StateOf<M>& right,
                        const StateOf<M>& integral, double slow, double fast) {
-  MatrixOf<M> mean;
   StateOf<M> image = integral;
-  if constexpr (has_roe_matrix<M>) {
-    mean = model.roe_matrix(left, right);
-  } else {
+  if constexpr (!has_roe_matrix<M>) {
     // Across a strong jump this R does not take the jump to I. Solving for R (right - left) keeps
     // the robustness of plain HLL there, and the bounds keep d = 0 where I = 0.
-    mean = matrix(model, 0.5 * (left + right));
     const StateOf<M> linear = mean * (right - left);
     INCELL_UNROLL
     for (int k = 0; k < M::unknown_count; ++k) {
@@ -28,19 +24,20 @@ StateOf<M> moving_jump(const M& model, const StateOf<M>& left, const StateOf<M>&
 }
 
 /// Declines the edge, with NaN, if its integral is not accurate or its middle states are not
-/// admissible.
-template <class M>
-Fluctuations<M::unknown_count> hll(const M& model, const StateOf<M>& left,
-                                   const StateOf<M>& right) {
+/// admissible. `before` and `after` are the speeds at its two states, and `mean` is the Roe matrix,
+/// or else A between them.
+template <class M, int N>
+Fluctuations<M::unknown_count> hll(const M& model, const StateOf<M>& left, const StateOf<M>& right,
+                                   const Vector<N>& before, const Vector<N>& after,
+                                   const MatrixOf<M>& mean) {
   using State = StateOf<M>;
-  const auto before = speeds(model, left), after = speeds(model, right);
   const double slow = min(min(smallest(before), smallest(after)), 0);
   const double fast = max(max(largest(before), largest(after)), 0) + poison_in(before + after);
   const auto integral = path_integral(model, left, right);
   double poison = integral.poison;
 
   const State jump = Moving<M>::whole(Moving<M>::part(right - left));
-  State d = moving_jump(model, left, right, integral.value, slow, fast);
+  State d = moving_jump<M>(mean, left, right, integral.value, slow, fast);
   if constexpr (knows_eigenvalues<M>) {
     // A standing expansion has I = 0 too, but must not stay.
     d = choose(is_transonic(before, after, standing_part * (fast - slow)), jump, d);
@@ -60,6 +57,17 @@ Fluctuations<M::unknown_count> hll(const M& model, const StateOf<M>& left,
   minus[0] += poison + poison_in(plus);
   const bool is_flat = sum(magnitudes(right - left)) == 0;
   return {choose(is_flat, State{}, minus), choose(is_flat, State{}, plus)};
+}
+
+template <class M>
+Fluctuations<M::unknown_count> hll(const M& model, const StateOf<M>& left,
+                                   const StateOf<M>& right) {
+  const auto before = speeds(model, left), after = speeds(model, right);
+  if constexpr (has_roe_matrix<M>) {
+    return hll(model, left, right, before, after, model.roe_matrix(left, right));
+  } else {
+    return hll(model, left, right, before, after, matrix(model, 0.5 * (left + right)));
+  }
 }
 
 }  // namespace incell::detail

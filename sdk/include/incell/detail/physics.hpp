@@ -187,6 +187,23 @@ auto speeds(const M& model, const StateOf<M>& u) {
   }
 }
 
+/// The same, of a model that gives no speeds of its own, from its matrix.
+template <class M>
+auto speeds_of(const MatrixOf<M>& a) {
+  if constexpr (knows_eigenvalues<M>) {
+    return Moving<M>::whole(real_eigenvalues(Moving<M>::part(a)));
+  } else {
+    return eigenvalue_bounds(Moving<M>::part(a));
+  }
+}
+
+/// The largest of the speeds at u, or NaN if u is inadmissible.
+template <class M, int N>
+double fastest_of(const M& model, const StateOf<M>& u, const Vector<N>& values) {
+  return largest(magnitudes(values)) +
+         (0 * (sum(u) + sum(values)) + poison_unless_admissible(model, u));
+}
+
 /// Sorts the values, and their companions with them. Equal values keep their order.
 template <int N, class... Companion>
 void sort(Vector<N>& values, Companion&... companions) {

@@ -127,11 +127,9 @@ def test_cavitation_is_named(engine, plugins):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(
-    ("model", "case"),
-    [("five-equations", None), ("vessel", None), ("euler", "noh"), ("traffic", "green-light")],
-)
-def test_check_raises_no_false_alarm(engine, build_dir, model, case):
+@pytest.mark.parametrize("model", sorted(file.parent.name for file in MODELS.glob("*/model.cpp")))
+def test_check_raises_no_false_alarm(engine, build_dir, model):
+    case = {"euler": "noh", "traffic": "green-light"}.get(model)
     options = ("--config", MODELS / model / f"{case}.toml") if case else ()
     output = engine("check", build_dir / f"tests/gallery/{model}.so", *options).stdout
     assert output.endswith("No fault was found.\n")

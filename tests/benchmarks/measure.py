@@ -63,11 +63,9 @@ class Bench:
         command += ["--threads", str(threads)] if threads else []
         for setting in settings:
             command += ["--set", setting]
-        env = {
-            "INCELL_PLUGIN_PATH": str(self.build / "tests/twins"),
-            "OMPI_ALLOW_RUN_AS_ROOT": "1",
-            "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        }
+        env = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+        if (twins := self.build / "tests/twins").exists():
+            env["INCELL_PLUGIN_PATH"] = str(twins)
         wall, peak = timed(command, env | ({"INCELL_VECTOR_WIDTH": width} if width else {}))
         return Run(json.loads((output / "summary.json").read_text()), wall, peak)
 

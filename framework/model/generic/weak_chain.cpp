@@ -1,5 +1,7 @@
 #include "model/generic/weak_chain.hpp"
 
+#include <utility>
+
 #include "model/generic/probe.hpp"
 #include "numerics/basis.hpp"
 #include "numerics/spectrum.hpp"
@@ -150,6 +152,13 @@ double WeakChain::relax(const PathIntegral& path) {
         const double step = (parts[k] - faster * link.parts[k]) / (speeds_[k] - link.speed);
         link.parts[k] -= step;
         change = std::abs(step) <= change ? change : std::abs(step);
+      }
+      place(link, *from);
+    } else {
+      // The other parts are of second order, but may be left from when the wave was stronger.
+      for (int k = 0; k < speeds_.size(); ++k) {
+        if (k >= link.first && k < link.first + link.count) continue;
+        change = std::max(change, std::abs(std::exchange(link.parts[k], 0)));
       }
       place(link, *from);
     }

@@ -52,10 +52,14 @@ TextTable parameters_table(const Declaration& declaration) {
 }
 
 /// Adds a column that says who provides each part under one path.
-void add_parts(const System& system, TextTable& table) {
-  const auto who = [&](Part part) { return system.provides(part) ? "own" : "generic"; };
+void add_parts(const Model& model, TextTable& table) {
+  const System& system = *model.system;
+  const auto who = [&](Part part) {
+    return system.provides(part) && (!model.viscous || part == Part::eigenvalues) ? "own"
+                                                                                  : "generic";
+  };
   const std::vector<std::pair<const char*, std::string>> parts{
-      {"Part", system.chosen_path().name},
+      {"Part", model.path_name()},
       {"flux", system.has_flux() ? "own" : "none"},
       {"eigenvalues", who(Part::eigenvalues)},
       {"path integral", who(Part::path_integral)},
@@ -100,7 +104,7 @@ Description describe_model(const Plugin& plugin) {
   for (int path = 0; path < std::ssize(declaration.paths); ++path) {
     paths.rows.push_back({declaration.paths[path].name, declaration.paths[path].text});
     const Model model = plugin.make_model(plugin.default_parameters(), path);
-    add_parts(*model.system, parts);
+    add_parts(model, parts);
     if (path == 0) description.facts = facts_of(declaration, model.default_solver);
   }
   description.tables.push_back(paths);

@@ -76,6 +76,8 @@ void check_path_integral(Trial& trial);
 void check_roe_property(Trial& trial);
 void check_jump_conditions(Trial& trial);
 void check_entropy_conditions(Trial& trial);
+/// Only under the path viscous-profile.
+void check_viscosity_and_profiles(Trial& trial);
 void check_fluctuations(Trial& trial);
 void check_states_of_rest(Trial& trial);
 void check_unused_members(Trial& trial);

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "check/trial.hpp"
+#include "model/viscous/shocks.hpp"
 #include "plugin/plugin_system.hpp"
 
 namespace incell::engine {
@@ -25,6 +26,10 @@ std::vector<double> fingerprint(const Model& model, const StatePair& pair) {
     State u = left, minus(size), plus(size);
     note(system.matrix(left) * right), note(system.flux(left)), note(variables_of(system, left));
     note(system.path_point(0.3, left, right));
+    if (model.viscous) {
+      const Viscosity& viscosity = *model.viscous->equations().viscosity;
+      note(viscosity.matrix(left) * right), note(viscosity.dissipation_at(left, right - left));
+    }
     system.survey(1, as_rows(u), &values.emplace_back());
     note(u);
     for (const double x : {-1e3, -1.7, 0.0, 0.3, 1.0, 7.0, 1e3})

@@ -25,7 +25,7 @@ struct CommandForm {
 
 const std::vector<CommandForm> command_forms{
     {"", {"config", "set", "output", "threads", "quiet", "restart", "salvage"}, {"config"}, ""},
-    {"compare", {"config", "set", "output", "threads", "quiet"}, {"config"}, ""},
+    {"compare", {"config", "set", "output", "threads", "quiet", "paths"}, {"config"}, ""},
     {"converge", {"config", "set", "output", "threads", "quiet", "cells"}, {"config", "cells"}, ""},
     {"models", {"markdown", "quiet"}, {}, "[NAME]"},
     {"check", {"config", "set", "quiet"}, {}, "NAME_OR_FILE"},
@@ -49,7 +49,7 @@ void refuse_option_as_value(const po::option& option) {
 po::variables_map parsed_options(const std::vector<std::string>& words,
                                  std::vector<std::string>& plain_words) {
   po::options_description known;
-  for (const char* name : {"config", "output", "threads", "cells"}) {
+  for (const char* name : {"config", "output", "threads", "cells", "paths"}) {
     known.add_options()(name, po::value<std::string>());
   }
   for (const char* name :
@@ -151,6 +151,7 @@ Arguments parse_arguments(const std::vector<std::string>& words) {
   if (has("output")) arguments.run.output = text("output");
   if (has("threads")) arguments.run.threads = thread_count(text("threads"));
   if (has("cells")) arguments.cells = text("cells");
+  if (has("paths")) arguments.paths = text("paths");
   arguments.run.quiet = has("quiet");
   arguments.restart = has("restart");
   arguments.run.salvage = has("salvage");
@@ -173,7 +174,7 @@ std::string Arguments::task() const {
   };
   // Without an absolute --output, or with a path in --set, the working directory matters.
   return pack(command, full(run.config), run.settings, full(run.output.value_or(".")),
-              run.settings.empty() ? std::string() : full("."), cells, restart);
+              run.settings.empty() ? std::string() : full("."), cells, paths, restart);
 }
 
 std::string help_text() {
@@ -182,6 +183,8 @@ std::string help_text() {
 Usage:
   engine --config run.toml [OPTION]... [--restart]   solve a run file
   engine compare --config run.toml [OPTION]...       every scheme on one problem
+  engine compare --config run.toml --paths A,B [OPTION]...
+                                                     two paths or more, side by side
   engine converge --config run.toml --cells 250,500,1000 [OPTION]...
                                                      errors and observed orders
   engine models [NAME] [--markdown]                  the models found, or one in full

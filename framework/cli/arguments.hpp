@@ -21,7 +21,7 @@ struct Arguments {
   std::string command;              ///< empty for a plain run
   std::optional<std::string> name;  ///< the word after the command
   RunArguments run;
-  std::string cells;  ///< the text of --cells
+  std::string cells, paths;  ///< the texts of --cells and --paths
   bool restart = false, markdown = false, json = false, help = false, version = false;
 
   /// Whether the command solves, and so may be shared by the ranks of a launcher.

@@ -11,13 +11,17 @@
 namespace incell::engine {
 namespace {
 
+/// What a check does under the path viscous-profile.
+enum class IfViscous { same, only_then, checks_fallback };
+
 struct NamedCheck {
   const char* name;
   void (*run)(Trial&);
+  IfViscous if_viscous = IfViscous::same;
 };
 
 /// The others need the states that the first finds.
-constexpr std::array<NamedCheck, 17> named_checks{{
+constexpr std::array<NamedCheck, 18> named_checks{{
     {"states", check_states},
     {"matrix-flux", check_matrix_against_flux},
     {"conservation", check_conservation},
@@ -27,11 +31,12 @@ constexpr std::array<NamedCheck, 17> named_checks{{
     {"reflection", check_reflection},
     {"source", check_source},
     {"path-ends", check_path_ends},
-    {"path-integral", check_path_integral},
-    {"roe-property", check_roe_property},
+    {"path-integral", check_path_integral, IfViscous::checks_fallback},
+    {"roe-property", check_roe_property, IfViscous::checks_fallback},
+    {"viscosity", check_viscosity_and_profiles, IfViscous::only_then},
     {"jump-conditions", check_jump_conditions},
     {"entropy-conditions", check_entropy_conditions},
-    {"fluctuations", check_fluctuations},
+    {"fluctuations", check_fluctuations, IfViscous::checks_fallback},
     {"states-of-rest", check_states_of_rest},
     {"unused-members", check_unused_members},
     {"short-runs", check_short_runs},
@@ -42,8 +47,17 @@ std::string reply(Grade grade, const std::string& text) {
   return static_cast<char>('0' + static_cast<int>(grade)) + text;
 }
 
-std::string run_one(const Subject& subject, const NamedCheck& check) {
+bool is_viscous(const ModelChoice& choice) {
+  return choice.viscosity.is_used || choice.plugin.declaration().paths[choice.path].is_viscous;
+}
+
+std::string run_one(Subject subject, const NamedCheck& check) {
   try {
+    if (check.if_viscous == IfViscous::checks_fallback && is_viscous(subject.choice)) {
+      const std::string fallback = subject.choice.make().system->chosen_path().name;
+      subject.choice.viscosity = {};
+      subject.choice.choose_path(fallback);
+    }
     Trial trial(subject);
     check.run(trial);
     return reply(Grade::passed, trial.summary());
@@ -64,8 +78,9 @@ void print_check(const char* name, const Finding& finding) {
 /// Appends the grade of each check.
 void check_path(const Subject& subject, std::vector<Grade>& grades) {
   const Plugin& plugin = subject.choice.plugin;
-  print_formatted("\npath {}\n", plugin.declaration().paths[subject.choice.path].name);
+  print_formatted("\npath {}\n", subject.choice.path_name());
   for (const NamedCheck& check : named_checks) {
+    if (check.if_viscous == IfViscous::only_then && !is_viscous(subject.choice)) continue;
     const ChildResult child = run_in_child([&] { return run_one(subject, check); });
     const Finding finding =
         child.mishap.empty()
@@ -105,7 +120,8 @@ Subject subject_of_run(const std::string& name_or_file, RunArguments arguments) 
 std::vector<Subject> subjects_of(const Plugin& plugin) {
   // The engine's `segments` is no part of a model that declares no path.
   const std::vector<PathInfo>& paths = plugin.declaration().paths;
-  const int count = paths.front().follows_curves ? 1 : static_cast<int>(paths.size());
+  const int count =
+      paths.front().follows_curves || paths.front().is_viscous ? 1 : static_cast<int>(paths.size());
   std::vector<Subject> subjects;
   subjects.reserve(paths.size());
   for (int path = 0; path < count; ++path)

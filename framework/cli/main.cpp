@@ -37,7 +37,7 @@ int dispatch(const Arguments& arguments) {
   } else if (command == "new") {
     run_new(arguments.name.value_or(""));
   } else if (command == "compare") {
-    return static_cast<int>(run_compare(arguments.run));
+    return static_cast<int>(run_compare(arguments.run, arguments.paths));
   } else if (command == "converge") {
     return static_cast<int>(run_converge(arguments.run, arguments.cells));
   } else if (command == "models") {

@@ -5,6 +5,7 @@
 #include "cli/run_command.hpp"
 #include "cli/terminal.hpp"
 #include "io/wave_table.hpp"
+#include "model/viscous/shocks.hpp"
 
 namespace incell::engine {
 
@@ -17,9 +18,14 @@ ExitStatus run_riemann(const RunArguments& arguments, bool as_json) {
         "the initial data have no jump; give breaks, and a state on each side");
   }
   const System& system = *problem.model.system;
-  print_result(as_json ? waves_json(system, breaks) : waves_text(system, breaks));
+  print_result(as_json ? waves_json(problem.model, breaks) : waves_text(system, breaks));
   ExitStatus status = ExitStatus::done;
   for (const BreakWaves& one : breaks) {
+    for (const ProfileFault fault : one.faults) {
+      if (fault == ProfileFault::none) continue;
+      print_message(fmt::format("warning: the break at x = {:.12g}: {}", one.x,
+                                warning_text(fault, problem.model.viscous->fallback_path())));
+    }
     if (one.outcome == RiemannOutcome::solved) continue;
     print_message(
         fmt::format("the break at x = {:.12g} is unsolved: {}", one.x, describe(one.outcome)));

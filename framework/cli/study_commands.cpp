@@ -5,6 +5,7 @@
 #include <charconv>
 #include <sstream>
 
+#include "base/nearest.hpp"
 #include "cli/run_command.hpp"
 #include "cli/terminal_host.hpp"
 #include "driver/studies.hpp"
@@ -39,6 +40,30 @@ std::vector<Index> parse_cell_counts(std::string text) {
   return counts;
 }
 
+std::vector<ModelChoice> parse_paths(const std::string& text, const ModelChoice& model) {
+  const Place option{"--paths", 0, ""};
+  const std::vector<std::string> known = model.path_names();
+  std::istringstream words(text);
+  std::vector<ModelChoice> choices;
+  for (std::string word; std::getline(words >> std::ws, word, ',');) {
+    if (std::ranges::count(known, word) == 0) {
+      throw option.error(fmt::format(
+          "unknown path {}{} (choose from: {}){}", in_quotes(word), suggestion(word, known),
+          listed(known),
+          word == viscous_profile_path().name ? "; that path needs model.viscosity" : ""));
+    }
+    if (std::ranges::count(choices, word, &ModelChoice::path_name) > 0) {
+      throw option.error(fmt::format("{} is given twice; remove one", word));
+    }
+    choices.emplace_back(model).choose_path(word);
+  }
+  if (choices.size() < 2) {
+    throw option.error(
+        fmt::format("give two paths or more, between commas (choose from: {})", listed(known)));
+  }
+  return choices;
+}
+
 ExitStatus print_outcome(const StudyOutcome& outcome) {
   print_result(outcome.text);
   return outcome.status;
@@ -46,10 +71,13 @@ ExitStatus print_outcome(const StudyOutcome& outcome) {
 
 }  // namespace
 
-ExitStatus run_compare(const RunArguments& arguments) {
+ExitStatus run_compare(const RunArguments& arguments, const std::string& paths) {
   TerminalHost host(arguments.quiet);
-  return print_outcome(
-      compare_schemes(load_run(arguments), {arguments.threads, arguments.quiet}, host));
+  const RunDescription run = load_run(arguments);
+  const StudyOptions options{arguments.threads, arguments.quiet};
+  return print_outcome(paths.empty()
+                           ? compare_schemes(run, options, host)
+                           : compare_paths(run, parse_paths(paths, run.model), options, host));
 }
 
 ExitStatus run_converge(const RunArguments& arguments, const std::string& cells) {

@@ -17,22 +17,7 @@ struct Contender {
   std::string name() const { return fmt::format("{}, order {}", word_for(reconstruction), order); }
 };
 
-// The worst of the unknowns, or of the other variables if no unknown was measured.
-std::string verdict(const StudyRun& trial, const Study& study, int unknowns) {
-  if (trial.errors.empty()) return "the reference";
-  StudyError worst = trial.errors.front();
-  for (const StudyError& error : trial.errors) {
-    const bool counts = error.norms.variable < unknowns || study.measured().front() >= unknowns;
-    if (counts && error.relative > worst.relative) worst = error;
-  }
-  if (worst.is_round_off()) {
-    return study.has_exact_solution() ? "exact to round-off" : "the same to round-off";
-  }
-  return fmt::format("off by {:.{}g}%", 100 * worst.relative, worst.relative > 0.9 ? 3 : 2);
-}
-
-ResultTable contender_table(const std::vector<Contender>& contenders, const Study& study,
-                            int unknowns) {
+ResultTable contender_table(const std::vector<Contender>& contenders, const Study& study) {
   const bool has_fallbacks =
       std::ranges::any_of(contenders, [](const Contender& c) { return c.trial.fallbacks > 0; });
   ResultTable table{study.has_exact_solution() ? "L1 errors against the exact solution"
@@ -43,19 +28,9 @@ ResultTable contender_table(const std::vector<Contender>& contenders, const Stud
   table.header.insert(table.header.end(), {"steps", "seconds", "result"});
   if (has_fallbacks) table.header.emplace_back("fallbacks");
   for (const auto& [reconstruction, order, trial, profiles] : contenders) {
-    std::vector<std::string>& row = table.rows.emplace_back();
-    row = {std::string(word_for(reconstruction)), std::to_string(order)};
-    if (!trial.finished()) {
-      row.push_back("failed: " + trial.failure);
-      continue;
-    }
-    for (const int k : study.printed()) {
-      const StudyError* error = trial.error(k);
-      row.push_back(error ? fmt::format("{:.1e}", error->norms.l1) : "-");
-    }
-    row.insert(row.end(), {std::to_string(trial.steps), fmt::format("{:.4f}", trial.solve_seconds),
-                           verdict(trial, study, unknowns)});
-    if (has_fallbacks) row.push_back(std::to_string(trial.fallbacks));
+    std::vector<std::string>& row = table.rows.emplace_back(
+        study.printed_row({std::string(word_for(reconstruction)), std::to_string(order)}, trial));
+    if (has_fallbacks && trial.finished()) row.push_back(std::to_string(trial.fallbacks));
   }
   return table;
 }
@@ -68,9 +43,8 @@ std::vector<std::string> comparison_notes(const std::vector<Contender>& contende
     if (contender.order != run.scheme.order) continue;
     if (!is_standard && contender.reconstruction != Reconstruction::tracked) continue;
     const StudyRun& trial = contender.trial;
-    outcomes.push_back(fmt::format(
-        "{} {}", is_standard ? "the standard scheme (none)" : "tracked",
-        trial.finished() ? "is " + verdict(trial, study, run.declaration().unknowns) : "fails"));
+    outcomes.push_back(fmt::format("{} {}", is_standard ? "the standard scheme (none)" : "tracked",
+                                   trial.finished() ? "is " + study.verdict(trial) : "fails"));
   }
   std::vector notes{fmt::format("At order {}, {}.", run.scheme.order, fmt::join(outcomes, "; "))};
   if (!study.has_exact_solution()) {
@@ -130,7 +104,7 @@ StudyOutcome compare_schemes(const RunDescription& run, const StudyOptions& opti
   page.subtitle =
       fmt::format("{}. {} cells, t = {:.9g}.", model_in_words(run), run.mesh.cells, run.end_time);
   page.notes = comparison_notes(contenders, study, run);
-  page.tables = {contender_table(contenders, study, run.declaration().unknowns)};
+  page.tables = {contender_table(contenders, study)};
   page.data["exact"] = std::move(exact);
   page.data["schemes"] = contenders_json(contenders, run.scheme);
   ResultTable csv{"", study.csv_header(), {}};

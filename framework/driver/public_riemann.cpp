@@ -1,6 +1,8 @@
 // RiemannSolution of incell/engine.hpp.
 #include "driver/public_calls.hpp"
 #include "model/riemann_solution.hpp"
+#include "model/viscous/shocks.hpp"
+#include "problem/given_viscosity.hpp"
 #include "problem/states.hpp"
 
 namespace incell {
@@ -15,6 +17,7 @@ struct RiemannSolution::Impl {
     const std::vector<engine::Piece> pieces = initial_pieces(run, model.system);
     left = pieces[0].constant;
     const engine::State& right = pieces[1].constant;
+    check_viscosity(run, model, {left, right});
     if (left == right) return;
 
     engine::State magnitudes(left.size());
@@ -67,6 +70,19 @@ std::vector<double> RiemannSolution::at(double speed) const {
   return with_public_errors([&] {
     return all_variables(*impl_->model.system,
                          sample(*impl_->model.riemann, impl_->waves, impl_->left, speed));
+  });
+}
+
+std::vector<std::string> RiemannSolution::warnings() const {
+  return with_public_errors([&] {
+    std::vector<std::string> texts;
+    const auto& viscous = impl_->model.viscous;
+    for (const engine::Wave& wave : impl_->waves) {
+      const auto fault = viscous ? viscous->fault_of(wave) : engine::ProfileFault::none;
+      if (fault == engine::ProfileFault::none) continue;
+      texts.push_back(warning_text(fault, viscous->fallback_path()));
+    }
+    return texts;
   });
 }
 

@@ -21,6 +21,11 @@ struct StudyOutcome {
 /// Every reconstruction at every order. It has failed if no run finished.
 StudyOutcome compare_schemes(const RunDescription& run, const StudyOptions& options, Host& host);
 
+/// The run's scheme under each choice's path, measured from the first. It has failed if any run
+/// did.
+StudyOutcome compare_paths(const RunDescription& run, const std::vector<ModelChoice>& choices,
+                           const StudyOptions& options, Host& host);
+
 /// Errors and orders on meshes of these ascending numbers of cells, given at `place`.
 /// It has failed if any run failed.
 StudyOutcome refine_mesh(const RunDescription& run, const std::vector<Index>& counts,

@@ -63,6 +63,37 @@ std::vector<int> Study::printed() const {
   return variables;
 }
 
+// The worst of the unknowns, or of the other variables if no unknown was measured.
+std::string Study::verdict(const StudyRun& trial) const {
+  const int unknowns = run_.declaration().unknowns;
+  if (trial.errors.empty()) return "the reference";
+  StudyError worst = trial.errors.front();
+  for (const StudyError& error : trial.errors) {
+    const bool counts = error.norms.variable < unknowns || measured().front() >= unknowns;
+    if (counts && error.relative > worst.relative) worst = error;
+  }
+  if (worst.is_round_off()) {
+    return has_exact_solution() ? "exact to round-off" : "the same to round-off";
+  }
+  return fmt::format("off by {:.{}g}%", 100 * worst.relative, worst.relative > 0.9 ? 3 : 2);
+}
+
+std::vector<std::string> Study::printed_row(std::vector<std::string> first_cells,
+                                            const StudyRun& trial) const {
+  std::vector<std::string> row = std::move(first_cells);
+  if (!trial.finished()) {
+    row.push_back("failed: " + trial.failure);
+    return row;
+  }
+  for (const int k : printed()) {
+    const StudyError* error = trial.error(k);
+    row.push_back(error ? fmt::format("{:.1e}", error->norms.l1) : "-");
+  }
+  row.insert(row.end(), {std::to_string(trial.steps), fmt::format("{:.4f}", trial.solve_seconds),
+                         verdict(trial)});
+  return row;
+}
+
 std::vector<std::string> Study::csv_header() const {
   std::vector<std::string> header = first_columns_;
   header.insert(header.end(), {"status", "steps", "solve_seconds", "fallbacks"});

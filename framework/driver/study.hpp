@@ -34,11 +34,19 @@ class Study {
   StudyRun solve(const RunDescription& variant, const std::string& label,
                  const std::function<void(const Snapshot&)>& inspect = {});
 
+  /// Makes the first run that finishes the reference, even if an exact solution is known.
+  void measure_from_first_run() { gauge_.ignore_exact_solution(); }
   bool has_exact_solution() const { return !gauge_.uses_reference(); }
   /// The variables with errors. A terminal has room for few, so it may get only the unknowns.
   const std::vector<int>& measured() const { return measured_; }
   std::vector<int> printed() const;
   const std::string& name_of_variable(int k) const { return run_.declaration().variables[k].name; }
+
+  /// Such as "off by 2.6%".
+  std::string verdict(const StudyRun& trial) const;
+  /// The printed errors, the steps, the seconds and the verdict; or the failure.
+  std::vector<std::string> printed_row(std::vector<std::string> first_cells,
+                                       const StudyRun& trial) const;
 
   /// The CSV's header and a trial's row, up to the errors.
   std::vector<std::string> csv_header() const;

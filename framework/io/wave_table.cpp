@@ -50,7 +50,8 @@ std::string waves_text(const System& system, const std::vector<BreakWaves>& brea
   return text;
 }
 
-std::string waves_json(const System& system, const std::vector<BreakWaves>& breaks) {
+std::string waves_json(const Model& model, const std::vector<BreakWaves>& breaks) {
+  const System& system = *model.system;
   using Object = nlohmann::ordered_json;
   const auto named = [&](const State& u) {
     Object state = Object::object();
@@ -62,7 +63,7 @@ std::string waves_json(const System& system, const std::vector<BreakWaves>& brea
   };
   Object result;
   result["model"] = system.declaration().name;
-  result["path"] = system.chosen_path().name;
+  result["path"] = model.path_name();
   for (const BreakWaves& one : breaks) {
     Object& entry = result["breaks"].emplace_back();
     entry["x"] = one.x;
@@ -79,6 +80,10 @@ std::string waves_json(const System& system, const std::vector<BreakWaves>& brea
       item["right_speed"] = wave.right_speed;
       item["left"] = named(wave.left);
       item["right"] = named(wave.right);
+    }
+    for (std::size_t w = 0; w < one.faults.size(); ++w) {
+      if (one.faults[w] == ProfileFault::none) continue;
+      entry["waves"][w]["warning"] = warning_kind(one.faults[w]);
     }
   }
   return result.dump(2, ' ', false, Object::error_handler_t::replace) + '\n';

@@ -23,7 +23,8 @@ Abilities::Abilities(std::shared_ptr<const PluginDescriptor> table,
                      const std::vector<double>& parameters, int path_index)
     : descriptor_(std::move(table)), parameters_(parameters), path_index_(path_index) {
   const IncellPlugin& entries = descriptor_->entries;
-  const int own_path = entries.path_count > 0 ? path_index : 0;
+  if (chosen_path().is_viscous) path_index_ = path_index == 0 ? 1 : 0;
+  const int own_path = entries.path_count > 0 ? path_index_ : 0;
   const IncellSetup setup{INCELL_ABI_VERSION, sizeof(IncellSetup), parameters_.data(), own_path,
                           static_cast<std::int32_t>(chosen_vector_width())};
   bool exists = false;
@@ -96,10 +97,12 @@ void Abilities::find_all() {
     if (!is_needed || ability) return;
     throw std::runtime_error(fmt::format("it has {} but no ability '{}'", reason, ability.name));
   };
+  const bool is_first_family = descriptor_->entries.path_count == 0 || path_index_ == 0;
   need(std::ssize(declaration().variables) > declaration().unknowns, derive, "derived variables");
   need(declaration().sets.size() > 1, from_set, "other sets of variables");
   need(std::ranges::any_of(declaration().parameters, &ParameterInfo::may_vary), local_source,
        "parameters that may vary");
+  need(declaration().has_viscosity && is_first_family, viscosity, "the flag INCELL_HAS_VISCOSITY");
   need(static_cast<bool>(to_balance), from_balance, "'to_balance'");
   need(static_cast<bool>(from_balance), to_balance, "'from_balance'");
 }

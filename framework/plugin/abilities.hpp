@@ -37,6 +37,7 @@ class Abilities {
 
   const Declaration& declaration() const { return descriptor_->declaration; }
   const std::string& file() const { return descriptor_->file; }
+  /// Under viscous-profile, the path that serves for all but shocks.
   const PathInfo& chosen_path() const { return declaration().paths[path_index_]; }
 
   /// Throws Error, with the plugin's reason, if the ability fails.

@@ -103,7 +103,14 @@ void read_paths(const IncellPlugin& plugin, Declaration& result) {
            "its path '{}' has {} legs; a path has 1 to {}", name, path.legs, most_legs);
     result.paths.push_back({name, text_or_empty(path.text), static_cast<int>(path.legs)});
   }
-  if (result.paths.empty()) result.paths = default_paths(result);
+  const bool declares_paths = !result.paths.empty();
+  if (!declares_paths) result.paths = default_paths(result);
+  result.has_viscosity = (plugin.flags & INCELL_HAS_VISCOSITY) != 0;
+  // A path of that name that the author has derived by hand stands.
+  if (result.has_viscosity && !names.contains(viscous_profile_path().name)) {
+    result.paths.insert(declares_paths ? result.paths.end() : result.paths.begin(),
+                        viscous_profile_path());
+  }
 }
 
 std::optional<Solver> read_solver(const char* name) {

@@ -10,11 +10,13 @@
 #include <optional>
 
 #include "base/error.hpp"
+#include "model/viscous/viscous_model.hpp"
 #include "plugin/assembly.hpp"
 #include "plugin/child_process.hpp"
 #include "plugin/deputy.hpp"
 #include "plugin/descriptor.hpp"
 #include "plugin/discovery.hpp"
+#include "plugin/plugin_viscosity.hpp"
 
 namespace incell::engine {
 namespace {
@@ -141,11 +143,20 @@ std::shared_ptr<PluginSystem> Plugin::make_system(const std::vector<double>& par
   return std::make_shared<PluginSystem>(std::make_shared<Abilities>(descriptor_, parameters, path));
 }
 
-Model Plugin::make_model(const std::vector<double>& parameters, int path,
-                         LocalParameters local) const {
+std::shared_ptr<const Viscosity> Plugin::make_viscosity(
+    const std::vector<double>& parameters) const {
+  if (!declaration().has_viscosity) return nullptr;
+  return std::make_shared<PluginViscosity>(std::make_shared<Abilities>(descriptor_, parameters, 0));
+}
+
+Model Plugin::make_model(const std::vector<double>& parameters, int path, LocalParameters local,
+                         std::shared_ptr<const Viscosity> viscosity) const {
   const std::shared_ptr<PluginSystem> system = make_system(parameters, path);
   system->vary_parameters(std::move(local));
-  return assemble_model(system);
+  if (!viscosity && declaration().paths[path].is_viscous) viscosity = make_viscosity(parameters);
+  if (!viscosity) return assemble_model(system);
+  return with_viscous_shocks(assemble_model(system), assemble_model(make_system(parameters, path)),
+                             std::move(viscosity));
 }
 
 }  // namespace incell::engine

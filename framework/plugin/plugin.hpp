@@ -27,8 +27,9 @@ class Plugin {
   const Declaration& declaration() const;
 
   /// `parameters` and `path` follow the order of the declaration. Uses chosen_vector_width().
-  Model make_model(const std::vector<double>& parameters, int path,
-                   LocalParameters local = {}) const;
+  /// With a viscosity, the shocks are those of its profiles, whatever the path.
+  Model make_model(const std::vector<double>& parameters, int path, LocalParameters local = {},
+                   std::shared_ptr<const Viscosity> viscosity = {}) const;
   /// The model's own viscosity; null if it has none.
   std::shared_ptr<const Viscosity> make_viscosity(const std::vector<double>& parameters) const;
   /// The same equations without solvers. They also tell which abilities the plugin has.

@@ -1,6 +1,7 @@
 #include "problem/break_waves.hpp"
 
 #include "model/riemann_solution.hpp"
+#include "model/viscous/shocks.hpp"
 #include "problem/piecewise.hpp"
 
 namespace incell::engine {
@@ -26,6 +27,9 @@ std::vector<BreakWaves> waves_of_breaks(const RunDescription& run, const Problem
       return one.outcome != RiemannOutcome::solved ||
              distance(wave.left, wave.right, scales) <= round_off;
     });
+    if (const auto& viscous = problem.model.viscous) {
+      for (const Wave& wave : one.waves) one.faults.push_back(viscous->fault_of(wave));
+    }
     all.push_back(std::move(one));
   }
   return all;

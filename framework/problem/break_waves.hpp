@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/viscous/fault.hpp"
 #include "problem/run_description.hpp"
 
 namespace incell::engine {
@@ -9,7 +10,8 @@ struct BreakWaves {
   double x = 0;
   State left, right;
   RiemannOutcome outcome = RiemannOutcome::solved;
-  std::vector<Wave> waves = {};  ///< without those that are only round-off
+  std::vector<Wave> waves = {};           ///< without those that are only round-off
+  std::vector<ProfileFault> faults = {};  ///< of each wave, under the path viscous-profile
 };
 
 /// From left to right. It changes the scales of the problem's model.

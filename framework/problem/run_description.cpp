@@ -1,6 +1,8 @@
 #include "problem/run_description.hpp"
 
+#include "plugin/plugin_system.hpp"
 #include "problem/cautions.hpp"
+#include "problem/given_viscosity.hpp"
 #include "problem/initial_jumps.hpp"
 #include "problem/local_parameters.hpp"
 #include "problem/states.hpp"
@@ -8,8 +10,28 @@
 
 namespace incell::engine {
 
+std::vector<std::string> ModelChoice::path_names() const {
+  std::vector<std::string> names;
+  for (const PathInfo& info : plugin.declaration().paths) names.push_back(info.name);
+  const std::string viscous = viscous_profile_path().name;
+  if (viscosity.is_given && std::ranges::count(names, viscous) == 0) names.push_back(viscous);
+  return names;
+}
+
+void ModelChoice::choose_path(const std::string& name) {
+  const std::vector<PathInfo>& paths = plugin.declaration().paths;
+  const auto found = std::ranges::find(paths, name, &PathInfo::name);
+  path = found != paths.end() ? static_cast<int>(found - paths.begin()) : 0;
+  viscosity.is_used = viscosity.is_given && name == viscous_profile_path().name;
+}
+
 Model ModelChoice::make(LocalParameters local) const {
-  return plugin.make_model(parameters, path, std::move(local));
+  std::shared_ptr<const Viscosity> given;
+  if (viscosity.is_used) {
+    given = viscosity_from(viscosity, plugin.make_viscosity(parameters),
+                           plugin.make_system(parameters, path));
+  }
+  return plugin.make_model(parameters, path, std::move(local), std::move(given));
 }
 
 Problem make_problem(const RunDescription& run) {
@@ -34,6 +56,7 @@ Problem make_problem(const RunDescription& run) {
         std::make_shared<Piecewise>(run.mesh, system->size(), breaks, std::move(pieces));
   }
   for (const Side side : both_sides) check_given_at_start(problem, side);
+  check_viscosity(run, problem);
   problem.cautions = find_cautions(run, problem);
   return problem;
 }

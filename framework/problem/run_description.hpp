@@ -33,6 +33,7 @@ struct GivenViscosity {
   std::vector<Formula> matrix;       ///< row after row, in the variables
   std::vector<Formula> dissipation;  ///< in the variables, and then the unknowns' gradients
   Place place, dissipation_place;
+  bool is_given = false;
   bool is_used = false;  ///< whether the path is viscous-profile by these keys
 };
 
@@ -44,6 +45,10 @@ struct ModelChoice {
   GivenValues varying = {};
   GivenViscosity viscosity = {};
 
+  /// The model's own, and viscous-profile if the run file gives a viscosity.
+  std::vector<std::string> path_names() const;
+  /// One of those.
+  void choose_path(const std::string& name);
   std::string path_name() const {
     return viscosity.is_used ? viscous_profile_path().name : plugin.declaration().paths[path].name;
   }

@@ -10,6 +10,7 @@
 #include "parallel/parallel_for.hpp"
 #include "scheme/failure.hpp"
 #include "scheme/pacing.hpp"
+#include "scheme/profile_watch.hpp"
 #include "scheme/tracking/breaks.hpp"
 #include "scheme/tracking/cautions.hpp"
 #include "scheme/tracking/detection.hpp"
@@ -323,9 +324,10 @@ void Stepper::accept(Attempt& attempt, const Step& step, double time) {
   ++state_.steps;
   state_.fastest = attempt.fastest;
   state_.fronts.swap(patches_.fronts());
-  state_.next_front_id = attempt.log.next_id;
+  const std::int64_t first_new_id = std::exchange(state_.next_front_id, attempt.log.next_id);
   state_.warnings.add(attempt.log.warnings);
   keep_front_limit();
+  watch_profiles(discretisation_, first_new_id, state_);
   for (const auto& [kind, count] : attempt.log.fallbacks) state_.fallbacks[kind] += count;
 }
 

@@ -4,6 +4,7 @@
 #include "base/error.hpp"
 #include "model/riemann_solution.hpp"
 #include "parallel/parallel_for.hpp"
+#include "scheme/profile_watch.hpp"
 #include "scheme/stepper.hpp"
 #include "scheme/tracking/breaks.hpp"
 
@@ -23,6 +24,7 @@ void Stepper::start() {
   for (const Caution& caution : discretisation_.problem.cautions) {
     state_.warnings.add(caution.kind, caution.text, 0, caution.x);
   }
+  watch_initial_profiles(discretisation_, state_.warnings);
   if (discretisation_.scheme.reconstruction != Reconstruction::tracked) return;
   state_.fronts = initial_fronts(discretisation_);
   keep_front_limit();

@@ -1,6 +1,7 @@
 // Fields that are not genuinely nonlinear.
 #include <numbers>
 
+#include "model/generic/hugoniot_curve.hpp"
 #include "model/generic/nonlinear_waves.hpp"
 #include "model/solving.hpp"
 
@@ -138,7 +139,8 @@ TEST_CASE("strong waves in two layers are found again from their end states") {
     const State left = model.system->from_set(1, {upper, u, 1 - upper, u + random(-0.2, 0.2), 0});
     const State near = 1.001 * left;
     Probe probe(*model.system, left, near, 100000);
-    const Fields fields(probe, *model.path, left, near);
+    const PathJumps shocks(*model.path);
+    const Fields fields(probe, *model.path, shocks, left, near);
     Trail trail{1, left, {}};
     bool exists = fields.status() == RiemannOutcome::solved;
     for (int f = 0; f < 4 && exists; ++f) {

@@ -9,6 +9,7 @@
 #include "io/report/page.hpp"
 #include "io/report/profiles.hpp"
 #include "io/report/run_tables.hpp"
+#include "io/report/shock_profiles.hpp"
 #include "io/report/space_time.hpp"
 #include "io/run_file/resolved.hpp"
 
@@ -117,8 +118,8 @@ class ReportObserver final : public Observer {
     extremes_.include(last);
     Page page;
     page.body = "report.html";
-    page.scripts = {"plots.js",  "profiles.js",   "side_view.js",
-                    "gauges.js", "space_time.js", "report.js"};
+    page.scripts = {"plots.js",          "profiles.js",   "side_view.js", "gauges.js",
+                    "shock_profiles.js", "space_time.js", "report.js"};
     page.title = run_.name;
     page.subtitle = fmt::format(
         "{}, reconstruction {}, order {}. {} cells, {} steps to t = {:.9g}, solved in {:.2g} s.",
@@ -172,6 +173,8 @@ class ReportObserver final : public Observer {
 
   void add_plots(const Snapshot& last, const RunResult& result, Page& page) const {
     page.data["gauges"] = gauge_plots(run_, result, gauge_bytes);
+    if (Json shocks = shock_profiles(last); !shocks.empty())
+      page.data["shocks"] = std::move(shocks);
     if (run_.output.envelope) {
       page.data["envelope"] =
           envelope_profiles(last, view_, stretches_that_fit(envelope_bytes, curves_));

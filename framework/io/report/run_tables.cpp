@@ -43,8 +43,8 @@ ResultTable balance_table(const Snapshot& last) {
 }  // namespace
 
 std::string model_in_words(const RunDescription& run) {
-  return fmt::format("{}, path {}, solver {}", run.declaration().name,
-                     run.declaration().paths[run.model.path].name, word_for(run.scheme.solver));
+  return fmt::format("{}, path {}, solver {}", run.declaration().name, run.model.path_name(),
+                     word_for(run.scheme.solver));
 }
 
 std::vector<ResultTable> result_tables(const Snapshot& last, const RunResult& result) {

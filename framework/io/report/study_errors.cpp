@@ -42,8 +42,12 @@ double log_of_ratio(Index a, Index b) {
 }  // namespace
 
 std::vector<StudyError> ErrorGauge::measure(const RunDescription& run, const Snapshot& now) {
-  const std::vector<ErrorNorms> all =
-      reference_ ? differences(now, reference_) : measure_errors(run, now);
+  std::vector<ErrorNorms> all;
+  if (reference_) {
+    all = differences(now, reference_);
+  } else if (!ignores_exact_) {
+    all = measure_errors(run, now);
+  }
   if (all.empty()) {
     previous_ = reference_ = table_of(now);
     return {};

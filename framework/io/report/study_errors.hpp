@@ -24,10 +24,13 @@ class ErrorGauge {
  public:
   /// Empty for the reference itself.
   std::vector<StudyError> measure(const RunDescription& run, const Snapshot& now);
+  /// The same even if there is an exact solution.
+  void ignore_exact_solution() { ignores_exact_ = true; }
   bool uses_reference() const { return reference_ != nullptr; }
 
  private:
   std::shared_ptr<const DataTable> reference_, previous_;
+  bool ignores_exact_ = false;
 };
 
 /// The p for which errors C h^p on two meshes have that ratio, the coarser's over the finer's.

@@ -1,6 +1,7 @@
 #include "io/run_file/resolved.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "base/installation.hpp"
 #include "base/nearest.hpp"
@@ -80,7 +81,7 @@ class Resolver {
     if (!std::filesystem::equivalent(library.parent_path(), installed_plugin_folder(), missing)) {
       add("model", "library", toml_string(library.string()));
     }
-    add("model", "path", toml_string(declaration_.paths[run_.model.path].name));
+    add("model", "path", toml_string(run_.model.path_name()));
     std::vector<std::string> pairs(declaration_.parameters.size());
     for (std::size_t p = 0; p < pairs.size(); ++p) {
       const GivenValue* varying = run_.model.varying.find(static_cast<int>(p));
@@ -89,6 +90,20 @@ class Resolver {
                                      : toml_real(run_.model.parameters[p]));
     }
     add("model", "parameters", toml_inline_table(pairs));
+    add_viscosity(run_.model.viscosity);
+  }
+
+  void add_viscosity(const GivenViscosity& given) {
+    const auto size = static_cast<std::size_t>(declaration_.unknowns);
+    const auto row = [&](const std::vector<Formula>& formulas, std::size_t first) {
+      std::vector<std::string> entries(size);
+      for (std::size_t k = 0; k < size; ++k) entries[k] = toml_formula(formulas[first + k]);
+      return fmt::format("[{}]", fmt::join(entries, ", "));
+    };
+    std::vector<std::string> rows(given.matrix.size() / size);
+    for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = row(given.matrix, i * size);
+    if (!rows.empty()) add("model", "viscosity", fmt::format("[{}]", fmt::join(rows, ", ")));
+    if (!given.dissipation.empty()) add("model", "dissipation", row(given.dissipation, 0));
   }
 
   void add_initial() {

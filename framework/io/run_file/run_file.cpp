@@ -12,6 +12,7 @@
 #include "io/run_file/gauge_keys.hpp"
 #include "io/run_file/given_values.hpp"
 #include "io/run_file/inheritance.hpp"
+#include "io/run_file/viscosity_keys.hpp"
 #include "io/table/read_table.hpp"
 #include "io/text_file.hpp"
 #include "plugin/discovery.hpp"
@@ -30,7 +31,7 @@ struct TableKeys {
 
 /// Where no keys are listed, they are the user's names or the model's variables.
 const std::vector<TableKeys> run_file_tables{
-    {"model", {"name", "path", "parameters", "library", "search"}},
+    {"model", {"name", "path", "parameters", "library", "search", "viscosity", "dissipation"}},
     {"mesh", {"x_min", "x_max", "cells"}},
     {"constants", {}},
     {"tables", {}},
@@ -131,8 +132,7 @@ ModelChoice read_model(const Node& table, const std::filesystem::path& folder,
                        std::vector<std::string>& notices) {
   ModelChoice model{read_plugin(table, folder, notices), {}};
   const Declaration& declaration = model.plugin.declaration();
-  if (const Node* path = table.find("path"))
-    model.path = path->as_choice(names_in(declaration.paths));
+  read_model_path(table, model, notices);
   const Node* given = table.find("parameters");
   if (given != nullptr) given->with_keys(names_in(declaration.parameters), "parameter");
   for (const ParameterInfo& info : declaration.parameters) {
@@ -339,10 +339,11 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   check_layout(root);
   const auto table = [&](std::string_view key) -> const Node& { return *root.find(key); };
   RunDescription run{.name = name, .model = read_model(table("model"), folder, notices)};
-  const Model model = run.model.make();
   read_mesh(table("mesh"), run);
   read_definitions(table("constants"), table("tables"), folder, run);
   read_varying_parameters(table("model"), run);
+  read_viscosity(table("model"), run);
+  const Model model = run.model.make();
   const Node& end = table("time").require("end", "0.5");
   run.end_time = real_in(end, {});
   run.initial = read_initial_choice(table("initial"), folder, *model.system, run);

@@ -10,8 +10,9 @@ constexpr double noise_margin = 30;
 
 }  // namespace
 
-Fields::Fields(Probe& probe, const PathIntegral& path, const State& left, const State& right)
-    : probe_(probe), path_(path), left_(left), right_(right) {
+Fields::Fields(Probe& probe, const PathIntegral& path, const JumpCondition& shocks,
+               const State& left, const State& right)
+    : probe_(probe), path_(path), shocks_(shocks), left_(left), right_(right) {
   const System& system = probe.system();
   for (const State& u : {left, right}) {
     if (system.keeps_rules(u)) continue;

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "model/generic/chart.hpp"
-#include "model/generic/integral_curve.hpp"
+#include "model/generic/jump_condition.hpp"
 
 namespace incell::engine {
 
@@ -21,13 +21,15 @@ struct WaveFamily {
 class Fields {
  public:
   /// Fields that the jump cannot excite, such as that of a level bed, are left out.
-  Fields(Probe& probe, const PathIntegral& path, const State& left, const State& right);
+  Fields(Probe& probe, const PathIntegral& path, const JumpCondition& shocks, const State& left,
+         const State& right);
 
   /// `solved` if both states are admissible and hyperbolic; the rest has no meaning otherwise.
   RiemannOutcome status() const { return status_; }
   const System& system() const { return probe_.system(); }
   Probe& probe() const { return probe_; }
   const PathIntegral& path() const { return path_; }
+  const JumpCondition& shocks() const { return shocks_; }
   /// Round the left state (side = 1) or the right one (side = -1).
   const Chart& chart(int side) const { return *charts_[side > 0 ? 0 : 1]; }
   const State& outer(int side) const { return side > 0 ? left_ : right_; }
@@ -66,6 +68,7 @@ class Fields {
 
   Probe& probe_;
   const PathIntegral& path_;
+  const JumpCondition& shocks_;
   const State &left_, &right_;
   RiemannOutcome status_ = RiemannOutcome::no_solution_found;
   std::array<std::optional<Chart>, 2> charts_;

@@ -1,14 +1,13 @@
 #pragma once
 
-#include "model/generic/integral_curve.hpp"
+#include "model/generic/jump_condition.hpp"
 
 namespace incell::engine {
 
 /// The states that one field's jump conditions join to a given state, found by continuation.
 class HugoniotCurve final : public StateCurve {
  public:
-  /// `from` is on the left of the jumps (side = 1) or on their right (side = -1). The curve starts
-  /// at the point of the field's integral curve there, with `jump_speed` set to `speed`.
+  /// As JumpCondition::shock_curve.
   HugoniotCurve(Probe& probe, const PathIntegral& path, const Field& field, const CurvePoint& from,
                 int side);
 
@@ -26,6 +25,19 @@ class HugoniotCurve final : public StateCurve {
   int side_;
   Matrix excess_;       ///< the derivative of the path integral in its moving end, less A there
   State excess_place_;  ///< where that was found
+};
+
+/// The speed of a shock times its jump is the path integral.
+class PathJumps final : public JumpCondition {
+ public:
+  explicit PathJumps(const PathIntegral& path) : path_(path) {}
+  std::unique_ptr<StateCurve> shock_curve(Probe& probe, const Field& field, const CurvePoint& from,
+                                          int side) const override {
+    return std::make_unique<HugoniotCurve>(probe, path_, field, from, side);
+  }
+
+ private:
+  const PathIntegral& path_;
 };
 
 }  // namespace incell::engine

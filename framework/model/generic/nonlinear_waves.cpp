@@ -1,6 +1,5 @@
 #include "model/generic/nonlinear_waves.hpp"
 
-#include "model/generic/hugoniot_curve.hpp"
 #include "numerics/newton.hpp"
 
 namespace incell::engine {
@@ -70,8 +69,7 @@ Branch NonlinearWaves::fan_from(const CurvePoint& point) const {
 
 Branch NonlinearWaves::shock_from(CurvePoint point) const {
   point.jump_speed = point.speed, point.jump_rate = 0, point.stride = CurvePoint().stride;
-  return {std::make_unique<HugoniotCurve>(fields_.probe(), fields_.path(),
-                                          fields_.first_field(family_), point, side_),
+  return {fields_.shocks().shock_curve(fields_.probe(), fields_.first_field(family_), point, side_),
           chart_, point};
 }
 

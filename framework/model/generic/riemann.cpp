@@ -1,6 +1,7 @@
 #include "model/generic/riemann.hpp"
 
 #include "model/generic/fan.hpp"
+#include "model/generic/hugoniot_curve.hpp"
 #include "model/generic/routes.hpp"
 #include "model/generic/scalar.hpp"
 #include "model/generic/wave_list.hpp"
@@ -107,6 +108,15 @@ class Search {
 
 }  // namespace
 
+RiemannOutcome search_waves(const ExactRiemannSolver& solver, const System& system,
+                            const PathIntegral& path, const JumpCondition& shocks,
+                            const State& left, const State& right, std::vector<Wave>& waves) {
+  Probe probe(system, left, right, work_of_a_route);
+  const Fields fields(probe, path, shocks, left, right);
+  if (fields.status() != RiemannOutcome::solved) return fields.status();
+  return Search(solver, fields, waves).run();
+}
+
 RiemannOutcome GenericRiemannSolver::solve(const State& left, const State& right,
                                            std::vector<Wave>& waves) const {
   waves.clear();
@@ -114,10 +124,8 @@ RiemannOutcome GenericRiemannSolver::solve(const State& left, const State& right
   if (left.size() == 1) return solve_scalar(*system_, left, right, waves);
   if (solve_among_weak_waves(*system_, *path_, left, right, waves)) return RiemannOutcome::solved;
 
-  Probe probe(*system_, left, right, work_of_a_route);
-  const Fields fields(probe, *path_, left, right);
-  RiemannOutcome outcome = fields.status();
-  if (outcome == RiemannOutcome::solved) outcome = Search(*this, fields, waves).run();
+  RiemannOutcome outcome =
+      search_waves(*this, *system_, *path_, PathJumps(*path_), left, right, waves);
   if (outcome != RiemannOutcome::solved) waves.clear();
   return outcome;
 }

@@ -6,6 +6,14 @@
 
 namespace incell::engine {
 
+class JumpCondition;
+
+/// The search over the strengths of the waves, for any problem. `path` serves only the contacts,
+/// and `solver` the fans. A failure may leave any waves.
+RiemannOutcome search_waves(const ExactRiemannSolver& solver, const System& system,
+                            const PathIntegral& path, const JumpCondition& shocks,
+                            const State& left, const State& right, std::vector<Wave>& waves);
+
 /// The exact Riemann solution from A(u) and the path alone. See docs/generic-solvers.md.
 class GenericRiemannSolver : public ExactRiemannSolver {
  public:

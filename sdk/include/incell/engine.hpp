@@ -182,6 +182,8 @@ class RiemannSolution {
   std::vector<Wave> waves() const;
   /// Every variable at x / t = speed. On a jump it is the state to the right.
   std::vector<double> at(double speed) const;
+  /// Why the waves may be wrong, such as a shock that has no viscous profile.
+  std::vector<std::string> warnings() const;
 
  private:
   struct Impl;

@@ -27,6 +27,7 @@ const hasExact = data.frames.some((frame) => frame.exact.some((flat) => flat.len
 for (const style of styles.slice(hasExact ? 0 : 1, 2)) addLegendEntry(byId("legend"), style);
 if (data.envelope) addLegendEntry(byId("legend"), { ...envelopeStyles[0], name: "envelope" });
 if (data.gauges) drawGauges(data.gauges);
+if (data.shocks) drawShockProfiles(data.shocks);
 
 const spaceTime = data.samples.length > 1 ? new SpaceTime(data.samples) : null;
 byId("history").hidden = !spaceTime;

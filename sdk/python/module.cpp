@@ -164,6 +164,7 @@ void bind_riemann(const nb::module_& module) {
                                      wave.left, wave.right);
              });
            })
+      .def("warnings", [](const RiemannSolution& solution) { return texts(solution.warnings()); })
       .def("at", &RiemannSolution::at, Unlocked());
 }
 

@@ -43,6 +43,45 @@ def test_the_papers_systems_keep_their_isolated_shocks(system, example, source_d
         assert abs(run.data[name][-1] - exact).max() < 1e-8
 
 
+def test_a_viscosity_gives_the_shocks_of_its_profiles():
+    gas = incell.Model(
+        "viscous-gas", ["tau", "u", "e"], parameters={"mu": 2.0}, derived={"p": "0.4*e/tau"},
+        flux=["-u", "p", 0], nonconservative=[{}, {}, {"u": "p"}], admissible=["tau > 0", "e > 0"],
+        viscosity=[{}, {"u": "mu/tau"}, {}], dissipation={"e": "mu*u_x^2/tau"}, quick=True,
+    )  # fmt: skip
+    left, right = dict(tau=1, u=13 / 12, e=2.5), dict(tau=1, u=-13 / 12, e=2.5)
+    shock = incell.riemann(gas, left, right).waves.iloc[0]
+    # Rankine and Hugoniot's conditions give these.
+    assert [shock["left_speed"], shock["right.tau"]] == pytest.approx([-2, 11 / 24], rel=1e-9)
+    problem = {
+        "model": gas,
+        "mesh": {"x_min": -1, "x_max": 1, "cells": 20},
+        "initial": {"breaks": [0], "states": [left, right]},
+        "time": {"end": 0.2},
+    }
+    table = incell.compare(problem, paths=["viscous-profile", "segments"])
+    assert list(table["path"]) == ["viscous-profile", "segments"]
+    assert table["l1_e"][1] > 1e-2
+    conducting = {"name": "lagrangian-gas", "viscosity": np.diag([0, 0, 1])}
+    with pytest.warns(incell.EngineWarning, match="sub-shock"):
+        incell.riemann(conducting, left, right)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        (dict(viscosity=[[1]]), "viscosity: give 2 rows"),
+        (dict(viscosity=[[0, 0], [0, 0]]), "viscosity: it is zero"),
+        (dict(viscosity=[[1, 0], [0, "u_x"]]), r"viscosity\[1\]\[1\]: .*u_x"),
+        (dict(dissipation=[0, "u_x^2"]), "needs viscosity="),
+        (dict(viscosity=[[1, 0], [0, 1]], dissipation=[0, "u_x"]), "of v must be quadratic"),
+    ],
+)
+def test_a_bad_viscosity_is_refused(keys, message):
+    with pytest.raises(incell.InputError, match=message):
+        incell.Model("pair", ["u", "v"], matrix=[["u", "u"], ["v", "v"]], **keys)
+
+
 AWKWARD = {
     "int": "-EOF^2 + 2^-1 + 1/3/EOF",
     "state": "0.2 < EOF < 0.6 ? cbrt(-EOF) : abs(0.5 - EOF)^1.5*sign(0.8 - EOF)",

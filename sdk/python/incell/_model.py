@@ -69,6 +69,9 @@ class Model:
         path: What decides the jump conditions: formulas in s from 0 to 1, NAME_left and NAME_right,
             as a list for the unknowns or a dict for any set. The names of a set mean straight
             segments in it. A list of several such is a path of several legs.
+        viscosity: The rows of R in u_t + A u_x = eps [(R u_x)_x + Q]. It gives the model the path
+            "viscous-profile", which is the default if there is no `path`.
+        dissipation: Q, which is quadratic in the gradients NAME_x of the unknowns.
         conserved: Sums of unknowns that are conserved, beyond those that `flux` shows.
         eigenvalues: Those of A, which make runs faster.
         units: For any of the variables, and for x.
@@ -95,6 +98,8 @@ class Model:
         sets: Sequence[Entries] | None = None,
         reflection: Entries | None = None,
         path: Entries | Sequence[Entries] | None = None,
+        viscosity: Sequence[Entries] | None = None,
+        dissipation: Entries | None = None,
         conserved: Formula | Sequence[Formula] | None = None,
         eigenvalues: Sequence[Formula] | None = None,
         units: Mapping[Any, str] | None = None,
@@ -117,6 +122,7 @@ class Model:
             system.set_reflection(reflection)
         if path is not None:
             system.set_path(path)
+        system.set_viscosity(viscosity, dissipation)
         if eigenvalues is not None:
             system.set_eigenvalues(eigenvalues)
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _engine
 from ._arrays import numbers
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._model import Model
 from ._problem import Problem
 from ._result import attributes, free_name, state_units
@@ -102,7 +102,10 @@ def riemann(
     )
     try:
         with problem.described() as description:
-            return RiemannSolution(_engine.RiemannSolution(description))
+            native = _engine.RiemannSolution(description)
     except InputError as error:
         message = str(error).replace("initial.states[0]", "left")
         raise InputError(message.replace("initial.states[1]", "right")) from None
+    for text in native.warnings():
+        warn(text)
+    return RiemannSolution(native)

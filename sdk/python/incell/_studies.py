@@ -42,7 +42,12 @@ def _typed(cells: Iterable[str]) -> list[object]:
 
 
 def _study(
-    command: list[str], problem: Problem, output: Folder, threads: int | None, progress: bool | None
+    command: list[str],
+    problem: Problem,
+    output: Folder,
+    threads: int | None,
+    progress: bool | None,
+    stem: str | None = None,
 ) -> pandas.DataFrame:
     import pandas
 
@@ -54,7 +59,7 @@ def _study(
         ended = call([ENGINE, *command, "--quiet", *options], command[0], progress)
         if ended.returncode not in (0, RUN_FAILED) or not ended.stdout:
             raise error_of(ended)
-        table = pandas.read_csv(folder / f"{command[0]}.csv", dtype=str)
+        table = pandas.read_csv(folder / f"{stem or command[0]}.csv", dtype=str)
     table = pandas.DataFrame({name: _typed(cells) for name, cells in table.items()})
     text = "".join(line for line in ended.stdout.splitlines(True) if work not in line).strip()
     failed = table["status"] == "failed"
@@ -71,6 +76,7 @@ def compare(
     problem: Source,
     overrides: Overrides = None,
     *,
+    paths: Iterable[str] | None = None,
     output: Folder = None,
     threads: int | None = None,
     progress: bool | None = None,
@@ -78,8 +84,15 @@ def compare(
     """Solves a problem with each reconstruction and order, and gives the rows of compare.csv.
 
     The arguments are those of `run`. With `output`, the page compare.html is written there.
-    `attrs["text"]` holds what the command line prints.
+    `attrs["text"]` holds what the command line prints. With `paths`, such as ["viscous-profile",
+    "segments"], the rows are those paths under the problem's scheme, in compare-paths.csv.
     """
+    if paths is not None:
+        option = "--paths=" + (paths if isinstance(paths, str) else ",".join(map(str, paths)))
+        command = ["compare", option]
+        return _study(
+            command, Problem(problem, overrides), output, threads, progress, "compare-paths"
+        )
     return _study(["compare"], Problem(problem, overrides), output, threads, progress)
 
 

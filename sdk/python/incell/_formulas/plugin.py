@@ -43,6 +43,7 @@ class _Writer:
         self.names = {sympy.Symbol(name): identifier(name) for name in system.variables}
         self.names |= {sympy.Symbol(name): name + "_" for name in system.parameters}
         self.names |= {x: "x", t: "t", s: "s"}
+        self.names |= {symbol: symbol.name for symbol in system.gradients}
         for side, symbols in system.ends.items():
             for name, symbol in zip(system.unknowns, symbols, strict=True):
                 self.names[symbol] = f"{name}_{side}"
@@ -140,6 +141,14 @@ class _Writer:
             calls.append(f"{test}return leg{k + 1}({position}, left, right);")
         return lines + _function("State", "path", "double s, State left, State right", calls)
 
+    def dissipation(self) -> Lines:
+        system = self.system
+        if all(entry == 0 for entry in system.dissipation):
+            return []
+        inputs = {"state": system.symbols, "gradient": system.gradients}
+        body = self.body(system.dissipation, inputs=inputs)
+        return _function("State", "dissipation", "State state, State gradient", body)
+
     def source(self) -> Lines:
         if all(entry == 0 for entry in self.system.source):
             return []
@@ -164,6 +173,8 @@ def plugin_source(name: str, system: System, units: Mapping[str, Expression]) ->
         *writer.of_state("flux", system.flux),
         *writer.matrix("nonconservative", system.nonconservative),
         *writer.of_state("eigenvalues", system.eigenvalues),
+        *writer.matrix("viscosity", system.viscosity),
+        *writer.dissipation(),
         *writer.source(),
         *writer.of_state("reflect", system.reflection),
         *writer.path(),

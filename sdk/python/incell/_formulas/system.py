@@ -81,6 +81,9 @@ class System:
         self.nonconservative: list[Vector] = []
         self.flux: Vector = []
         self.source: Vector = []
+        self.viscosity: list[Vector] = []
+        self.dissipation: Vector = []
+        self.gradients = [sympy.Dummy(f"{name}_x") for name in self.unknowns]
         self.eigenvalues: Vector = []
         self.reflection: Vector = []
         self.conserved: list[Vector] = []
@@ -169,6 +172,24 @@ class System:
                 raise InputError(f"{place}: {formula} is not conserved: its equation has no flux")
             if sympy.Matrix([*self.conserved, weights]).rank() > len(self.conserved):
                 self.conserved.append(weights)
+
+    def set_viscosity(self, viscosity: Any, dissipation: Any) -> None:
+        if viscosity is not None:
+            self.viscosity = self._square(viscosity, "viscosity")
+            if all(entry == 0 for row in self.viscosity for entry in row):
+                raise InputError("viscosity: it is zero; give an entry that damps the waves")
+        if dissipation is None:
+            return
+        if viscosity is None:
+            raise InputError("dissipation: it needs viscosity= too")
+        scope = {symbol.name: symbol for symbol in self.gradients}
+        if taken := sorted(scope.keys() & self.scope.keys()):
+            raise InputError(f'dissipation: "{taken[0]}" is a gradient here, so rename the other')
+        self.dissipation = self.vector(dissipation, "dissipation", scope)
+        doubled = {symbol: 2 * symbol for symbol in self.gradients}
+        for name, entry in zip(self.unknowns, self.dissipation, strict=True):
+            if self._differ([(entry.xreplace(doubled), 4 * entry)]):
+                raise InputError(f"dissipation: that of {name} must be quadratic in the gradients")
 
     def set_eigenvalues(self, given: Any) -> None:
         """The traces of the first powers of A are the sums of their powers."""

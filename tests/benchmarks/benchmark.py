@@ -103,6 +103,35 @@ class Sections:
             tracked, plain = (partial(step_time, text, kind) for kind in ("tracked", "none"))
             self.bench.compare(name, tracked, plain, "ms")
 
+    def viscosity(self) -> None:
+        """Time of a run, viscous-profile over segments, 1e3 cells"""
+        plasma, heat = "two-temperature-gas", "e1 = 2.5, e2 = 1.5"
+        behind = "tau = 5, u = 3.323013993227, p = 0.481481481481"
+        physical = ["model.viscosity=[[0,0,0],[0,1,0],[0,0,0]]", 'model.dissipation=[0,0,"u_x^2"]']
+        streams = [f"tau = 1, u = {u}, {heat}" for u in (2.5, -2.5)]
+        ripples = [f'tau = "1 + 0.2*sin(20*x)", u = {u}, {heat}' for u in (1.5, -1.5)]
+        cases = {
+            "gas-2": (
+                riemann("lagrangian-gas", 1000, behind, "tau = 8, u = 0, p = 0.1", 0.5),
+                physical,
+            ),
+            "two temperatures, two shocks": (riemann(plasma, 1000, *streams, 0.1), []),
+            "two temperatures, two shocks that cross ripples": (
+                riemann(plasma, 1000, *ripples, 0.1),
+                [],
+            ),
+        }
+
+        def seconds(text: str, *settings: str) -> float:
+            return float(self.bench.run(text, *settings).summary["solve_seconds"])
+
+        for name, (text, keys) in cases.items():
+            viscous, plain = (
+                partial(seconds, text, *keys),
+                partial(seconds, text, "model.path=segments"),
+            )
+            self.bench.compare(name, viscous, plain, "ms")
+
     def parallel(self) -> None:
         """Speed over one thread"""
 

@@ -24,6 +24,7 @@ MODELS = {
     "shear-shallow-water": (SHEAR, "u"),
     "shear-shallow-water-bed": (SHEAR | {"b": 0.1}, "u"),
     "two-layer-shallow-water": ({"h1": 0.5, "q1": 0.02, "h2": 0.5, "q2": 0.02, "b": 0.1}, "q1"),
+    "two-temperature-gas": ({"tau": 1, "u": 0.2, "e1": 1, "e2": 2}, "u"),
 }
 FIRST_UNKNOWNS = {"open-channel": "area"}  # where the state above does not begin with it
 WITHOUT_WALLS = {"coupled-burgers", "modified-shallow-water"}

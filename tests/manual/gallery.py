@@ -72,6 +72,11 @@ EXHIBITS = {
     "two-layer-shallow-water": Exhibit(
         "internal-dam-break", ("eta2", "u2"), "An interface collapses into a fan and a bore."
     ),
+    "two-temperature-gas": Exhibit(
+        "piston",
+        ("e1", "e2"),
+        "Two shocks heat the more viscous species most. The standard scheme does not.",
+    ),
 }
 
 

@@ -35,6 +35,24 @@ def x_ranges(page):
 
 
 @pytest.mark.long
+def test_shocks_show_their_profiles_and_paths_their_solutions(engine, source_dir, browse, tmp_path):
+    piston = ["--config", source_dir / "plugins/two-temperature-gas/examples/piston.toml"]
+    piston += ["--output", "out", "--set", "mesh.cells=50"]
+    engine(*piston)
+    page = browse(tmp_path / "out/report.html")
+    assert len(page.find_elements(By.CSS_SELECTOR, "#shock-plots .chart")) == 7
+    assert min(pixels(page, BLUE)[7:14]) > 300
+    chart = page.find_element(By.CSS_SELECTOR, "#shock-plots .chart")
+    before = chart.screenshot_as_png
+    page.find_element(By.ID, "shock").send_keys(Keys.DOWN)
+    assert chart.screenshot_as_png != before
+
+    engine("compare", *piston, "--paths", "viscous-profile,segments")
+    page = browse(tmp_path / "out/compare-paths.html")
+    assert min(pixels(page, BLUE)[0], pixels(page, ORANGE)[0]) > 100
+
+
+@pytest.mark.long
 def test_the_report_draws_slides_and_zooms(engine, gas_2, browse, tmp_path):
     engine("--config", gas_2, "--output", "out", "--set", "output.every=0.125")
     page = browse(tmp_path / "out/report.html")

@@ -58,7 +58,7 @@ class Problem:
         """Gauss's rule between the edges and the corners."""
         edges = np.linspace(*self.domain, cells + 1)
         cuts = np.union1d(edges, np.clip(corners, *self.domain))
-        nodes, weights = np.polynomial.legendre.leggauss(8)
+        nodes, weights = np.polynomial.legendre.leggauss(8)  # type: ignore[no-untyped-call]
         half = np.diff(cuts) / 2
         parts = half * (function(cuts[:-1, None] + half[:, None] * (1 + nodes)) @ weights)
         return np.add.reduceat(parts, np.searchsorted(cuts, edges[:-1])) / np.diff(edges)

@@ -101,7 +101,7 @@ void Bookkeeper::close_step(const Step& step, SolverState& state) {
 
   constexpr std::int64_t steps_between_looks = 8;
   if (state.steps % steps_between_looks != 0) return;
-  if (!crests_) crests_.emplace(discretisation_);
+  if (!crests_) find_crests();
   crests_->look(grid_, step.time, state.warnings);
 }
 

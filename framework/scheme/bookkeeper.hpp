@@ -32,6 +32,8 @@ class Bookkeeper {
   /// Adds the patches' transfers, in cells times states. They replace the sweep's at these ends.
   void take(const Transfers& patches, std::array<bool, 2> holds_end);
 
+  /// Searches the initial data, once the ranks have agreed that they are sound.
+  void find_crests() { crests_.emplace(discretisation_); }
   /// Enters the step, and adds the warnings of its ends and crests. All ranks call it.
   void close_step(const Step& step, SolverState& state);
 
@@ -43,7 +45,7 @@ class Bookkeeper {
   std::array<std::vector<double>, 2> ends_;
   std::vector<ExactSum> source_;
   std::vector<double> message_;
-  std::optional<CrestWatch> crests_;  ///< made after the ranks have agreed that the data are sound
+  std::optional<CrestWatch> crests_;
   bool has_source_entries_ = false;
   Transfers patches_;
   std::array<bool, 2> is_patched_{};

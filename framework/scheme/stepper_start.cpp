@@ -18,6 +18,7 @@ void Stepper::start() {
   }));
   find_initial_scales();
   state_.ledger = bookkeeper_.open_ledger(0);
+  bookkeeper_.find_crests();
   for (const Side side : both_sides) {
     state_.outside[index_of(side)] = discretisation_.boundary(side).outside();
   }

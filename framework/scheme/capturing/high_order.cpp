@@ -1,6 +1,16 @@
 #include "scheme/capturing/high_order.hpp"
 
+#include <utility>
+
 namespace incell::engine {
+namespace {
+
+/// The cells on each side that a one-sided stencil may reach.
+constexpr Index longest_reach = 2 * stencil_reach;
+/// A face that moves this little in a step acts as its mean does, up to the square of it.
+constexpr double slight_swing = 1e-7;
+
+}  // namespace
 
 HighOrder::HighOrder(const Discretisation& discretisation, MusclHancock& second_order,
                      Index most_cells)
@@ -11,10 +21,11 @@ HighOrder::HighOrder(const Discretisation& discretisation, MusclHancock& second_
       stiffness_(discretisation),
       predictor_(discretisation, discretisation.scheme.order),
       weights_(1, most_cells),
+      centred_weights_(1, most_cells + 2 * stencil_reach),
       centres_(1, most_cells) {
   for (RowBuffer* rows : {&stencils_, &low_west_, &low_east_, &low_inner_, &west_excess_,
                           &east_excess_, &bend_, &gain_}) {
-    rows->reserve(discretisation.unknowns, most_cells + 2 * stencil_reach);
+    rows->reserve(discretisation.unknowns, most_cells + 2 * longest_reach);
   }
 }
 
@@ -24,37 +35,24 @@ std::optional<Index> HighOrder::entry_at(Side side, const Range& cells) const {
   return entry;
 }
 
-// A wall mirrors the cells. Beyond any other end they go on as the polynomial through the last few,
-// which makes the stencils there one-sided.
-ConstRows HighOrder::extended(const Range& cells, ConstRows u) {
-  const Range read{cells.first - stencil_reach, cells.count + 2 * stencil_reach};
-  if (!entry_at(Side::left, read) && !entry_at(Side::right, read)) return u;
+ConstRows HighOrder::mirrored_in_walls(const Range& cells, ConstRows u) {
   const int unknowns = discretisation_.unknowns;
-  u = u.from(-stencil_reach);
-  copy_rows(unknowns, read.count, u, stencils_);
+  const Range read{cells.first - longest_reach, cells.count + 2 * longest_reach};
+  bool is_copied = false;
   for (const Side side : both_sides) {
     const std::optional<Index> last = entry_at(side, read);
-    const Index inward = inward_at(side);
-    if (!last) continue;
-    const Index room = std::min(stencil_reach, side == Side::left ? *last : read.count - 1 - *last);
-    for (Index depth = 1; depth <= room && discretisation_.reflects(side); ++depth) {
-      const State inside = u.get(*last + inward * (depth - 1), unknowns);
-      stencils_.set(*last - inward * depth, discretisation_.system.reflect(inside));
+    if (!last || !discretisation_.reflects(side)) continue;
+    if (!std::exchange(is_copied, true)) {
+      copy_rows(unknowns, read.count, u.from(-longest_reach), stencils_);
     }
-    for (int k = 0; k < unknowns && room > 0 && !discretisation_.reflects(side); ++k) {
-      const int degree = predictor_.degree();
-      std::array<double, highest_degree + 1> differences{};
-      for (int i = 0; i <= degree; ++i) differences[i] = u[k][*last + inward * i];
-      for (int level = 1; level <= degree; ++level) {
-        for (int i = degree; i >= level; --i) differences[i] = differences[i - 1] - differences[i];
-      }
-      for (Index depth = 1; depth <= room; ++depth) {
-        for (int i = degree; i > 0; --i) differences[i - 1] += differences[i];
-        stencils_[k][*last - inward * depth] = differences[0];
-      }
+    const Index inward = inward_at(side),
+                room = side == Side::left ? *last : read.count - 1 - *last;
+    for (Index depth = 0; depth < std::min(room, longest_reach); ++depth) {
+      const State inside = u.get(*last - longest_reach + inward * depth, unknowns);
+      stencils_.set(*last - inward * (depth + 1), discretisation_.system.reflect(inside));
     }
   }
-  return stencils_.from(stencil_reach);
+  return is_copied ? ConstRows(stencils_.from(longest_reach)) : u;
 }
 
 void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, ConstRows stencils,
@@ -69,21 +67,12 @@ void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, 
   if (!discretisation_.periodic && discretisation_.mesh.cells <= 2 * stencil_reach) {
     return set(0, cells.count, 0);
   }
-  smoothness_.weigh(cells.count, stencils, weights);
-  for (const Side side : both_sides) {
-    if (!entry_at(side, {cells.first - 1, cells.count + 2}) || discretisation_.reflects(side)) {
-      continue;
-    }
-    const Index last = side == Side::left ? -cells.first : end - 1;
-    const Index centre = last + inward_at(side) * stencil_reach;
-    double weight = 0;
-    if (centre >= 0 && centre < cells.count) {
-      weight = weights[centre];
-    } else {
-      smoothness_.weigh(1, u.from(centre), &weight);
-    }
-    set(std::min(last, centre), std::max(last, centre), weight);
-  }
+  const double* centred = centred_weights_[0] + stencil_reach;
+  smoothness_.weigh(cells.count + 2 * stencil_reach, stencils.from(-stencil_reach),
+                    centred_weights_[0]);
+  std::copy_n(centred, cells.count, weights);
+  for (const auto [j, offset] : one_sided_.choose(cells, stencils))
+    weights[j] = centred[j + offset];
   if (discretisation_.has_source) {
     find_centres(discretisation_, cells, centres_[0]);
     stiffness_.lower_weights(step, cells.count, u, centres_[0], weights);
@@ -101,7 +90,7 @@ void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, 
 void HighOrder::reconstruct(const Step& step, const Range& cells, ConstRows u,
                             std::span<const Mark> marks, const CellFaces& faces) {
   const int unknowns = discretisation_.unknowns;
-  const ConstRows stencils = extended(cells, u);
+  const ConstRows stencils = mirrored_in_walls(cells, u);
   find_weights(step, cells, u, stencils, marks);
   const double* weights = weights_[0];
   bends_ = false;
@@ -152,7 +141,12 @@ void HighOrder::predict(const Step& step, const Range& cells, const Range& part,
   const auto [first, count] = part;
   double* weights = weights_[0] + first;
   for (int k = 0; k < unknowns; ++k) {
-    kernels_.polynomials(count, stencils[k] + first, predictor_.term(0, 0)[k]);
+    kernels_.fitted_polynomials(count, stencils[k] + first, predictor_.term(0, 0)[k]);
+  }
+  for (const auto [j, offset] : one_sided_.chosen()) {
+    if (j < part.first || j >= part.end()) continue;
+    one_sided_.find_polynomial(offset, stencils.from(j),
+                               predictor_.term(0, 0).from(j - part.first));
   }
   if (discretisation_.has_source) std::copy_n(centres_[0] + first, count, predictor_.centres());
   predictor_.evolve(step, count);
@@ -204,6 +198,13 @@ void HighOrder::correct_edges(Index count, Rows minus, Rows plus) const {
 EndFlow HighOrder::flow_at_end(Side side, const Step& step, const State& face) const {
   const BoundaryCondition& boundary = discretisation_.boundary(side);
   const TimeRule rule = time_rule(predictor_.degree());
+  const auto is_slight = [&](const State& swing) {
+    return discretisation_.strength(face, face + swing) <= slight_swing;
+  };
+  if (!discretisation_.has_source && std::ranges::all_of(swings_[index_of(side)], is_slight) &&
+      !discretisation_.problem.boundary(side).given.uses(Axis::t)) {
+    return boundary.flow(face, step.time + step.dt / 2);
+  }
   EndFlow mean{State(face.size())};
   for (int m = 0; m < rule.count; ++m) {
     const State inside = face + swings_[index_of(side)][m];

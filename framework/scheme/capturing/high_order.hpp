@@ -5,6 +5,7 @@
 
 #include "scheme/boundary/condition.hpp"
 #include "scheme/capturing/muscl_hancock.hpp"
+#include "scheme/capturing/one_sided.hpp"
 #include "scheme/capturing/predictor.hpp"
 #include "scheme/capturing/smoothness.hpp"
 #include "scheme/capturing/stiffness.hpp"
@@ -36,7 +37,7 @@ class HighOrder {
   void add_source(const Range& entries, ConstRows transported, Rows next);
 
  private:
-  ConstRows extended(const Range& cells, ConstRows u);
+  ConstRows mirrored_in_walls(const Range& cells, ConstRows u);
   void find_weights(const Step& step, const Range& cells, ConstRows u, ConstRows stencils,
                     std::span<const Mark> marks);
   void predict(const Step& step, const Range& cells, const Range& part, ConstRows stencils,
@@ -48,10 +49,11 @@ class HighOrder {
   const Discretisation& discretisation_;
   MusclHancock& second_order_;
   const StencilKernels kernels_;
+  OneSided one_sided_{discretisation_, kernels_};
   Smoothness smoothness_;
   Stiffness stiffness_;
   Predictor predictor_;
-  RowBuffer weights_, centres_, stencils_, low_west_, low_east_, low_inner_;
+  RowBuffer weights_, centred_weights_, centres_, stencils_, low_west_, low_east_, low_inner_;
   RowBuffer west_excess_, east_excess_, bend_, gain_;  ///< all but the gain are weighted
   bool bends_ = false;
   /// At each end and each of Gauss's times, the weighted departure of the face from its mean.

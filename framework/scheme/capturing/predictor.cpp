@@ -90,8 +90,9 @@ void Predictor::find_source(double t, int places, const double* x, ConstRows u, 
                         result);
 }
 
-void Predictor::find_values(double t, int places, const double* x, Rows u) const {
-  for (int k = 0; k < unknowns_; ++k) kernels_.values(width_, terms_[k], t, places, x, u[k]);
+void Predictor::find_values(Index first, Index width, double t, int places, const double* x) {
+  for (int k = 0; k < unknowns_; ++k)
+    kernels_.values(width, terms_[k] + first, t, places, x, nodes_[k]);
 }
 
 State Predictor::at(Index entry, double x, double t) const {
@@ -140,11 +141,15 @@ bool Predictor::mark_bent_entries() {
 void Predictor::find_bend() {
   const System& system = discretisation_.system;
   const TimeRule rule = time_rule(degree_);
-  const Index w = width_;
+  Index first = 0, end = count_;
+  while (!(variation_[first] > 0) && first + 1 < end) ++first;
+  while (!(variation_[end - 1] > 0) && first + 1 < end) --end;
+  first -= first % predictor_lanes;
+  const Index w = round_up(end - first, predictor_lanes);
   constexpr std::array x{-1.0, 0.0, 1.0, -0.5, 0.5};
   for (int m = 0; m < rule.count; ++m) {
     const bool is_middle = rule.times[m] == 0.5;
-    find_values(rule.times[m], is_middle ? 5 : 3, x.data(), nodes_);
+    find_values(first, w, rule.times[m], is_middle ? 5 : 3, x.data());
     system.smooth_integral(w, nodes_, nodes_.from(2 * w), rates_);
     system.smooth_integral(2 * w, nodes_, nodes_.from(w), rates_.from(w));
     if (is_middle) {
@@ -155,14 +160,16 @@ void Predictor::find_bend() {
       kernels_.romberg(w, rates_[k], is_middle ? 1 / rule.weights[m] : 0, slopes_[k] + m * w);
     }
   }
-  system.smooth_integral(w, face(Side::left), face(Side::right), rates_);
+  system.smooth_integral(w, face(Side::left).from(first), face(Side::right).from(first), rates_);
   for (int k = 0; k < unknowns_; ++k) {
-    double* bend = bend_[k];
+    std::fill_n(bend_[k], capacity, 0);
+    double* bend = bend_[k] + first;
     kernels_.mean(w, slopes_[k], w, bend);
-    const double *straight = rates_[k], *excess = excess_[k], *variation = variation_.data();
+    const double *straight = rates_[k], *variation = variation_.data() + first;
+    const double *west = excess(Side::left)[k] + first, *east = excess(Side::right)[k] + first;
 #pragma omp simd
     for (Index j = 0; j < w; ++j) {
-      const double rest = (bend[j] - straight[j]) - (excess[w + j] - excess[j]);
+      const double rest = (bend[j] - straight[j]) - (east[j] - west[j]);
       bend[j] = variation[j] > 0 ? rest : 0;
     }
   }
@@ -176,7 +183,7 @@ void Predictor::find_gain() {
     const double reach = is_middle ? std::sqrt(14.0 / 15) : std::numbers::inv_sqrt3;
     const std::array x{-reach, reach, 0.0};
     const int places = is_middle ? 3 : 2;
-    find_values(rule.times[m], places, x.data(), nodes_);
+    find_values(0, width_, rule.times[m], places, x.data());
     find_source(rule.times[m], places, x.data(), nodes_, slopes_);
     for (int k = 0; k < unknowns_; ++k) {
       const double* s = slopes_[k];

@@ -61,7 +61,8 @@ class Predictor {
   void add_source(int pass);
   /// dt S at `places` slots of `u`, at one time.
   void find_source(double t, int places, const double* x, ConstRows u, Rows result);
-  void find_values(double t, int places, const double* x, Rows u) const;
+  /// Fills `places` slots of `nodes_`, for some of the entries.
+  void find_values(Index first, Index width, double t, int places, const double* x);
   bool mark_bent_entries();
   void find_bend();
   void find_gain();

@@ -5,15 +5,16 @@ namespace {
 
 /// Third differences over first ones. A sine of n cells has at most 20 / n^2, and a jump at
 /// least 1.
-constexpr double smooth_ratio = 0.2, rough_ratio = 0.4;
+constexpr double smooth_ratio = 0.15, rough_ratio = 0.3;
 /// An unknown that cannot be negative counts as rough once it varies by a few times its least
 /// value.
 constexpr double thin_factor = 0.1;
 /// Wiggles are no jumps if they are this small beside the initial waves' mean change over a cell.
 /// Without it, a smooth unknown would lose its order wherever two derivatives vanish together.
-constexpr double slack_in_cells = 0.5;
-/// The part of an unknown's scale that may be round-off.
-constexpr double stencil_noise = 1e-13;
+constexpr double slack_in_cells = 0.2;
+/// So are those that are small beside the curvature of the geometry, up to this part of the initial
+/// waves. They would otherwise swing the weight enough to make more of themselves.
+constexpr double most_slack = 0.1;
 
 /// Compares samples of the data with the state of rest through the fastest of them.
 State initial_unrest(const Discretisation& discretisation, Mask geometry) {
@@ -61,7 +62,7 @@ Smoothness::Smoothness(const Discretisation& discretisation)
 
 void Smoothness::weigh(Index count, ConstRows u, double* weights) {
   const State& scales = discretisation_.scales();
-  measures_.reserve(3, count);
+  measures_.reserve(4, count);
   double *roughness = measures_[0], *variation = measures_[1], *fullness = measures_[2];
   std::fill_n(roughness, count, 0);
   std::fill_n(variation, count, discretisation_.has_source ? 1 : 0);
@@ -70,11 +71,16 @@ void Smoothness::weigh(Index count, ConstRows u, double* weights) {
     if (!holds(discretisation_.roles().nonnegative, k)) continue;
     kernels_.thinness(count, u[k], thin_factor, scales[k], fullness, roughness);
   }
-  const double slack = slack_in_cells * largest(over(unrest_, scales)) /
-                       static_cast<double>(discretisation_.mesh.cells);
+  double* slack = measures_[3];
+  std::fill_n(slack, count, 0);
   for (int k = 0; k < discretisation_.unknowns; ++k) {
-    kernels_.roughness(count, u[k], stencil_noise * scales[k], slack * scales[k], fullness,
-                       roughness, variation);
+    if (holds(geometry_, k)) kernels_.add_seconds(count, u[k], 1 / scales[k], slack);
+  }
+  const double waves = largest(over(unrest_, scales));
+  const auto cells = static_cast<double>(discretisation_.mesh.cells);
+  kernels_.slacks(count, fullness, slack_in_cells * waves / cells, most_slack * waves, slack);
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    kernels_.roughness(count, u[k], scales[k], slack, roughness, variation);
   }
   kernels_.weights(count, roughness, variation, smooth_ratio, rough_ratio, weights);
   if (has_curved_rest_) spare_states_of_rest(count, u, weights);

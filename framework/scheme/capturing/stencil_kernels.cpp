@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "incell/detail/compiler.hpp"
 #include "scheme/capturing/compiled.hpp"
 #include "scheme/capturing/predictor_kernels.hpp"
 
@@ -19,6 +20,7 @@ struct Differences {
   double second() const { return right - left; }
   double third_left() const { return second() - (left - far_left); }
   double third_right() const { return (far_right - right) - second(); }
+  double thirds() const { return std::abs(third_left()) + std::abs(third_right()); }
   double variation() const {
     return (std::abs(far_left) + std::abs(far_right)) + (std::abs(left) + std::abs(right));
   }
@@ -26,35 +28,84 @@ struct Differences {
   double far_left, left, right, far_right;
 };
 
-template <int degree>
+/// The highest differences to the left and to the right, each held to a few times the other.
+struct Highest {
+  Highest(double left, double right) {
+    constexpr double most_imbalance = 4;
+    const double bound = most_imbalance * lesser(std::abs(left), std::abs(right));
+    const double low = lesser(greater(left, -bound), bound);
+    const double high = lesser(greater(right, -bound), bound);
+    odd = low + high, even = high - low;
+  }
+  double odd, even;
+};
+
+// The fit of degree 4 is by least squares. That of degree 2 keeps the values at the faces, since
+// least squares would let long waves grow.
+template <int degree, bool fits>
 void polynomials_loop(Index count, const double* u, double* terms) {
-#pragma omp simd
+  INCELL_INDEPENDENT
   for (Index j = 0; j < count; ++j) {
     const double left = u[j] - u[j - 1], right = u[j + 1] - u[j], second = right - left;
-    if constexpr (degree == 2) {
-      terms[term_place(0, 0) + j] = u[j] - (1.0 / 24) * second;
-      terms[term_place(0, 1) + j] = 0.25 * (left + right);
-      terms[term_place(0, 2) + j] = 0.125 * second;
-    } else {
-      const double low = Differences(u + j).third_left(), high = Differences(u + j).third_right();
-      const double third = low + high, fourth = high - low;
-      terms[term_place(0, 0) + j] = u[j] + ((3.0 / 640) * fourth - (1.0 / 24) * second);
-      terms[term_place(0, 1) + j] = 0.25 * (left + right) - (5.0 / 96) * third;
-      terms[term_place(0, 2) + j] = 0.125 * second - (1.0 / 64) * fourth;
-      terms[term_place(0, 3) + j] = (1.0 / 96) * third;
-      terms[term_place(0, 4) + j] = (1.0 / 384) * fourth;
+    double a0 = -(1.0 / 24) * second, a1 = 0.25 * (left + right), a2 = 0.125 * second;
+    if constexpr (degree == 2 && fits) {
+      const Differences near(u + j);
+      const Highest third(near.third_left(), near.third_right());
+      a0 += (1.0 / 240) * third.even, a1 -= (1.0 / 24) * third.odd, a2 -= (1.0 / 80) * third.even;
+    } else if constexpr (degree == highest_degree) {
+      const Differences near(u + j);
+      const double third = near.third_left() + near.third_right();
+      const double fourth = near.third_right() - near.third_left();
+      double a3 = (1.0 / 96) * third, a4 = (1.0 / 384) * fourth;
+      a0 += (3.0 / 640) * fourth, a1 -= (5.0 / 96) * third, a2 -= (1.0 / 64) * fourth;
+      if constexpr (fits) {
+        const Highest fifth(fourth - (near.third_left() - Differences(u + j - 1).third_left()),
+                            (Differences(u + j + 1).third_right() - near.third_right()) - fourth);
+        a0 -= (53.0 / 76032) * fifth.even, a2 += (19.0 / 7920) * fifth.even;
+        a1 += (113.0 / 10080) * fifth.odd, a3 -= (5.0 / 1728) * fifth.odd;
+        a4 -= (13.0 / 25344) * fifth.even;
+      }
+      terms[term_place(0, 3) + j] = a3, terms[term_place(0, 4) + j] = a4;
     }
+    terms[term_place(0, 0) + j] = u[j] + a0;
+    terms[term_place(0, 1) + j] = a1, terms[term_place(0, 2) + j] = a2;
   }
 }
 
-void roughness_loop(Index count, const double* u, double noise, double slack,
-                    const double* fullness, double* roughness, double* variation) {
+void seconds_loop(Index count, const double* u, double factor, double* sum) {
+#pragma omp simd
+  for (Index j = 0; j < count; ++j) sum[j] += factor * std::abs(Differences(u + j).second());
+}
+
+void thirds_loop(Index count, const double* u, double factor, double* sum) {
+#pragma omp simd
+  for (Index j = 0; j < count; ++j) sum[j] += factor * Differences(u + j).thirds();
+}
+
+bool stands_out_loop(Index count, const double* values, double contrast, double noise) {
+  double found = 0;
+#pragma omp simd reduction(+ : found)
+  for (Index j = 0; j < count; ++j) {
+    const double* v = values + j;
+    const double least = lesser(lesser(lesser(v[-2], v[2]), lesser(v[-1], v[1])), v[0]);
+    found += greater(greater(v[-1], v[1]), v[0]) > contrast * least + noise ? 1.0 : 0.0;
+  }
+  return found > 0;
+}
+
+void slacks_loop(Index count, const double* fullness, double least, double most, double* slack) {
+#pragma omp simd
+  for (Index j = 0; j < count; ++j) {
+    slack[j] = stencil_noise + fullness[j] * (least + lesser(slack[j], most));
+  }
+}
+
+void roughness_loop(Index count, const double* u, double scale, const double* slack,
+                    double* roughness, double* variation) {
 #pragma omp simd
   for (Index j = 0; j < count; ++j) {
     const double first = Differences(u + j).variation();
-    const double third =
-        std::abs(Differences(u + j).third_left()) + std::abs(Differences(u + j).third_right());
-    roughness[j] = greater(roughness[j], third / (first + (noise + slack * fullness[j])));
+    roughness[j] = greater(roughness[j], Differences(u + j).thirds() / (first + scale * slack[j]));
     variation[j] += first;
   }
 }
@@ -124,8 +175,16 @@ bool finite_loop(Index count, const double* values) {
 }  // namespace
 
 StencilKernels stencil_kernels(int degree, VectorWidth width) {
-  return {.polynomials = degree == 2 ? Compiled<polynomials_loop<2>>::at(width)
-                                     : Compiled<polynomials_loop<highest_degree>>::at(width),
+  const bool is_low = degree < highest_degree;
+  return {.polynomials = is_low ? Compiled<polynomials_loop<2, false>>::at(width)
+                                : Compiled<polynomials_loop<highest_degree, false>>::at(width),
+          .fitted_polynomials = is_low
+                                    ? Compiled<polynomials_loop<2, true>>::at(width)
+                                    : Compiled<polynomials_loop<highest_degree, true>>::at(width),
+          .add_seconds = Compiled<seconds_loop>::at(width),
+          .add_thirds = Compiled<thirds_loop>::at(width),
+          .any_stands_out = Compiled<stands_out_loop>::at(width),
+          .slacks = Compiled<slacks_loop>::at(width),
           .roughness = Compiled<roughness_loop>::at(width),
           .thinness = Compiled<thinness_loop>::at(width),
           .weights = Compiled<weights_loop>::at(width),

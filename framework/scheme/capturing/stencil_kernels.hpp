@@ -6,17 +6,31 @@
 
 namespace incell::engine {
 
-/// The cells on each side of a cell that its polynomial and its weight depend on.
+/// The cells on each side of a cell that its weight depends on.
 inline constexpr Index stencil_reach = 2;
+/// The part of an unknown's scale that may be round-off.
+inline constexpr double stencil_noise = 1e-13;
 
 /// Each kernel works on one unknown.
 struct StencilKernels {
   /// The polynomial with the averages of a centred stencil, as the predictor's terms at t = 0.
   void (*polynomials)(Index count, const double* u, double* terms);
-  /// Raises `roughness` to the third differences over the first, where the first count as at least
-  /// noise + slack * fullness. Adds the first differences to `variation`.
-  void (*roughness)(Index count, const double* u, double noise, double slack,
-                    const double* fullness, double* roughness, double* variation);
+  /// The same degree, but fitted to the polynomial of a stencil one cell wider on each side. That
+  /// cuts the error of linear waves by one or two powers of ten. A jump in one of the two further
+  /// cells does not lower the order, nor disturb constant data.
+  void (*fitted_polynomials)(Index count, const double* u, double* terms);
+  /// sum += factor * |second difference|
+  void (*add_seconds)(Index count, const double* u, double factor, double* sum);
+  /// The same for the two third differences.
+  void (*add_thirds)(Index count, const double* u, double factor, double* sum);
+  /// Whether any value or its neighbour is over `noise` plus `contrast` times one within its reach.
+  bool (*any_stands_out)(Index count, const double* values, double contrast, double noise);
+  /// slack = noise + fullness * (least + min(slack, most))
+  void (*slacks)(Index count, const double* fullness, double least, double most, double* slack);
+  /// Raises `roughness` to the third differences over the sum of the first and scale * slack.
+  /// Adds the first differences to `variation`.
+  void (*roughness)(Index count, const double* u, double scale, const double* slack,
+                    double* roughness, double* variation);
   /// For an unknown that cannot be negative. Raises `roughness` to `factor` times its variation
   /// over its least value, and lowers `fullness` to that value over `scale`.
   void (*thinness)(Index count, const double* u, double factor, double scale, double* fullness,

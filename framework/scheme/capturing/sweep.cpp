@@ -39,6 +39,13 @@ Sweep::Sweep(const Discretisation& discretisation, Index block_length)
 
 Sweep::~Sweep() = default;
 
+Index Sweep::reach() const {
+  if (marks_cells_) return 1 + marks_beyond() + Marker::reach;
+  return high_order_ ? 1 + 2 * stencil_reach : 2;
+}
+
+Index Sweep::marks_beyond() const { return 1 + (high_order_ ? stencil_reach : 1); }
+
 Index Sweep::advance(const Step& step, const Range& range, ConstRows u, Rows next, double* speeds) {
   solve_edges(step, range, u, round_up(range.count + 2, discretisation_.kernels.lanes));
   if (hides_speeds_) note_hidden_speeds(range, u);
@@ -99,7 +106,7 @@ Inflow Sweep::inflow(const Step& step, Index cell, ConstRows u, Side side) {
 void Sweep::solve_edges(const Step& step, const Range& range, ConstRows u, Index entries) {
   std::span<const Mark> marks;
   if (marks_cells_) {
-    const Index beyond = reach() - Marker::reach - 1;
+    const Index beyond = marks_beyond();
     marks = marker_.find({range.first - beyond, range.count + 2 * beyond}, u.from(-beyond));
   }
   const Range cells{range.first - 1, entries};

@@ -40,7 +40,7 @@ class Sweep {
   ~Sweep();
 
   /// How many cells on each side of an edge its fluctuations depend on.
-  Index reach() const { return (marks_cells_ ? 3 + Marker::reach : 2) + (high_order_ ? 1 : 0); }
+  Index reach() const;
 
   /// `u` and `next` start at the range's first cell, and `u` has Grid::ghosts on both sides.
   /// `speeds` gets the survey of `next`. Returns the number of edges at which the solver fell back
@@ -59,6 +59,8 @@ class Sweep {
  private:
   // In the work arrays, entry 0 is the cell before the range, and edge j follows entry j.
   void solve_edges(const Step& step, const Range& range, ConstRows u, Index entries);
+  /// The cells beyond a range whose marks bear on it.
+  Index marks_beyond() const;
   void place_marks(std::span<const Mark> marks, const Range& range, ConstRows u);
   void cross_edges(const Step& step, std::span<const Mark> marks, const Range& range);
   void note_hidden_speeds(const Range& range, ConstRows u);

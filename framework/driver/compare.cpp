@@ -77,16 +77,23 @@ StudyOutcome compare_schemes(const RunDescription& run, const StudyOptions& opti
   Study study(run, options, host, "compare", {"reconstruction", "order"});
   std::vector<Contender> contenders;
   for (int r = 0; r < std::ssize(reconstruction_names); ++r) {
-    for (const int order : {1, 2}) contenders.push_back({static_cast<Reconstruction>(r), order});
+    for (const int order : {1, 2, 3, 5})
+      contenders.push_back({static_cast<Reconstruction>(r), order});
   }
   PageView view(run);
   constexpr double curve_bytes = 6e6;
   const std::size_t curves = (contenders.size() + 1) * view.variables().size();
   const Index stretches = stretches_that_fit(curve_bytes, static_cast<double>(curves));
 
-  // The best scheme goes first: without an exact solution, it is the reference.
+  // The default scheme goes first: without an exact solution, it is the reference.
+  std::vector<Contender*> queue;
+  for (Contender& contender : contenders) queue.insert(queue.begin(), &contender);
+  std::ranges::stable_partition(queue, [](const Contender* contender) {
+    return contender->reconstruction == SchemeOptions().reconstruction &&
+           contender->order == SchemeOptions().order;
+  });
   Json exact = Json::array();
-  for (auto contender = contenders.rbegin(); contender != contenders.rend(); ++contender) {
+  for (Contender* contender : queue) {
     RunDescription variant = run;
     variant.scheme.reconstruction = contender->reconstruction;
     variant.scheme.order = contender->order;

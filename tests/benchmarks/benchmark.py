@@ -66,6 +66,14 @@ class Sections:
         """Against Clawpack"""
         compare_with_clawpack(self.bench, self.smooth, self.peer_folder)
 
+    def orders(self) -> None:
+        """Time a step over that at order 2, 1e4 cells"""
+        for model in ("shallow-water", "euler", "two-layer-shallow-water"):
+            second = partial(self._rate, model, 10**4)
+            for order in (3, 5):
+                higher = partial(second, f"scheme.order={order}")
+                self.bench.compare(f"{model}, order {order}", second, higher)
+
     def models(self) -> None:
         """Each model at 1e4 cells: speed over that at the baseline vector width"""
         for width in ("avx2", "avx512"):
@@ -161,12 +169,14 @@ class Sections:
             partial(self._rate, WATER, 10**7),
         )
         text = self.smooth.until(WATER, 10**7, 1e-7)
-        self.bench.compare(
-            "peak memory at 1e7 cells, over three states and 64 MB",
-            lambda: self.bench.run(text, 'output.formats=["csv", "netcdf", "html"]').peak_bytes,
-            lambda: 3 * 2 * 8 * 1e7 + 64e6,
-            "MB",
-        )
+
+        def peak(order: int) -> float:
+            formats = 'output.formats=["csv", "netcdf", "html"]'
+            return self.bench.run(text, formats, f"scheme.order={order}").peak_bytes
+
+        for order in (2, 5):
+            label = f"peak memory, 1e7 cells, order {order}, over 3 states and 64 MB"
+            self.bench.compare(label, partial(peak, order), lambda: 3 * 2 * 8 * 1e7 + 64e6, "MB")
 
     def stopping(self) -> None:
         """The longest processor time from SIGTERM to the exit"""

@@ -10,6 +10,7 @@ SMOOTH_STATES = {
     "lagrangian-gas": f'tau = 1, u = "{WAVE}", e = 2.5',
     "modified-shallow-water": f'h = "1 + {WAVE}", q = 1',
     "shallow-water": f'h = "1 + {WAVE}", q = 1, b = 0',
+    "euler": f'rho = "1 + {WAVE}", u = "{WAVE}", p = 1',
     "two-layer-shallow-water": f'h1 = "1 + {WAVE}", q1 = 0, h2 = 1, q2 = 0, b = 0',
     "exner": f'h = "1 + {WAVE}", q = 1, b = 0',
     "baer-nunziato": f'alpha_s = "0.5 + {WAVE}", rho_s = 2, u_s = 0.1, p_s = "2 + {WAVE}", '
@@ -44,7 +45,7 @@ def steps_for(cells: int, rate: float = 1e8) -> int:
 
 
 class SmoothCases:
-    """One sine wave on a periodic domain."""
+    """One sine wave on a periodic domain, with the settings of the rival loops."""
 
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
@@ -58,7 +59,8 @@ class SmoothCases:
 
     def until(self, model: str, cells: int, end: float) -> str:
         state = SMOOTH_STATES[TWINS.get(model, model)]
-        return run_file(model, cells, f"states = [{{ {state} }}]", end, "periodic")
+        text = run_file(model, cells, f"states = [{{ {state} }}]", end, "periodic")
+        return text + "scheme = { cfl = 0.5, alpha = 1 }\n"
 
     def text(self, model: str, cells: int) -> str:
         crossing_time, rate = self.pilot(model)

@@ -17,10 +17,10 @@ def test_compare_shows_the_standard_scheme_wrong_and_tracked_exact(engine, gas_2
     lines = engine("compare", "--config", gas_2, "--output", "out").stdout.splitlines()
     assert lines[-1].endswith("out/compare.html")
     assert all("off by" in line for line in lines if line.startswith("none"))
-    assert sum(line.startswith("tracked") and "exact to round-off" in line for line in lines) == 2
+    assert sum(line.startswith("tracked") and "exact to round-off" in line for line in lines) == 4
     table = rows(tmp_path / "out/compare.csv")
     errors = {(row["reconstruction"], row["order"]): float(row["l1_tau"]) for row in table}
-    assert len(errors) == 8
+    assert len(errors) == 16
     assert errors["none", "2"] > 0.05
     assert errors["tracked", "2"] < 1e-10
 

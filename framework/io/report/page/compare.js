@@ -6,7 +6,7 @@ const styles = [
   ...data.schemes.map((scheme) => ({
     name: scheme.name.replace("none", "none (standard)"),
     color: colors[scheme.reconstruction],
-    width: 1.75,
+    width: { 3: 1.25, 5: 0.75 }[scheme.order] ?? 1.75,
     dashed: scheme.order === 1,
     hidden: !scheme.shown,
   })),

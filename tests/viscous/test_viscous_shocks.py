@@ -61,8 +61,33 @@ def test_physical_viscosity_gives_rankine_and_hugoniot(riemann, solve, mach):
     assert GAS.values(first["right"]) == pytest.approx(behind, rel=1e-9)
     assert GAS.values(last["left"]) == pytest.approx(behind, rel=1e-9)
     assert (first["speed"], last["speed"]) == pytest.approx((speed, -speed), rel=1e-9)
+    # Two equal species are that gas, in a model that has no closed form to confirm.
+    twins = models.PLASMA.having("parameters.gamma2 = 1.4")
+    first = riemann(twins, (1, 0, 1, 1.5), (1, 2 * behind[1], 1, 1.5))["waves"][0]
+    tau, u, e1, e2 = twins.values(first["right"])
+    assert (first["speed"], tau, u, e1 + e2) == pytest.approx((speed, *behind), rel=1e-9)
     if mach > 1.001:
         assert error_of_lone_shock(solve, PHYSICAL_GAS, AT_REST, speed, behind) < 1e-8
+
+
+def test_heating_moves_the_shock_of_one_equation(solve, fixtures):
+    """With u_xx + u_x^2 on the right of Burgers' equation, it is exp(u) that is conserved."""
+    heated = models.Model("backward", ("u",), f'search = "{fixtures}"').viscous([[1]], ["u_x^2"])
+    assert error_of_lone_shock(solve, heated, (2,), 1 / np.tanh(1), (0,)) < 1e-9
+
+
+def test_a_closed_form_that_the_profiles_confirm_stays_exact(run, source_dir):
+    """Its shocks are conservative, in phases whose densities differ by a factor of 1000."""
+    run.file.write_text(
+        (source_dir / "plugins/baer-nunziato/examples/stiff-solid.toml").read_text()
+    )
+    run(
+        "mesh.cells=50",
+        f"model.viscosity={models.diagonal(*[1] * 7)}",
+        "model.path=viscous-profile",
+    )
+    assert run.summary()["warnings"] == []
+    assert max(norms["l1"] for norms in run.summary()["errors"].values()) < 1e-9
 
 
 def largest_difference(run, first, second):
@@ -154,7 +179,8 @@ RANDOM_SHOCKS = {
         0.9,
     ),
     "water": (models.WATER, models.water_matrix, random_water, (1, 2), 0.4),
-    "layers": (models.LAYERS, models.layers_matrix, random_layers, (1, 2, 3, 4), 0.5),
+    # Behind a higher external shock, the layers slide so fast that the system is not hyperbolic.
+    "layers": (models.LAYERS, models.layers_matrix, random_layers, (1, 2, 3, 4), 0.33),
 }
 
 
@@ -166,13 +192,14 @@ def compressed(matrix, middle, family, height):
 
     values, vectors = np.linalg.eig(matrix(middle))
     direction = vectors[:, np.argsort(values.real)[family - 1]].real
-    positive = {2: [0, 1], 3: [0, 2], 4: [0, 2]}[len(middle)]
+    positive = {models.water_matrix: [0, 1], models.plasma_matrix: [0, 2, 3]}.get(matrix, [0, 2])
     step = height * direction / abs(direction / middle)[positive].max()
     step *= np.sign(speed(middle) - speed(middle + 1e-6 * step))
-    left, right = middle - step, middle + step
-    for state in (left, right):
-        state[2:] = np.where(middle[2:] * state[2:] > 0, state[2:], middle[2:] / 10)
-    return left, right
+    return middle - step, middle + step
+
+
+def is_hyperbolic(matrix):
+    return abs(np.linalg.eigvals(matrix).imag).max() < 1e-9
 
 
 @pytest.mark.parametrize("name", RANDOM_SHOCKS)
@@ -183,7 +210,8 @@ def test_random_shocks_of_each_family_have_profiles(riemann, trials, name):
     for trial in range(count):
         family = families[trial % len(families)]
         height = highest * chance.random() ** 1.5
-        states = compressed(matrix, random_state(chance), family, height)
+        draws = (compressed(matrix, random_state(chance), family, height) for _ in range(100))
+        states = next(pair for pair in draws if all(is_hyperbolic(matrix(u)) for u in pair))
         found = riemann(model, *states, status=None)
         shocks = [wave for wave in found["waves"] if wave["kind"] == "shock"]
         if found["outcome"] != "solved" or any("warning" in wave for wave in shocks):

@@ -109,10 +109,16 @@ std::optional<ViscousProfile> Anchor::profile(const State& from, double strength
 State Anchor::defect(const State& from, double strength) const {
   const std::optional<ViscousProfile> found = profile(from, strength);
   if (!found) return std::nan("") * from;
-  const State to = found->end();
-  State viscous = found->speed() * found->jump();
-  equations_.system->conserve(from, to, viscous);
-  return side_ * (viscous - integral_from(path_, from, to, side_));
+  const State jump = found->jump();
+  State defect = found->speed() * jump - integral_from(path_, from, from + jump, side_);
+  // What is conserved has none. Each unknown gives up its error by how much it jumps.
+  for (const State& weights : equations_.system->declaration().conserved) {
+    const State shares = times(weights, times(jump, jump));
+    if (const double total = dot(weights, shares); total > 0) {
+      defect.add(-dot(weights, defect) / total, shares);
+    }
+  }
+  return side_ * defect;
 }
 
 bool Anchor::find_slopes() {

@@ -79,10 +79,7 @@ bool ProfileSearch::is_admissible(const ViscousProfile& profile) const {
     const double s = profile.rule().part_at(profile.rule().nodes.t[j]);
     if (std::min(s, 1 - s) < tail) continue;
     const State u = profile.from + profile.change_at(j);
-    if (!(side_ * profile.rate()[j] > 0) || !equations_.system->keeps_rules(u) ||
-        sign * inviscid_sign(u, speed) < 0) {
-      return false;
-    }
+    if (!(side_ * profile.rate()[j] > 0) || sign * inviscid_sign(u, speed) < 0) return false;
   }
   return true;
 }
@@ -96,7 +93,9 @@ double ProfileSearch::climb(Collocation& at, bool is_graded, double strength,
   for (int rung = at.profile.rule().rung + 1; rung < ProfileRule::rungs; ++rung) {
     Collocation fine{at.chord, coarse.profile.on_rule(ProfileRule::on_ladder(rung, is_graded))};
     if (!fine.converge(equations_, strength, tolerance)) break;
-    const double error = distance(coarse.profile.jump(), fine.profile.jump(), at.chord.scales);
+    const double error =
+        std::max(distance(coarse.profile.jump(), fine.profile.jump(), at.chord.scales),
+                 std::abs(coarse.profile.speed() - fine.profile.speed()) / at.chord.fastest);
     if (error < accuracy) return at = std::move(coarse), error;
     if (error < least) at = fine, least = error;
     coarse = std::move(fine);

@@ -10,7 +10,7 @@ namespace incell::engine {
 /// Finds the profiles of one field's shocks, from their left states (side = 1) or their right ones.
 class ProfileSearch {
  public:
-  /// How far apart two rules may put a shock's far state, relative to its scales.
+  /// How far apart two rules may put a shock's far state and speed, relative to their scales.
   static constexpr double full_accuracy = 1e-10, rough_accuracy = 1e-4;
 
   ProfileSearch(const ViscousEquations& equations, const Field& field, int side)

@@ -30,8 +30,14 @@ State ShockCorrection::at(const State& other_left, const State& other_right) con
 
 bool ShockCorrection::is_near(const State& other_left, const State& other_right) const {
   constexpr double part_of_height = 0.4;
-  return std::max(distance(left, other_left, scales()), distance(right, other_right, scales())) <
-         part_of_height * distance(left, right, scales());
+  const State& scales = anchor->centre()->chord.scales;
+  return std::max(distance(left, other_left, scales), distance(right, other_right, scales)) <
+         part_of_height * distance(left, right, scales);
+}
+
+double ShockCorrection::size_of(const State& integral) const {
+  const Chord& chord = anchor->centre()->chord;
+  return largest(over(integral, chord.scales)) / chord.fastest;
 }
 
 ViscousShocks::ViscousShocks(ViscousEquations equations, std::shared_ptr<const PathIntegral> path)
@@ -150,10 +156,8 @@ ProfileFault ViscousShocks::fault_of(const Wave& wave) const {
   const State integral = path_->integral(wave.left, wave.right);
   const ShockCorrection found = correction(wave.left, wave.right, integral);
   if (!found.anchor) return found.fault;
-  const double miss =
-      distance(integral + found.defect, wave.left_speed * (wave.right - wave.left), found.scales());
-  return miss > noticeable_miss * found.anchor->centre()->chord.fastest ? ProfileFault::unresolved
-                                                                        : ProfileFault::none;
+  const State miss = (integral + found.defect).add(-wave.left_speed, wave.right - wave.left);
+  return found.size_of(miss) > noticeable_miss ? ProfileFault::unresolved : ProfileFault::none;
 }
 
 std::vector<ProfilePoint> ViscousShocks::profile(const State& left, const State& right) const {

@@ -15,7 +15,8 @@ struct ShockCorrection {
   /// The same for a pair that is near, to first order.
   State at(const State& other_left, const State& other_right) const;
   bool is_near(const State& other_left, const State& other_right) const;
-  const State& scales() const { return anchor->centre()->chord.scales; }
+  /// Of an integral of A du, relative to the shock's scales and speeds.
+  double size_of(const State& integral) const;
 
   std::shared_ptr<const Anchor> anchor = {};  ///< null if the pair has no profile, or needs none
   ProfileFault fault = ProfileFault::none;
@@ -26,8 +27,8 @@ struct ShockCorrection {
 
 class ViscousShocks {
  public:
-  /// A lower jump has a defect of about 1e-11, relative to the scales of its states.
-  static constexpr double least_height = 5e-4;
+  /// Relative to the scales of its states. For a lower shock, paths agree on the speed to 1e-9.
+  static constexpr double least_height = 1e-4;
 
   /// The system must be one whose scales are never set, and `path` must be its own.
   ViscousShocks(ViscousEquations equations, std::shared_ptr<const PathIntegral> path);

@@ -83,10 +83,10 @@ class ViscousRiemannSolver final : public ExactRiemannSolver {
     if (left == right || (left.size() == 1 && !shocks_.equations().viscosity->has_dissipation())) {
       return plain_.riemann->solve(left, right, waves);
     }
-    // A closed form that has no shock is right, and may know of dry states and resonance.
+    // A closed form may know of dry states and resonance. It stands if the profiles confirm it.
     if (system.provides(Part::riemann) &&
         plain_.riemann->solve(left, right, waves) == RiemannOutcome::solved &&
-        std::ranges::none_of(waves, [&](const Wave& wave) { return needs_profile(wave); })) {
+        std::ranges::all_of(waves, [&](const Wave& wave) { return is_confirmed(wave); })) {
       return RiemannOutcome::solved;
     }
     if (solve_quickly(left, right, waves)) return RiemannOutcome::solved;
@@ -122,10 +122,18 @@ class ViscousRiemannSolver final : public ExactRiemannSolver {
     return wave.kind == WaveKind::shock && !shocks_.is_weak(wave.left, wave.right);
   }
 
+  /// Whether a wave of the path's solution is one of the viscous equations too.
+  bool is_confirmed(const Wave& wave) const {
+    if (!needs_profile(wave)) return true;
+    const ShockCorrection found = shocks_.correction(wave.left, wave.right);
+    if (found.anchor) return found.size_of(found.defect) < ProfileSearch::full_accuracy;
+    return !plain_.system->has_remainder();
+  }
+
   /// The quick route for weak waves, until the defects that it assumes are those of its shocks.
   bool solve_quickly(const State& left, const State& right, std::vector<Wave>& waves) const {
     constexpr int most_rounds = 12, rounds_to_noise = 4;
-    constexpr double tolerance = 5e-11, noise = 2e-9;  // Neighbouring anchors differ a little.
+    constexpr double tolerance = 1e-10, noise = 2e-9;  // Neighbouring anchors differ a little.
     CorrectedPath path(*plain_.path);
     if (ShockCorrection first = shocks_.correction(left, right); first.anchor) {
       path.corrections.push_back(std::move(first));
@@ -143,8 +151,10 @@ class ViscousRiemannSolver final : public ExactRiemannSolver {
           if (largest(assumed) > 0) change = HUGE_VAL;
           continue;
         }
-        change = std::max(change, distance(found.defect, assumed, found.scales()) /
-                                      found.anchor->centre()->chord.fastest);
+        // Over the height, it is the change of the speed.
+        const double height = distance(wave.left, wave.right, found.anchor->centre()->chord.scales);
+        change = std::max(change, found.size_of(found.defect - assumed) /
+                                      (round < rounds_to_noise ? std::min(height, 1.0) : 1));
         next.push_back(std::move(found));
       }
       if (change < (round < rounds_to_noise ? tolerance : noise)) return true;

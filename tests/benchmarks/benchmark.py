@@ -123,9 +123,12 @@ class Sections:
                 riemann("lagrangian-gas", 1000, behind, "tau = 8, u = 0, p = 0.1", 0.5),
                 physical,
             ),
-            "two temperatures, two shocks": (riemann(plasma, 1000, *streams, 0.1), []),
+            "two temperatures, two shocks": (
+                riemann(plasma, 1000, streams[0], streams[1], 0.1),
+                [],
+            ),
             "two temperatures, two shocks that cross ripples": (
-                riemann(plasma, 1000, *ripples, 0.1),
+                riemann(plasma, 1000, ripples[0], ripples[1], 0.1),
                 [],
             ),
         }

@@ -133,6 +133,15 @@ def test_waves_between_reflecting_given_ends_do_not_grow(solve):
         assert np.abs(solve(problem.using(order=order)).columns["eta"] - 1).max() < 1e-8
 
 
+@each_order
+def test_a_flood_leaves_through_a_uniform_end(solve, order):
+    model = replace(SHALLOW, parameters={"manning": 0.03})
+    ends = ({"q": "0.5 + 2*exp(-((t - 200)/50)^2)"}, "uniform")
+    problem = Problem(model, [(0.3, 0, "-0.002*x")], [], 3000.0, 20, (0, 200), ends)
+    h = solve(problem.using(order=order)).u[:, 0]
+    assert h == pytest.approx((0.5 * 0.03 / np.sqrt(0.002)) ** 0.6, rel=1e-3)
+
+
 HILLS = "0.4*sin(7*x)^2 + 0.2*(x > 0.613)"
 AT_REST = [
     smooth("shallow-water", 3, 1, eta=1, u=0, b=HILLS),

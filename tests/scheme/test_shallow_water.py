@@ -42,6 +42,12 @@ def test_a_lake_stays_at_rest(solve, level, bed, cells):
     assert all(front["speed"] == 0 for front in result.fronts)
 
 
+@pytest.mark.long
+def test_steep_slopes_leave_small_pools_at_rest(solve):
+    lake = Problem(SHALLOW, [{"eta": 0.3, "q": 0, "b": ROUGH}], [], 20.0, 400, (0, 25), WALLS)
+    assert np.abs(solve(lake.using(alpha=2, cfl=0.9)).columns["q"]).max() < 1e-12
+
+
 @pytest.mark.parametrize("path", ["bernoulli", "segments"])
 def test_a_lake_stays_at_rest_over_steps_and_round_a_cliff(solve, path):
     states = [{"eta": 1, "q": 0, "b": bed} for bed in (0, 0.6, "0.3*x", 1.5, -2)]

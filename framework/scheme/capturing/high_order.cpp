@@ -82,6 +82,12 @@ void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, 
   for_stepped_cells(discretisation_, {cells.first - stencil_reach, cells.count + 2 * stencil_reach},
                     [&](Index j) { clear_round(j - stencil_reach); });
   if (discretisation_.periodic) return;
+  // Such an end takes its incoming waves from the cells, and a one-sided polynomial would feed
+  // them.
+  for (const Side side : both_sides) {
+    if (discretisation_.problem.boundary(side).kind != BoundaryKind::uniform) continue;
+    clear_round(discretisation_.mesh.end_cell(side) - cells.first);
+  }
   // Nothing is taken from the entries beyond the ends, so they need no second reconstruction.
   if (cells.first < 0) weights[0] = weights[1];
   if (end < cells.count) set(end, cells.count, weights[end - 1]);

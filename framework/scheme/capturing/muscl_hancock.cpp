@@ -1,9 +1,38 @@
 #include "scheme/capturing/muscl_hancock.hpp"
 
+#include "scheme/capturing/stencil_kernels.hpp"
+
 namespace incell::engine {
+namespace {
+
+// Slopes steeper than minmod's empty a cell beside a vacuum, and set a pool of a few cells
+// sloshing. So alpha returns to 1 where an unknown that cannot be negative changes by a large
+// factor.
+void find_slopes(const Discretisation& discretisation, Index count, ConstRows u, ConstRows balance,
+                 double* evenness, Rows slope) {
+  const double alpha = discretisation.scheme.alpha;
+  const Mask thinning =
+      alpha > 1 ? discretisation.roles().nonnegative & ~discretisation.system.steady() : 0;
+  if (thinning == 0) {
+    return discretisation.kernels.slopes(discretisation.unknowns, count, balance, alpha, slope);
+  }
+  static const StencilKernels kernels = stencil_kernels(2, chosen_vector_width());
+  std::fill_n(evenness, count, 1);
+  for (int k = 0; k < discretisation.unknowns; ++k) {
+    if (holds(thinning, k)) kernels.evenness(count, u[k], evenness);
+  }
+  for (int k = 0; k < discretisation.unknowns; ++k) {
+    kernels.slopes(count, balance[k], alpha, evenness, slope[k]);
+  }
+}
+
+}  // namespace
 
 MusclHancock::MusclHancock(const Discretisation& discretisation, Rows balance, Rows slope)
-    : discretisation_(discretisation), source_(discretisation), balance_(balance), slope_(slope) {}
+    : discretisation_(discretisation), source_(discretisation), balance_(balance), slope_(slope) {
+  // They must be found before the threads start.
+  if (discretisation.scheme.alpha > 1) discretisation.roles();
+}
 
 void MusclHancock::reconstruct(const Step& step, const Range& cells, ConstRows u,
                                const CellFaces& faces) {
@@ -24,7 +53,7 @@ void MusclHancock::reconstruct(const Step& step, const Range& cells, ConstRows u
     system.to_balance(count == 2 ? 4 : count + kernels.lanes, u.from(-1), balance_);
   }
   const ConstRows balance = discretisation_.has_balance ? ConstRows(balance_.from(1)) : u;
-  kernels.slopes(unknowns, count, balance, discretisation_.scheme.alpha, slope_);
+  find_slopes(discretisation_, count, u, balance, inner[0], slope_);
   for_stepped_cells(discretisation_, cells, [&](Index j) { slope_.set(j, State(unknowns)); });
   if (system.has_fused_loops() && !discretisation_.has_source) {
     return system.predict(count, u, balance, slope_, step.ratio / 2, west, east, inner);

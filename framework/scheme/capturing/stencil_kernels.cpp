@@ -4,6 +4,7 @@
 
 #include "incell/detail/compiler.hpp"
 #include "scheme/capturing/compiled.hpp"
+#include "scheme/capturing/kernels.hpp"
 #include "scheme/capturing/predictor_kernels.hpp"
 
 namespace incell::engine {
@@ -132,6 +133,25 @@ void weights_loop(Index count, const double* roughness, const double* variation,
   }
 }
 
+void evenness_loop(Index count, const double* u, double* evenness) {
+  const double tiny = std::numeric_limits<double>::min();
+#pragma omp simd
+  for (Index j = 0; j < count; ++j) {
+    const double least = lesser(lesser(u[j - 1], u[j + 1]), u[j]);
+    const double most = greater(greater(u[j - 1], u[j + 1]), greater(u[j], tiny));
+    evenness[j] = lesser(evenness[j], greater(4 * least / most - 1, 0));
+  }
+}
+
+void even_slopes_loop(Index count, const double* u, double alpha, const double* evenness,
+                      double* slope) {
+#pragma omp simd
+  for (Index j = 0; j < count; ++j) {
+    slope[j] = limited(u[j] - u[j - 1], u[j + 1] - u[j], 0.5 * (u[j + 1] - u[j - 1]),
+                       1 + (alpha - 1) * evenness[j]);
+  }
+}
+
 void blend_loop(Index count, const double* weights, const double* lows, double* highs) {
 #pragma omp simd
   for (Index j = 0; j < count; ++j) {
@@ -188,6 +208,8 @@ StencilKernels stencil_kernels(int degree, VectorWidth width) {
           .roughness = Compiled<roughness_loop>::at(width),
           .thinness = Compiled<thinness_loop>::at(width),
           .weights = Compiled<weights_loop>::at(width),
+          .evenness = Compiled<evenness_loop>::at(width),
+          .slopes = Compiled<even_slopes_loop>::at(width),
           .blend = Compiled<blend_loop>::at(width),
           .weigh = Compiled<weigh_loop>::at(width),
           .pass_on = Compiled<pass_on_loop>::at(width),

@@ -1,4 +1,4 @@
-// The loops of orders 3 and 5 that read a cell's neighbours, or mix its two reconstructions.
+// The loops that judge or read a cell's neighbours, or mix two reconstructions.
 #pragma once
 
 #include "base/vector_width.hpp"
@@ -38,6 +38,11 @@ struct StencilKernels {
   /// 1 up to `smooth`, 0 from `rough` on or without variation, and linear between.
   void (*weights)(Index count, const double* roughness, const double* variation, double smooth,
                   double rough, double* weights);
+  /// For an unknown that cannot be negative: lowers `evenness` from 1 to 0 as its least value in
+  /// three cells falls from a half to a quarter of its largest.
+  void (*evenness)(Index count, const double* u, double* evenness);
+  /// The slope of `limited`, with 1 + (alpha - 1) * evenness in place of alpha.
+  void (*slopes)(Index count, const double* u, double alpha, const double* evenness, double* slope);
   /// high = low + weight * (high - low), and exactly one of them where the weight is 0 or 1.
   void (*blend)(Index count, const double* weights, const double* low, double* high);
   /// result = weight * value, and 0 where the weight is, whatever the value.

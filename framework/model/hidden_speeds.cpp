@@ -11,6 +11,8 @@ constexpr double strong_jump = 1.0 / 16;
 /// A speed counts as hidden if it is this many times those beside it. The usual Courant numbers
 /// leave room for less.
 constexpr double markedly_faster = 1.2;
+/// One equation keeps its bounds only if no wave at all outruns the step.
+constexpr double faster_in_scalar = 1.05;
 /// For a jump as high as the scales. One equation's speeds are cheap, and may have a narrow peak.
 constexpr int samples_of_scalar = 64, samples_of_system = 16;
 
@@ -152,12 +154,12 @@ std::optional<SpeedRange> hidden_speeds(const System& system, const State& left,
       range->fast = std::max(range->fast, speeds[size - 1][i]);
     }
   }
-  if (all.fast - all.slow > markedly_faster * (ends.fast - ends.slow)) return all;
+  const double margin = size == 1 ? faster_in_scalar : markedly_faster;
+  if (all.fast - all.slow > margin * (ends.fast - ends.slow)) return all;
   return std::nullopt;
 }
 
-double fastest_hidden_speed(const System& system, const EdgeSolver& solver, Index count,
-                            ConstRows left, ConstRows right) {
+double fastest_in_strong_jumps(const System& system, Index count, ConstRows left, ConstRows right) {
   thread_local std::vector<Index> edges;
   const int size = system.size();
   double fastest = 0;
@@ -167,6 +169,14 @@ double fastest_hidden_speed(const System& system, const EdgeSolver& solver, Inde
       fastest = std::max({fastest, -range->slow, range->fast});
     }
   }
+  return fastest;
+}
+
+double fastest_hidden_speed(const System& system, const EdgeSolver& solver, Index count,
+                            ConstRows left, ConstRows right) {
+  thread_local std::vector<Index> edges;
+  const int size = system.size();
+  double fastest = fastest_in_strong_jumps(system, count, left, right);
   // Where contacts follow their curves, a high step gets its exact waves, which hide nothing.
   if (system.contacts_follow_curves()) return fastest;
   find_steps(system, count, left, right, edges);

@@ -31,4 +31,7 @@ std::optional<SpeedRange> hidden_speeds(const System& system, const State& left,
 double fastest_hidden_speed(const System& system, const EdgeSolver& solver, Index count,
                             ConstRows left, ConstRows right);
 
+/// The part of that which needs no solver: the hidden speeds of the strong jumps.
+double fastest_in_strong_jumps(const System& system, Index count, ConstRows left, ConstRows right);
+
 }  // namespace incell::engine

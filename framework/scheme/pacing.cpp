@@ -2,15 +2,35 @@
 
 #include <limits>
 
+#include "model/hidden_speeds.hpp"
 #include "problem/given_end.hpp"
 
 namespace incell::engine {
+namespace {
+
+/// No cell holds the jump between a given end and the inside, yet its waves may be the fastest.
+double within_hidden_speeds(const Discretisation& discretisation, Grid& grid, Side side,
+                            double time, double dt) {
+  const GivenValues& given = discretisation.problem.boundary(side).given;
+  if (given.values.empty() || !may_hide_speeds(discretisation.system)) return dt;
+  const State inside = grid.gather_cell(discretisation.mesh.end_cell(side));
+  const State imposed = GivenEnd(discretisation.system, given, side).imposed(inside, time);
+  if (!discretisation.system.keeps_rules(imposed)) return dt;
+  const double speed =
+      fastest_in_strong_jumps(discretisation.system, 1, as_rows(imposed), as_rows(inside));
+  return speed > 0 ? std::min(dt, discretisation.scheme.cfl * discretisation.mesh.dx() / speed)
+                   : dt;
+}
+
+}  // namespace
 
 double before_faster_inflow(const Discretisation& discretisation, Grid& grid,
                             const SolverState& now, double dt, double until) {
   constexpr double looks_in_longest_step = 10, far_faster = 2, much_the_same = 0.1;
   const double interval = discretisation.problem.max_step / looks_in_longest_step;
   for (const Side side : both_sides) {
+    const double middle = now.time + std::min(dt, until - now.time) / 2;
+    dt = within_hidden_speeds(discretisation, grid, side, middle, dt);
     const GivenValues& given = discretisation.problem.boundary(side).given;
     if (!(dt > interval) || !given.uses(Axis::t)) continue;
     const State inside = grid.gather_cell(discretisation.mesh.end_cell(side));

@@ -95,14 +95,25 @@ def test_a_captured_jump_in_impedance_is_stable(solve, path):
     assert 0.5 < np.abs(cells["p"]).max() < 2
 
 
+@pytest.mark.long
+def test_a_pulse_keeps_its_transmitted_peak(solve):
+    _, cells = solve("acoustics/impedance", "mesh.cells=400")
+    assert cells["p"].max() == pytest.approx(200 / 101, rel=5e-3)
+
+
 @pytest.mark.parametrize("reconstruction", ["none", "tracked"])
-def test_a_flood_from_the_boundary_has_welges_front(solve, reconstruction):
-    dry = ("initial.breaks=[]", "initial.states=[{s=0}]", "boundary.left={s=1}")
-    _, cells = solve("buckley-leverett/flood", *dry, f"scheme.reconstruction={reconstruction}")
+@pytest.mark.parametrize(
+    ("a", "start", "order"), [(0.5, 0, 2), (0.1, 0, 2), (5, 0, 1), (5, 0.2, 1)]
+)
+def test_a_flood_from_the_boundary_has_welges_front(solve, reconstruction, a, start, order):
+    inflow = f'boundary.left={{s="t < {start} ? 0 : 1"}}' if start else "boundary.left={s=1}"
+    dry = ("initial.breaks=[]", "initial.states=[{s=0}]", inflow, f"model.parameters.a={a}")
+    scheme = (f"scheme.reconstruction={reconstruction}", f"scheme.order={order}")
+    _, cells = solve("buckley-leverett/flood", *dry, *scheme)
     assert cells["s"].min() > -1e-12
     assert cells["s"].max() < 1 + 1e-12
-    front = cells["x"][cells["s"] > 0.3].max()
-    assert front == pytest.approx(-0.5 + 0.6 * (1 + 3**0.5) / 2, abs=0.03)
+    front = cells["x"][cells["s"] > (a / (1 + a)) ** 0.5 / 2].max()
+    assert front == pytest.approx(-0.5 + (0.6 - start) * (1 + (1 + 1 / a) ** 0.5) / 2, abs=0.03)
 
 
 def test_an_empty_road_may_hold_subnormal_traffic(solve):

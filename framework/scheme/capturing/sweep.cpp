@@ -68,6 +68,9 @@ void Sweep::note_hidden_speeds(const Range& range, ConstRows u) {
         hidden_speed_, fastest_hidden_speed(discretisation_.system, solver_, count, left, right));
   };
   note(range.count + 1, east_, west_.from(1));
+  // A steep cell hides speeds between its own faces, and the jumps between the means span those.
+  hidden_speed_ = std::max(hidden_speed_, fastest_in_strong_jumps(discretisation_.system,
+                                                                  range.count + 1, u.from(-1), u));
   // The faces show no jump at an end, but its ghost cell does.
   if (range.first == 0) note(1, u.from(-1), u);
   if (range.end() == discretisation_.mesh.cells)

@@ -97,19 +97,19 @@ def test_a_captured_jump_in_impedance_is_stable(solve, path):
 
 @pytest.mark.long
 def test_a_pulse_keeps_its_transmitted_peak(solve):
-    _, cells = solve("acoustics/impedance", "mesh.cells=400")
+    _, cells = solve("acoustics/impedance", "mesh.cells=400", "scheme.order=3")
     assert cells["p"].max() == pytest.approx(200 / 101, rel=5e-3)
 
 
 @pytest.mark.parametrize("reconstruction", ["none", "tracked"])
 @pytest.mark.parametrize(
-    ("a", "start", "order"), [(0.5, 0, 2), (0.1, 0, 2), (5, 0, 1), (5, 0.2, 1)]
+    ("a", "start", "order"), [(0.5, 0, 2), (0.1, 0, 2), (20, 0, 2), (5, 0.2, 2), (5, 0.2, 1)]
 )
 def test_a_flood_from_the_boundary_has_welges_front(solve, reconstruction, a, start, order):
     inflow = f'boundary.left={{s="t < {start} ? 0 : 1"}}' if start else "boundary.left={s=1}"
     dry = ("initial.breaks=[]", "initial.states=[{s=0}]", inflow, f"model.parameters.a={a}")
     scheme = (f"scheme.reconstruction={reconstruction}", f"scheme.order={order}")
-    _, cells = solve("buckley-leverett/flood", *dry, *scheme)
+    _, cells = solve("buckley-leverett/flood", *dry, *scheme, "scheme.cfl=0.9", "scheme.alpha=2")
     assert cells["s"].min() > -1e-12
     assert cells["s"].max() < 1 + 1e-12
     front = cells["x"][cells["s"] > (a / (1 + a)) ** 0.5 / 2].max()

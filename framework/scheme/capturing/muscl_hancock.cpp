@@ -1,5 +1,6 @@
 #include "scheme/capturing/muscl_hancock.hpp"
 
+#include "model/hidden_speeds.hpp"
 #include "scheme/capturing/stencil_kernels.hpp"
 
 namespace incell::engine {
@@ -23,6 +24,25 @@ void find_slopes(const Discretisation& discretisation, Index count, ConstRows u,
   }
   for (int k = 0; k < discretisation.unknowns; ++k) {
     kernels.slopes(count, balance[k], alpha, evenness, slope[k]);
+  }
+}
+
+// The predictor knows only the speed of a cell's mean. A scalar law would leave its bounds in a
+// steep cell that spans a peak of the speed, or that lies at an end, where no neighbour limits its
+// slope.
+void flatten_steep_cells(const Discretisation& discretisation, const Range& cells, ConstRows u,
+                         Rows slope) {
+  thread_local std::vector<Index> steep;
+  find_strong_edges(discretisation.system, cells.count, u.from(-1), u.from(1), steep);
+  for (const Index j : steep) {
+    const auto is_at_given = [&](Side side) {
+      return cells.first + j == discretisation.mesh.end_cell(side) &&
+             discretisation.problem.boundary(side).kind == BoundaryKind::given;
+    };
+    if (std::ranges::any_of(both_sides, is_at_given) ||
+        hidden_speeds(discretisation.system, u.get(j - 1, 1), u.get(j + 1, 1))) {
+      slope[0][j] = 0;
+    }
   }
 }
 
@@ -54,6 +74,7 @@ void MusclHancock::reconstruct(const Step& step, const Range& cells, ConstRows u
   }
   const ConstRows balance = discretisation_.has_balance ? ConstRows(balance_.from(1)) : u;
   find_slopes(discretisation_, count, u, balance, inner[0], slope_);
+  if (unknowns == 1) flatten_steep_cells(discretisation_, cells, u, slope_);
   for_stepped_cells(discretisation_, cells, [&](Index j) { slope_.set(j, State(unknowns)); });
   if (system.has_fused_loops() && !discretisation_.has_source) {
     return system.predict(count, u, balance, slope_, step.ratio / 2, west, east, inner);

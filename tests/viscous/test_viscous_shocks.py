@@ -51,6 +51,16 @@ def test_a_reference_shock_is_tracked(solve, shock):
     assert error_of_lone_shock(solve, *shock) < 1e-8
 
 
+@pytest.mark.parametrize("reconstruction", ["roe", "exact"])
+@pytest.mark.parametrize("number", [3, 5])
+def test_the_papers_reconstructions_keep_a_reference_shock(solve, reconstruction, number):
+    model, left, speed, right = REFERENCE_SHOCKS[number]
+    run = solve(model, [left, right], -0.515 / speed, 40, f"scheme.reconstruction={reconstruction}")
+    share = np.clip(9.7 - np.arange(40), 0, 1)
+    exact = np.outer(left, share) + np.outer(right, 1 - share)
+    assert abs(model.values(run.table()) - exact).max() < 1e-7
+
+
 @pytest.mark.parametrize("mach", [1.0002, 1.01, 1.5, 3, 10, 30, 100])
 def test_physical_viscosity_gives_rankine_and_hugoniot(riemann, solve, mach):
     speed, behind = gas_shock(mach)

@@ -158,9 +158,11 @@ void Sweep::place_marks(std::span<const Mark> marks, const Range& range, ConstRo
 
 // Once a shock has left its cell, the edge that it crossed sees the shock's other state.
 void Sweep::cross_edges(const Step& step, std::span<const Mark> marks, const Range& range) {
-  // HLL would smear the shock that it is handed.
-  const EdgeSolver& solver =
-      discretisation_.scheme.solver == Solver::hll ? *discretisation_.model.roe_solver : solver_;
+  // HLL would smear the shock that it is handed, and only Godunov's solver knows viscous profiles.
+  const Model& model = discretisation_.model;
+  const EdgeSolver& sharp =
+      discretisation_.scheme.solver == Solver::hll ? *model.roe_solver : solver_;
+  const EdgeSolver& solver = model.viscous ? *model.godunov_solver : sharp;
   for (const Mark& mark : marks) {
     const bool rightwards = mark.speed > 0;
     const Index entry = mark.cell - range.first + 1, edge = rightwards ? entry : entry - 1;

@@ -57,6 +57,7 @@ double next_stop(const Problem& problem, double time, double dt, double until) {
   // No step is taken to a corner that lies within round-off of the start or of `until`.
   const double margin = 8 * resolution;
   for (const GivenValues* given : {&problem.left.given, &problem.right.given, &problem.source}) {
+    if (!given->uses(Axis::t)) continue;
     const std::optional<double> corner =
         given->next_corner(Axis::t, Corners::kinks, time + margin, reach + margin, resolution);
     if (corner && *corner < until - margin) until = *corner;

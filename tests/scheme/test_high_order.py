@@ -142,6 +142,15 @@ def test_a_flood_leaves_through_a_uniform_end(solve, order):
     assert h == pytest.approx((0.5 * 0.03 / np.sqrt(0.002)) ** 0.6, rel=1e-3)
 
 
+@each_order
+def test_a_layer_speeds_up_between_open_ends(solve, order):
+    model = replace(SHALLOW, parameters={"manning": 0.03})
+    problem = Problem(model, [(0.5, 0, "1 - 0.01*x")], [], 30.0, 80, (0, 100)).using(order=order)
+    normal = 0.5 ** (2 / 3) * 0.1 / 0.03
+    exact = normal * np.tanh(9.81 * 0.01 * 30 / normal)
+    assert np.abs(solve(problem).columns["u"] - exact).max() < {3: 3e-5, 5: 2e-7}[order]
+
+
 HILLS = "0.4*sin(7*x)^2 + 0.2*(x > 0.613)"
 AT_REST = [
     smooth("shallow-water", 3, 1, eta=1, u=0, b=HILLS),

@@ -2,6 +2,7 @@
 
 #include "model/riemann_solution.hpp"
 #include "problem/states.hpp"
+#include "scheme/capturing/stiffness.hpp"
 
 namespace incell::engine {
 namespace {
@@ -9,6 +10,28 @@ namespace {
 /// Roe's solver takes an outgoing fan for a jump, and so reflects about the cube of its strength.
 /// That is negligible below this strength, and saves the exact solver's time.
 constexpr double weak_outgoing_wave = 3e-3;
+
+/// One step of the classical Runge-Kutta method on u' = force(u) + S, for cells of order 3 or 5.
+/// Its stages show how stiff the source is, and `implicit`, of order 2, takes over as for a cell.
+template <class Force>
+State refined(const Discretisation& discretisation, const Force& force, const State& u, double x,
+              double time, double dt, const State& implicit) {
+  if (discretisation.scheme.order <= 2) return implicit;
+  const auto gain = [&](double part, const State& v) {
+    State result(u.size());
+    const double t = time + std::clamp(part, source_inset, 1 - source_inset) * dt;
+    if (discretisation.has_source) discretisation.gains(1, as_rows(v), &x, t, dt, as_rows(result));
+    return result.add(dt, force(v));
+  };
+  const State first = gain(0, u), second = gain(0.5, u + 0.5 * first);
+  const State third = gain(0.5, u + 0.5 * second), last = gain(1, u + third);
+  const State result = u + 1.0 / 6 * ((first + last) + 2 * (second + third));
+  const double response = 2 * discretisation.strength(second, third);
+  const double weight =
+      response > 0 ? explicit_share(response / discretisation.strength(first, second)) : 1;
+  if (!(weight > 0) || !discretisation.admits(result)) return implicit;
+  return State(implicit).add(weight, result - implicit);
+}
 
 }  // namespace
 
@@ -72,6 +95,9 @@ State OpenCondition::outside_at(double time) const {
   if (dt <= 0 || discretisation_.scheme.order == 1) return outside_;
   State u = State(outside_).add(dt, force(outside_));
   if (discretisation_.has_source) discretisation_.relax(1, as_rows(u), &x, time, &dt);
+  if (u != outside_)
+    u = refined(
+        discretisation_, [&](const State& v) { return force(v); }, outside_, x, time_, dt, u);
   return u == outside_ || discretisation_.admits(u) ? u : outside_;
 }
 
@@ -87,6 +113,9 @@ State OpenCondition::outside_after(const Step& step) {
     *source_.positions(1) = discretisation_.mesh.end(side_);
     source_.complete(1, as_rows(outside_), step.time, step.dt, as_rows(next));
   }
+  next = refined(
+      discretisation_, [&](const State& v) { return force(v); }, outside_,
+      discretisation_.mesh.end(side_), step.time, step.dt, next);
   double speed = 0;
   discretisation_.system.survey(1, as_rows(next), &speed);
   return std::isfinite(speed) ? next : outside_;

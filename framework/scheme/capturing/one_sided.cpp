@@ -17,6 +17,7 @@ constexpr double parabola_closure = 0.5, quartic_closure = -3;
 }  // namespace
 
 Index OneSided::smoothest_neighbour(Index cell, const double* roughness) const {
+  if (!(roughness[0] > stencil_noise)) return 0;
   const auto stands_out = [&](Index offset) {
     const bool fits =
         discretisation_.periodic || (cell + offset >= stencil_reach &&
@@ -89,7 +90,7 @@ void OneSided::find_polynomial(Index offset, ConstRows u, Rows terms) const {
               : (quartic_closure - 1) * ((second(-1) + second(1)) - 2 * second(0));
     }
     kernels_.polynomials(1, centre, a);
-    for (int low = 0; low < degree; ++low) {
+    for (int low = 0; low < degree && offset != 0; ++low) {
       for (int p = degree - 1; p >= low; --p)
         a[term_place(0, p)] += shift * a[term_place(0, p + 1)];
     }

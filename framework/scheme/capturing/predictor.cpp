@@ -3,12 +3,12 @@
 #include <numbers>
 #include <utility>
 
+#include "scheme/capturing/stiffness.hpp"
+
 namespace incell::engine {
 namespace {
 
 constexpr Index most_slots = 8;
-/// A source that jumps at an edge, or at an end of the step, is taken from this far inside.
-constexpr double source_inset = 1e-9;
 
 Mask bending_unknowns(const Discretisation& discretisation) {
   const System& system = discretisation.system;
@@ -75,8 +75,8 @@ void Predictor::add_source(int pass) {
     std::array<double, highest_degree> x{};
     for (int n = 0; n < nodes; ++n) x[n] = (1 - source_inset) * node_place(nodes, n);
     const double t = std::clamp(level_time(degree_, level), source_inset, 1 - source_inset);
-    find_source(t, nodes, x.data(), nodes_.from(first), slopes_);
-    discretisation_.kernels.add(unknowns_, nodes * width_, 1, slopes_, rates_.from(first));
+    find_source(t, nodes, x.data(), nodes_.from(first), faces_);
+    discretisation_.kernels.add(unknowns_, nodes * width_, 1, faces_, rates_.from(first));
     first += nodes * width_;
   }
 }

@@ -156,7 +156,9 @@ void pass_loop(Index width, double* terms, const double* rates, double factor, d
     Index slot = j;
     unrolled<first_level(pass), (pass < degree ? pass + 1 : 0)>([&](auto level) {
       const Polynomial poly = at_time<degree, known>(by_power, level_time(degree, level));
-      store_level<degree, degree - level>(poly, factor, width, u + slot, slopes + slot);
+      // A steady unknown's earlier levels are still in their slots.
+      if (moves || level == pass)
+        store_level<degree, degree - level>(poly, factor, width, u + slot, slopes + slot);
       slot += (degree - level) * width;
     });
   }

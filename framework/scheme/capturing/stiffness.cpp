@@ -10,6 +10,11 @@ constexpr double source_nudge = 1e-6, least_nudged_part = 1e-6;
 
 }  // namespace
 
+double explicit_share(double stiffness) {
+  const double share = (stiff_source - stiffness) / (stiff_source - mild_source);
+  return share > 0 ? std::min(share, 1.0) : 0;
+}
+
 // With J = dt dS/du, the root of the sum of |J_ik J_ki| is about J's largest eigenvalue, in any
 // units.
 void Stiffness::lower_weights(const Step& step, Index count, ConstRows u, const double* x,
@@ -51,8 +56,7 @@ void Stiffness::lower_weights(const Step& step, Index count, ConstRows u, const 
   }
   for (Index j = 0; j < count; ++j) {
     if (square[j] <= mild_source * mild_source) continue;
-    const double share = (stiff_source - std::sqrt(square[j])) / (stiff_source - mild_source);
-    weights[j] *= share > 0 ? share : 0;
+    weights[j] *= explicit_share(std::sqrt(square[j]));
   }
 }
 

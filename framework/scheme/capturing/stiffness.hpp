@@ -7,6 +7,13 @@
 
 namespace incell::engine {
 
+/// An explicit source that jumps at an edge, or at an end of the step, is taken from this far
+/// inside.
+inline constexpr double source_inset = 1e-9;
+
+/// The weight of an explicit source, given the step over the source's time scale.
+double explicit_share(double stiffness);
+
 /// Finds the cells whose source is too stiff for the explicit predictor, or uses up an unknown.
 class Stiffness {
  public:

@@ -31,6 +31,12 @@ class RiemannProblem {
       const auto chain = is_rapid ? rapid_either_way(left, right) : subcritical(left, right);
       if (chain && is_ordered(left, *chain)) return waves(left, *chain);
     }
+    if (left[2] > right[2]) {
+      if (const auto chain = jump_on_drop(left, right)) return waves(left, *chain);
+    } else if (const auto image =
+                   jump_on_drop(Equations::reflect(right), Equations::reflect(left))) {
+      return waves(left, image->mirrored(model_, right));
+    }
     return incell::Outcome::resonant;
   }
 
@@ -116,6 +122,12 @@ class RiemannProblem {
     return std::nullopt;
   }
 
+  /// A supercritical stream runs straight on; a slower one turns critical at the edge of a drop.
+  State at_brink(State left) const {
+    const double u = model_.velocity(left), c = model_.celerity(left[0]);
+    return u >= c ? left : on_curve(Field::slow, left, square((u + 2 * c) / 3) / g_);
+  }
+
   /// The flow leaves the step to the right, at least as fast as its waves.
   std::optional<Chain> rapid(State left, State right) const {
     if (is_dry(left)) return std::nullopt;
@@ -128,8 +140,7 @@ class RiemannProblem {
     };
     const auto behind = [&](double h) { return on_curve(Field::slow, left, h); };
 
-    // A supercritical stream runs straight on; a slower one turns critical at the edge of a drop.
-    const State brink = u >= c ? left : behind(square((u + 2 * c) / 3) / g_);
+    const State brink = at_brink(left);
     if (imbalance(brink, at_critical(brink)) < 0) {
       const auto shortfall = [&](double h) { return -imbalance(brink, beyond(brink, h)); };
       const double limit = critical_depth(brink[1]);
@@ -146,6 +157,44 @@ class RiemannProblem {
     if (!(surplus(least) <= 0)) return std::nullopt;
     const State a = behind(incell::find_root(surplus, least, still, (least + still) / 2));
     return chain(a, at_critical(a));
+  }
+
+  /// The water shoots down part of a drop, and a hydraulic jump stands where it has the same flux
+  /// of momentum as the slow flow from the foot.
+  std::optional<Chain> jump_on_drop(State left, State right) const {
+    if (is_dry(left) || is_dry(right)) return std::nullopt;
+    const State brink = at_brink(left);
+    const double q = brink[1], limit = critical_depth(q);
+    const auto surplus = [&](double h) { return on_curve(Field::fast, right, h)[1] - q; };
+    if (!(q > 0 && surplus(limit) < 0)) return std::nullopt;
+    const State foot{incell::find_root(surplus, limit, incell::infinity, max(right[0], limit)), q,
+                     right[2]};
+
+    // At a level that it cannot reach, a flow is taken as critical.
+    const auto carried = [&](State from, double bed, bool is_rapid) {
+      const double sign = is_rapid ? -1 : 1, low = is_rapid ? 0 : limit;
+      const auto gap = [&](double h) { return sign * imbalance(from, {h, q, bed}); };
+      if (bed == from[2]) return from;
+      if (sign * gap(limit) >= 0) return State{limit, q, bed};
+      return State{incell::find_root(gap, low, is_rapid ? limit : incell::infinity, from[0]), q,
+                   bed};
+    };
+    const auto thrust = [&](double bed) {
+      return model_.flux(carried(brink, bed, true))[1] - model_.flux(carried(foot, bed, false))[1];
+    };
+    // Round-off may put the place just beyond an end.
+    const double noise = 1e-10 * model_.flux(foot)[1], low = thrust(foot[2]),
+                 high = thrust(brink[2]);
+    if (!(low <= noise && high >= -noise)) return std::nullopt;
+    double bed = low >= 0 ? foot[2] : brink[2];
+    if (low < 0 && high > 0)
+      bed = incell::find_root(thrust, foot[2], brink[2], (foot[2] + brink[2]) / 2);
+    return Chain()
+        .then(Field::slow, brink)
+        .then(Field::step, carried(brink, bed, true))
+        .then(Field::slow, carried(foot, bed, false))
+        .then(Field::step, foot)
+        .then(Field::fast, right);
   }
 
   std::optional<Chain> rapid_either_way(State left, State right) const {
@@ -189,16 +238,14 @@ class RiemannProblem {
   /// Families are numbered by speed, with the bed's among them, so a transonic fan is two.
   Solution waves(State left, const Chain& chain) const {
     Solution solution(left);
-    const bool has_step = left[2] != chain.states[chain.size - 1][2];
-    bool is_past_step = false;
+    const double first_bed = left[2], last_bed = chain.states[chain.size - 1][2];
     for (int k = 0; k < chain.size; left = chain.states[k++]) {
       const State right = chain.states[k];
       if (!std::isfinite(incell::sum(right))) return incell::Outcome::no_solution_found;
       const Field field = chain.fields[k];
       auto [first, last] = speeds(field, left, right);
-      is_past_step = is_past_step || field == Field::step;
-      if (has_step && is_past_step) first = max(first, 0), last = max(last, 0);
-      if (has_step && !is_past_step) first = min(first, 0), last = min(last, 0);
+      if (left[2] != first_bed) first = max(first, 0), last = max(last, 0);
+      if (left[2] != last_bed) first = min(first, 0), last = min(last, 0);
       const int below = field == Field::slow ? 0 : 1, above = below + 1;
 
       if (field == Field::step) {

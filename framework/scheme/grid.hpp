@@ -18,7 +18,9 @@ struct Range {
 /// The cells that one of `ranks` holds.
 Range share_of(Index cells, int rank, int ranks);
 
-inline Index wrapped(Index cell, Index cells) { return (cell % cells + cells) % cells; }
+inline Index wrapped(Index cell, Index cells) {
+  return cell >= 0 && cell < cells ? cell : (cell % cells + cells) % cells;
+}
 
 /// One rank's cell averages, now and after the step, in blocks that stay in the cache.
 class Grid {

@@ -154,11 +154,13 @@ double Stepper::ratio_to_first_crossing(double ratio, int threads) {
 }
 
 Stepper::Attempt Stepper::attempt(const Step& step, const std::vector<Front>& fronts, int threads) {
+  const std::span<WatchedEdge> watched = patches_.prepare(fronts);
   const auto sweep = [&](Index number, int thread) {
     Worker& worker = *workers_[thread];
     const Range block = grid_.block(number);
-    worker.fell_back += worker.sweep.advance(step, block, grid_.now(block.first),
-                                             grid_.next(block.first), worker.speeds.data());
+    worker.fell_back +=
+        worker.sweep.advance(step, block, grid_.now(block.first), grid_.next(block.first),
+                             worker.speeds.data(), watched);
     note_speeds(number, worker);
   };
   for (auto& worker : workers_) worker->sweep.hidden_speed() = 0;

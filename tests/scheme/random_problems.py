@@ -48,6 +48,9 @@ def two_layers(rng):
     return ranges(eta1=(0.9, 1.1), eta2=(0.4, 0.6))(rng) | {"u1": u, "u2": u}
 
 
+SHEARED = ranges(
+    h=(0.7, 1.4), u=(-0.4, 0.4), v=(-0.3, 0.3), p11=(0.2, 0.5), p12=(-0.03, 0.03), p22=(0.2, 0.5)
+)
 FAMILIES = [
     Family(
         named("shallow-water", "h q b"),
@@ -97,14 +100,7 @@ FAMILIES = [
     ),
     Family(
         named("shear-shallow-water", "h u v p11 p12 p22"),
-        ranges(
-            h=(0.7, 1.4),
-            u=(-0.4, 0.4),
-            v=(-0.3, 0.3),
-            p11=(0.2, 0.5),
-            p12=(-0.03, 0.03),
-            p22=(0.2, 0.5),
-        ),
+        SHEARED,
         ("h", "p11"),
         3.5,
         "tracked",
@@ -125,6 +121,56 @@ FAMILIES = [
         1.7,
         "tracked",
         ("u_s", "u_g"),
+    ),
+    Family(
+        named("euler", "rho momentum energy"),
+        ranges(rho=(0.5, 2), u=(-0.5, 0.5), p=(0.5, 2.5)),
+        ("rho", "p"),
+        1.6,
+        "none",
+        ("u", "momentum"),
+    ),
+    Family(
+        named("kapila", "m1 m2 momentum energy alpha", gamma1=1.4, pi1=0, gamma2=3, pi2=1),
+        ranges(alpha=(0.2, 0.8), rho1=(0.5, 1.5), rho2=(2, 4), u=(-0.3, 0.3), p=(0.7, 2)),
+        ("alpha", "p"),
+        1.5,
+        "tracked",
+        ("u", "momentum"),
+    ),
+    Family(
+        named("blood-flow", "A q K A0", rho=1),
+        ranges(A=(0.9, 1.4), u=(-0.15, 0.15), K=(1.5, 2.5), A0=(0.9, 1.1)),
+        ("A",),
+        1.1,
+        "none",
+        ("u", "q"),
+    ),
+    Family(
+        named("open-channel", "area discharge b width", side_slope=0.5),
+        ranges(h=(0.8, 1.8), discharge=(-0.6, 0.6), width=(0.8, 1.2)),
+        ("h",),
+        3.5,
+        "none",
+        ("discharge",),
+        bed=0.2,
+    ),
+    Family(
+        named("shear-shallow-water-bed", "h u v p11 p12 p22 b"),
+        SHEARED,
+        ("h", "p11"),
+        3.5,
+        "tracked",
+        ("u", "p12"),
+        bed=0.1,
+    ),
+    Family(
+        named("two-temperature-gas", "tau u e1 e2"),
+        ranges(tau=(0.5, 2), u=(-0.4, 0.4), p1=(0.3, 1.2), p2=(0.3, 1.2)),
+        ("tau", "p1"),
+        1.4,
+        "tracked",
+        ("u",),
     ),
 ]
 

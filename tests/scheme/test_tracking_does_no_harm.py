@@ -112,7 +112,10 @@ def test_the_flow_over_a_steep_weir_settles(solve, cells):
     weir = "min(max(100*(x - 20), 0), 1) - min(max(100*(x - 24), 0), 1)"
     state = {"h": f"max(0.5 - ({weir}), 0)", "q": 0, "b": weir}
     problem = Problem(SHALLOW, [state], [], 400, cells, (0, 40), ({"q": 1}, {"h": 0.6}))
-    assert np.abs(solve(problem).columns["q"] - 1).max() < 0.005
+    _, q, b = solve(problem).u.T
+    # The cell on the weir's face has half its height, and a q that is not the flux through it.
+    assert np.abs(q - 1)[(b < 0.1) | (b > 0.9)].max() < 0.001
+    assert np.abs(q - 1).max() < 0.01
 
 
 @pytest.mark.long

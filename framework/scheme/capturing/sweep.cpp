@@ -46,8 +46,13 @@ Index Sweep::reach() const {
 
 Index Sweep::marks_beyond() const { return 1 + (high_order_ ? stencil_reach : 1); }
 
-Index Sweep::advance(const Step& step, const Range& range, ConstRows u, Rows next, double* speeds) {
+Index Sweep::advance(const Step& step, const Range& range, ConstRows u, Rows next, double* speeds,
+                     std::span<WatchedEdge> watched) {
   solve_edges(step, range, u, round_up(range.count + 2, discretisation_.kernels.lanes));
+  for (auto edge = std::ranges::lower_bound(watched, range.first, {}, &WatchedEdge::cell);
+       edge != watched.end() && edge->cell < range.end(); ++edge) {
+    edge->inflow = inflow_at(edge->cell - range.first + 1, edge->side);
+  }
   if (hides_speeds_) note_hidden_speeds(range, u);
   const ConstRows inner = inner_.from(1), minus = minus_.from(1);
   if (is_fused_) {
@@ -102,8 +107,12 @@ void Sweep::close_end(Side side, const Step& step, const State& inside, RowBuffe
 
 Inflow Sweep::inflow(const Step& step, Index cell, ConstRows u, Side side) {
   solve_edges(step, {cell, 0}, u, 2);
-  if (side == Side::left) return {east_.get(0), minus_.get(0)};
-  return {west_.get(1), plus_.get(0)};
+  return side == Side::left ? inflow_at(0, Side::right) : inflow_at(1, Side::left);
+}
+
+Inflow Sweep::inflow_at(Index entry, Side side) const {
+  if (side == Side::left) return {west_.get(entry), plus_.get(entry - 1)};
+  return {east_.get(entry), minus_.get(entry)};
 }
 
 void Sweep::solve_edges(const Step& step, const Range& range, ConstRows u, Index entries) {

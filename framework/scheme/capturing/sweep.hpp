@@ -21,6 +21,13 @@ struct Inflow {
   State fluctuation;  ///< the edge's D+ or D-, whichever goes to that cell
 };
 
+/// The edge on one side of a cell, at which the sweep is to note what passes into that cell.
+struct WatchedEdge {
+  Index cell;
+  Side side;
+  std::optional<Inflow> inflow = {};
+};
+
 /// What the blocks of one step took from the ends and the source.
 struct SweepAccount {
   struct End {
@@ -43,9 +50,11 @@ class Sweep {
   Index reach() const;
 
   /// `u` and `next` start at the range's first cell, and `u` has Grid::ghosts on both sides.
+  /// `watched` is in the order of its cells, and may hold some of other blocks.
   /// `speeds` gets the survey of `next`. Returns the number of edges at which the solver fell back
   /// on a simpler one.
-  Index advance(const Step& step, const Range& range, ConstRows u, Rows next, double* speeds);
+  Index advance(const Step& step, const Range& range, ConstRows u, Rows next, double* speeds,
+                std::span<WatchedEdge> watched = {});
 
   /// The inflow that `advance` gives to one side of the left edge of `cell`, at which `u` starts.
   Inflow inflow(const Step& step, Index cell, ConstRows u, Side side);
@@ -63,6 +72,8 @@ class Sweep {
   Index marks_beyond() const;
   void place_marks(std::span<const Mark> marks, const Range& range, ConstRows u);
   void cross_edges(const Step& step, std::span<const Mark> marks, const Range& range);
+  /// Into the cell of that entry, through its edge on that side.
+  Inflow inflow_at(Index entry, Side side) const;
   void note_hidden_speeds(const Range& range, ConstRows u);
   void add_source(const Step& step, const Range& range, ConstRows u, Rows next);
   void close_end(Side side, const Step& step, const State& inside, RowBuffer& fluctuations,

@@ -11,7 +11,7 @@ constexpr double no_bound = std::numeric_limits<double>::infinity();
 /// A kink must part from its neighbours by this part of the fastest speed.
 constexpr double least_kink_parting = 1e-3;
 /// A new kink needs this many times the bend that keeps an old one, since it goes on to collide.
-constexpr double newborn_bend = 10;
+constexpr double newborn_bend = 100;
 /// A fan is followed as one jump, which the grid spreads, unless it opens by this many cells while
 /// the fastest wave crosses the domain, or the solution is still exact.
 constexpr double least_opening = 4;
@@ -111,9 +111,9 @@ void Collisions::part(Site& site, PatchLog& log, double time, double x) {
   constexpr double step_stands_out = 4;
   const bool is_step = discretisation_.steady_strength(site.left, site.right) >
                        std::max(step_stands_out * site.steady_roughness, strength::least_tracked);
-  if (!is_step) level_steady(discretisation_, site.left, site.right);
-  site.speed_scale =
-      std::max(discretisation_.fastest(site.left), discretisation_.fastest(site.right));
+  const std::array fastest{discretisation_.fastest(site.left), discretisation_.fastest(site.right)};
+  if (!is_step) level_steady(discretisation_, site.left, site.right, fastest);
+  site.speed_scale = std::max(fastest[0], fastest[1]);
 
   const Mesh& mesh = discretisation_.mesh;
   const double least = strength::floor(site.roughness, strength::always_kept(mesh));

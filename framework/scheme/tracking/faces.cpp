@@ -63,6 +63,10 @@ void Faces::predict(const Patch& patch, const Pieces& pieces, const Slopes& slop
   flatten_inadmissible(pieces);
   if (!patch.ends[0].on_boundary) west.set(0, patch.ends[0].inflow.face);
   if (!patch.ends[1].on_boundary) east.set(count - 1, patch.ends[1].inflow.face);
+  for (std::size_t s = 0; s < patch.seams.size(); ++s) {
+    east.set(pieces.seam_pieces[s] - 1, patch.seams[s].inflows[0].face);
+    west.set(pieces.seam_pieces[s] + Seam::cells, patch.seams[s].inflows[1].face);
+  }
   integrate(pieces);
 }
 

@@ -1,16 +1,19 @@
 #include "scheme/tracking/front_waves.hpp"
 
 #include "model/riemann_solution.hpp"
+#include "scheme/tracking/slight_jump.hpp"
 
 namespace incell::engine {
 namespace {
 
 /// Below this strength an error of third order in a wave is nothing beside that of smearing it on
-/// the grid. Such a fan needs no quadrature, and such a jump at a kink only Roe's solver.
+/// the grid. Such a fan needs no quadrature, and such a jump at a kink only a linear split.
 constexpr double slight_wave = 0.02;
 /// A front goes with a strong wave of about its last speed. Speeds that differ by this part of the
 /// fastest count as the same.
 constexpr double same_speed = 0.01;
+/// A shock below this part of the fastest speed may be about to come to rest.
+constexpr double resting_speed = 0.05;
 
 }  // namespace
 
@@ -24,32 +27,34 @@ void FrontWaves::solve(const Patch& patch, const Pieces& pieces, const Slopes& s
     FrontSolution& solution = solutions_[f];
     solution.fate = Fate::stays, solution.kind = front.kind, solution.family = front.family;
     solution.emissions.clear();
+    solution.shock = State(discretisation_.unknowns);
+    is_split_ = false;
 
     const double shift = ratio / 2 * front.speed;
-    Approach left = approach(pieces, slopes, faces, j - 1, Side::left, shift);
-    Approach right = approach(pieces, slopes, faces, j, Side::right, shift);
-    for (const Side side : both_sides) {
-      Approach& near = side == Side::left ? left : right;
-      const Index i = side == Side::left ? j - 1 : j;
-      const HeldFan* fan = pieces.fan_of(i);
-      near.given = near.shifted;
-      if (fan == nullptr || !fan->profile->ends_in_vacuum(side == Side::left ? 1 : 0)) {
-        near.given = discretisation_.with_steady_replaced(
-            near.shifted + transport.arriving(pieces, i, ratio), near.shifted);
-      }
-      double& fastest = fastest_[index_of(side)];
-      if (!std::isfinite(fastest = discretisation_.fastest(near.given))) {
-        fastest = discretisation_.fastest(near.given = near.shifted);
-      }
-    }
+    Approach left = approach(pieces, slopes, faces, transport, j - 1, Side::left, shift, ratio);
+    Approach right = approach(pieces, slopes, faces, transport, j, Side::right, shift, ratio);
+    fastest_ = {left.fastest, right.fastest};
     const bool is_step = front.kind == WaveKind::contact && front.speed == 0 &&
                          discretisation_.steady_strength(left.given, right.given) >
                              std::max(slopes.steady_roughness(j, j), strength::least_tracked);
-    if (!is_step) level_steady(discretisation_, left.given, right.given);
+    const bool may_rest =
+        front.kind == WaveKind::shock && !discretisation_.steady.empty() &&
+        std::abs(front.speed) < resting_speed * std::max(fastest_[0], fastest_[1]);
+    if (may_rest && (front.fraction == 0 || front.fraction == 1) &&
+        follow_on_edge(left.given, right.given, solution)) {
+      integrate(pieces, j, left, right, solution);
+      emit(left.given, right.given, solution);
+      continue;
+    }
+    if (!is_step) level_steady(discretisation_, left.given, right.given, fastest_);
     integrate(pieces, j, left, right, solution);
 
     if (is_step && is_at_rest(left.given, right.given, solution)) continue;
-    const double roughness = slopes.roughness(j, j);
+    if (front.is_kink()) {
+      speeds_ = {moving_speeds(discretisation_, left.given),
+                 moving_speeds(discretisation_, right.given)};
+    }
+    const double roughness = front.is_kink() ? 0 : slopes.roughness(j, j);
     const bool is_exact = roughness < strength::least_tracked;
     if (!find_waves(front, left.given, right.given, is_step, is_exact, fallbacks)) {
       stand_still(left.given, right.given, solution);
@@ -59,10 +64,11 @@ void FrontWaves::solve(const Patch& patch, const Pieces& pieces, const Slopes& s
     if (is_step) {
       solution.speed = 0;
     } else if (front.is_kink()) {
-      follow_kink(patch, f, left.given, right.given, solution);
+      follow_kink(patch, f, solution);
     } else {
       follow_jump(front, strength::floor(roughness, strength::always_kept(discretisation_.mesh)),
                   solution);
+      if (may_rest) stop_at_edge(pieces, faces, j, ratio, solution);
     }
     emit(left.given, right.given, solution);
   }
@@ -70,8 +76,8 @@ void FrontWaves::solve(const Patch& patch, const Pieces& pieces, const Slopes& s
 
 // Each side's reconstruction is continued to where the front is at mid-step.
 FrontWaves::Approach FrontWaves::approach(const Pieces& pieces, const Slopes& slopes,
-                                          const Faces& faces, Index i, Side side,
-                                          double shift) const {
+                                          const Faces& faces, const Transport& transport, Index i,
+                                          Side side, double shift, double ratio) const {
   const bool left = side == Side::left;
   const State zero(discretisation_.unknowns);
   Approach result{(left ? faces.east : faces.west).get(i), {}, {}, zero, zero};
@@ -83,11 +89,22 @@ FrontWaves::Approach FrontWaves::approach(const Pieces& pieces, const Slopes& sl
     result.shifted = result.profile_at_edge + (result.face - result.profile_at_face);
   }
   result.shifted.add(shift, slopes.gradient.get(i));
-  if (fan != nullptr && fan->profile->ends_in_vacuum(left ? 1 : 0)) {
+  const bool is_vacuum = fan != nullptr && fan->profile->ends_in_vacuum(left ? 1 : 0);
+  if (is_vacuum) {
     result.shifted = discretisation_.with_steady_replaced(result.profile_at_edge, result.shifted);
   }
-  if (result.shifted != result.face && !discretisation_.admits(result.shifted)) {
+  result.fastest = discretisation_.fastest(result.shifted);
+  if (!std::isfinite(result.fastest)) {
     result.shifted = fan != nullptr ? result.profile_at_edge : result.face;
+    result.fastest = discretisation_.fastest(result.shifted);
+  }
+
+  result.given = result.shifted;
+  if (is_vacuum || !transport.passes_on(pieces, i)) return result;
+  const State arrived = discretisation_.with_steady_replaced(
+      result.shifted + transport.arriving(pieces, i, ratio), result.shifted);
+  if (const double fastest = discretisation_.fastest(arrived); std::isfinite(fastest)) {
+    result.given = arrived, result.fastest = fastest;
   }
   return result;
 }
@@ -128,7 +145,15 @@ bool FrontWaves::find_waves(const Front& front, const State& left, const State& 
   const double size = discretisation_.strength(left, right);
   waves_.clear();
   if (size < strength::round_off) return true;
-  if (front.is_kink() && size < slight_wave) return linearise(left, right);
+  if (front.is_kink() && size < slight_wave) {
+    is_linearised_ = true;
+    if (discretisation_.steady_strength(left, right) > 0) return linearise(left, right);
+    is_split_ = true;
+    return split_slight_jump(discretisation_, left, right, 0.5 * (speeds_[0] + speeds_[1]),
+                             waves_) &&
+           std::ranges::all_of(waves_.begin(), waves_.end() - 1,
+                               [&](const Wave& wave) { return system.keeps_rules(wave.right); });
+  }
 
   const bool leaves_path =
       front.kind == WaveKind::contact && system.has_remainder() && system.contacts_follow_curves();
@@ -178,6 +203,7 @@ void FrontWaves::follow_jump(const Front& front, double floor, FrontSolution& so
     return;
   }
   solution.family = own->family;
+  if (front.kind == WaveKind::shock) solution.shock = own->right - own->left;
   if (!is_linearised_) {
     if (own->kind != WaveKind::fan) solution.kind = own->kind;
     return;
@@ -190,14 +216,50 @@ void FrontWaves::follow_jump(const Front& front, double floor, FrontSolution& so
   }
 }
 
+// The reconstruction of a steady unknown has a small step at each edge, and a shock's place of rest
+// can lie within one. A shock that is slow enough for that to matter stops there to find out.
+void FrontWaves::stop_at_edge(const Pieces& pieces, const Faces& faces, Index joint, double ratio,
+                              FrontSolution& solution) const {
+  const Index edge = joint + (solution.speed > 0 ? 1 : -1);
+  const double way = pieces.joints[edge].x - pieces.joints[joint].x;
+  if (edge == 0 || edge == pieces.size() || pieces.joints[edge].is_front() ||
+      std::abs(way) >= ratio * std::abs(solution.speed)) {
+    return;
+  }
+  const State left = faces.east.get(edge - 1), right = faces.west.get(edge);
+  const double held = discretisation_.strength(left, right) * std::max(fastest_[0], fastest_[1]);
+  if (discretisation_.steady_strength(left, right) > strength::least_tracked &&
+      std::abs(solution.speed) < held) {
+    solution.speed = way / ratio;
+  }
+}
+
+// The exact solution with the edge's step says whether the shock stays within it or leaves.
+bool FrontWaves::follow_on_edge(const State& left, const State& right, FrontSolution& solution) {
+  if (discretisation_.steady_strength(left, right) <= strength::least_tracked ||
+      discretisation_.model.riemann->solve(left, right, waves_) != RiemannOutcome::solved ||
+      waves_.empty()) {
+    return false;
+  }
+  const auto size = [&](const Wave& wave) {
+    return discretisation_.strength(wave.left, wave.right);
+  };
+  const Wave& own = *std::ranges::max_element(waves_, {}, size);
+  if (own.kind == WaveKind::fan || size(own) <= strength::always_kept(discretisation_.mesh))
+    return false;
+  solution.speed = own.left_speed;
+  if (own.kind == WaveKind::shock) solution.family = own.family;
+  return true;
+}
+
 // A kink moves along its characteristic. It becomes a shock if it steepens into one.
-void FrontWaves::follow_kink(const Patch& patch, Index f, const State& left, const State& right,
-                             FrontSolution& solution) {
+void FrontWaves::follow_kink(const Patch& patch, Index f, FrontSolution& solution) {
   const Front& front = patch.fronts[f];
   const FanProfile* before = f > 0 ? patch.fronts[f - 1].profile.get() : nullptr;
   const double lead = front.profile ? front.profile->lead[0] : (before ? before->lead[1] : 0);
-  const double behind = nearest_moving_speed(discretisation_, left, front.speed - lead);
-  const double ahead = nearest_moving_speed(discretisation_, right, front.speed - lead);
+  const auto miss = [&](double speed) { return std::abs(speed - (front.speed - lead)); };
+  const double behind = std::ranges::min(speeds_[0], {}, miss);
+  const double ahead = std::ranges::min(speeds_[1], {}, miss);
   solution.speed = (behind + ahead) / 2 + lead;
   if (!std::isfinite(solution.speed)) solution.speed = front.speed, solution.fate = Fate::fades;
   if (waves_.empty()) return;
@@ -238,7 +300,11 @@ void FrontWaves::emit(const State& left, const State& right, FrontSolution& solu
   // A solver may miss a jump condition, as it must beside a vacuum. The side that has the faster
   // waves makes that up.
   State defect = total;
-  system.conserve(left, right, defect);
+  if (is_split_) {
+    system.smooth_integral(1, as_rows(left), as_rows(right), as_rows(defect));
+  } else {
+    system.conserve(left, right, defect);
+  }
   defect -= total;
   const double west = fastest_[0] * fastest_[0], east = fastest_[1] * fastest_[1];
   if (!(west + east > 0)) return;

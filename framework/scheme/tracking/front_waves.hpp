@@ -25,6 +25,7 @@ struct FrontSolution {
   int family = 0;
   /// The jump in `rest`, from left to right, at the place where the front is at mid-step.
   State jump;
+  State shock;  ///< the part of that which is its own wave, if that is a shock; otherwise zero
   /// The integral of A du from the faces to that place. It belongs to what the front sweeps.
   State swept;
   /// The integral of A du that the waves lack, for the left and the right.
@@ -51,19 +52,23 @@ class FrontWaves {
   struct Approach {
     State face, shifted, given;
     State profile_at_face, profile_at_edge;  ///< zero outside held fans
+    double fastest = 0;                      ///< at `given`
   };
   static constexpr Index links = 8;
 
-  Approach approach(const Pieces& pieces, const Slopes& slopes, const Faces& faces, Index i,
-                    Side side, double shift) const;
+  Approach approach(const Pieces& pieces, const Slopes& slopes, const Faces& faces,
+                    const Transport& transport, Index i, Side side, double shift,
+                    double ratio) const;
   void integrate(const Pieces& pieces, Index joint, const Approach& left, const Approach& right,
                  FrontSolution& solution);
   bool find_waves(const Front& front, const State& left, const State& right, bool is_step,
                   bool is_exact, Fallbacks& fallbacks);
   bool linearise(const State& left, const State& right);
   void follow_jump(const Front& front, double floor, FrontSolution& solution);
-  void follow_kink(const Patch& patch, Index f, const State& left, const State& right,
-                   FrontSolution& solution);
+  void stop_at_edge(const Pieces& pieces, const Faces& faces, Index joint, double ratio,
+                    FrontSolution& solution) const;
+  bool follow_on_edge(const State& left, const State& right, FrontSolution& solution);
+  void follow_kink(const Patch& patch, Index f, FrontSolution& solution);
   void emit(const State& left, const State& right, FrontSolution& solution) const;
   bool is_at_rest(const State& left, const State& right, FrontSolution& solution) const;
   void stand_still(const State& left, const State& right, FrontSolution& solution) const;
@@ -72,7 +77,9 @@ class FrontWaves {
   std::vector<FrontSolution> solutions_;
   std::vector<Wave> waves_;
   bool is_linearised_ = false;
+  bool is_split_ = false;            ///< by split_slight_jump, whose waves lack Roe's property
   std::array<double, 2> fastest_{};  ///< on the two sides of the present front
+  std::array<State, 2> speeds_;      ///< likewise, those of the moving fields at a kink
   RowBuffer from_, to_, integrals_;
 };
 

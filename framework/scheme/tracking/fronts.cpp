@@ -6,33 +6,23 @@
 
 namespace incell::engine {
 
-double nearest_moving_speed(const Discretisation& discretisation, const State& u, double speed) {
-  const State values = discretisation.eigenvalues(u);
-  const double* first = values.begin();
-  std::array<bool, max_unknowns> is_steady{};
+State moving_speeds(const Discretisation& discretisation, const State& u) {
+  State values = discretisation.eigenvalues(u);
+  if (discretisation.steady.empty()) return values;
+  double* end = values.end();
   for (std::size_t s = 0; s < discretisation.steady.size(); ++s) {
-    is_steady[std::ranges::min_element(values, {},
-                                       [&](const double& value) {
-                                         return is_steady[&value - first]
-                                                    ? std::numeric_limits<double>::max()
-                                                    : std::abs(value);
-                                       }) -
-              first] = true;
+    double* zero = std::min_element(values.begin(), end,
+                                    [](double a, double b) { return std::abs(a) < std::abs(b); });
+    end = std::copy(zero + 1, end, zero);
   }
-  double nearest = std::numeric_limits<double>::quiet_NaN();
-  for (int k = 0; k < values.size(); ++k) {
-    if (is_steady[k] || std::abs(values[k] - speed) >= std::abs(nearest - speed)) continue;
-    nearest = values[k];
-  }
-  return nearest;
+  return State::gathered(values.data(), 1, static_cast<int>(end - values.begin()));
 }
 
-void level_steady(const Discretisation& discretisation, State& left, State& right) {
+void level_steady(const Discretisation& discretisation, State& left, State& right,
+                  const std::array<double, 2>& fastest) {
   if (discretisation.steady_strength(left, right) == 0) return;
-  const double left_speed = discretisation.fastest(left),
-               right_speed = discretisation.fastest(right);
   const State level = 0.5 * (left + right);
-  if (left_speed == 0 && right_speed == 0) {
+  if (fastest[0] == 0 && fastest[1] == 0) {
     left = discretisation.with_steady_replaced(left, level);
     right = discretisation.with_steady_replaced(right, level);
     return;
@@ -45,7 +35,7 @@ void level_steady(const Discretisation& discretisation, State& left, State& righ
   };
   const State new_left = discretisation.with_steady_of(left, level);
   const State new_right = discretisation.with_steady_of(right, level);
-  if (is_like(new_left, left_speed) && is_like(new_right, right_speed)) {
+  if (is_like(new_left, fastest[0]) && is_like(new_right, fastest[1])) {
     left = new_left, right = new_right;
   }
 }

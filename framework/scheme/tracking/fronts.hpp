@@ -35,7 +35,8 @@ inline double floor(double roughness, double most) {
 /// The least Front::bend that is worth a front: a slope that would change the state by 1 / sqrt(N)
 /// of its scale across the domain.
 inline double least_bend(const Mesh& mesh) {
-  return std::pow(static_cast<double>(mesh.cells), -1.5);
+  const auto cells = static_cast<double>(mesh.cells);
+  return 1 / (cells * std::sqrt(cells));
 }
 /// Waves whose speeds differ by less than this part of the fastest move as one front.
 inline constexpr double inseparable = 1e-7;
@@ -49,12 +50,22 @@ inline int moving_field(const Discretisation& discretisation, int family, double
   return speed > 0 ? family - static_cast<int>(discretisation.steady.size()) : family;
 }
 
-/// The eigenvalue at u that is nearest to `speed`, leaving out those of the steady unknowns.
-double nearest_moving_speed(const Discretisation& discretisation, const State& u, double speed);
+/// The eigenvalues at u, without those of the steady unknowns.
+State moving_speeds(const Discretisation& discretisation, const State& u);
 
 /// Gives two states one value of each steady unknown, if that changes neither much. A moving front
-/// then sees no standing wave, with which a slow one would resonate.
-void level_steady(const Discretisation& discretisation, State& left, State& right);
+/// then sees no standing wave, with which a slow one would resonate. `fastest` is that of each.
+void level_steady(const Discretisation& discretisation, State& left, State& right,
+                  const std::array<double, 2>& fastest);
+
+/// From 1 for a shock that stands, to 0 for any other front and for a shock that moves a good part
+/// of the way of the fastest wave.
+inline double slowness_of(const Front& front, double way, double fastest_way) {
+  constexpr double good_part = 0.25;
+  return front.kind == WaveKind::shock
+             ? std::max(0.0, 1 - std::abs(way) / (good_part * fastest_way))
+             : 0;
+}
 
 /// Whether the front is an edge of a fan that holds its profile.
 inline bool bounds_profile(const std::vector<Front>& fronts, std::size_t index) {

@@ -26,6 +26,7 @@ void Motion::apply(const Before& before, const std::vector<double>& places, doub
   for (Index f = 0; f < std::ssize(places); ++f) {
     sweep(before, f, ratio);
     emit(before, f, ratio);
+    flush_sliver(before, f);
   }
   for (Index f = 0; f < std::ssize(places); ++f) {
     for (const Side side : both_sides) keep_constant(before.pieces, f, side);
@@ -80,7 +81,8 @@ void Motion::sweep(const Before& before, Index f, double ratio) {
   const double start = old.joints[j].x, shift = moved.joints[new_joint].x - start;
 
   State swept = solution.swept;
-  double spread = std::abs(shift);
+  // The faces were continued by the front's last speed, which may be far above the present one.
+  double spread = std::max(std::abs(shift), ratio * std::abs(before.patch.fronts[f].speed));
   for (const Index i : {j - 1, j}) {
     const HeldFan* fan = old.fan_of(i);
     if (fan == nullptr) continue;
@@ -105,10 +107,20 @@ void Motion::sweep(const Before& before, Index f, double ratio) {
     change.add(sign, difference);
     transfers.source.add(shift, difference);
   }
-  // A jump in slope that moves is also a jump in the rate of change. Beyond that it is the
-  // reconstruction's error, which must not disturb a field at rest.
+  // The jump in slope is [A u_x] / speed, plus the change of the jump along its way. Beyond what
+  // those allow it is the reconstruction's error, which must not disturb a field that does not
+  // jump.
+  const State zero(slope.size());
+  const double size = discretisation_.strength(solution.shock, zero);
+  double varying = 0;
+  if (size > 0) {
+    varying = std::max(discretisation_.strength(before.slopes.gradient.get(j - 1), zero),
+                       discretisation_.strength(before.slopes.gradient.get(j), zero)) /
+              size;
+  }
   for (int k = 0; k < slope.size(); ++k) {
-    const double most = 2 * std::abs(ratio * swept[k]) / (shift * shift);
+    const double most =
+        2 * (std::abs(ratio * swept[k]) / (shift * shift) + varying * std::abs(solution.shock[k]));
     const double difference = before.slopes.gradient[k][j - 1] - before.slopes.gradient[k][j];
     slope[k] = sign * std::clamp(difference, -most, most);
   }
@@ -124,6 +136,28 @@ void Motion::sweep(const Before& before, Index f, double ratio) {
     add(i, share, change);
     add(i, share * ((west + east) - (low + high)) / 2, slope);
   }
+}
+
+// Past an edge, what a front sweeps keeps the jump of the reconstruction at that edge. Behind a
+// slow shock that would fill a sliver and drive the shock back, though the waves flush it out many
+// times in a step. So it is spread as far as they go.
+void Motion::flush_sliver(const Before& before, Index f) {
+  const Pieces& old = before.pieces;
+  const Index j = old.joint_of[f], new_joint = moved.joint_of[f];
+  const double shift = moved.joints[new_joint].x - old.joints[j].x;
+  const double slowness = slowness_of(before.patch.fronts[f], shift, courant_);
+  const Index way = shift > 0 ? 1 : -1, edge = j + way;
+  const Joint& behind = moved.joints[new_joint - way];
+  if (!(slowness > 0) || behind.is_front() || behind.x != old.joints[edge].x ||
+      old.joints[edge].is_front() || old.joints[j].x == behind.x) {
+    return;
+  }
+  State jump = before.faces.west.get(edge) - before.faces.east.get(edge - 1);
+  jump *= static_cast<double>(way) * slowness;
+  for (const int k : discretisation_.steady) jump[k] = 0;
+  const Index sliver = shift > 0 ? new_joint - 1 : new_joint;
+  add(sliver, -1, jump);
+  deposit(before.patch, {f, std::copysign(courant_, -shift), -1, moved.width(sliver) * jump});
 }
 
 // By how much more the source changes the left of a front than its right, in the second half of
@@ -192,8 +226,7 @@ void Motion::deposit(const Patch& patch, Deposit load) {
 
     const Index j = direction > 0 ? i + 1 : i;
     const Side side = direction > 0 ? Side::right : Side::left;
-    const bool is_end = j == 0 || j == moved.size();
-    bool stops = is_end;
+    bool stops = moved.joints[j].is_end;
     if (moved.joints[j].is_front() && turns == 0) {
       // A shock swallows the waves that cannot outrun it; nothing may appear in front of it.
       const Front& front = patch.fronts[moved.joints[j].front];
@@ -206,7 +239,8 @@ void Motion::deposit(const Patch& patch, Deposit load) {
       i += direction;
       continue;
     }
-    if (is_end && patch.end(side).on_boundary && discretisation_.reflects(side)) {
+    if ((j == 0 || j == moved.size()) && patch.end(side).on_boundary &&
+        discretisation_.reflects(side)) {
       const State reflected = discretisation_.system.reflect(load.amount);
       transfers.ends[index_of(side)] += reflected - load.amount;
       load.amount = reflected;

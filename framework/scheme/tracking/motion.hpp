@@ -40,6 +40,7 @@ class Motion {
   void recut(const Before& before);
   void sweep(const Before& before, Index f, double ratio);
   void emit(const Before& before, Index f, double ratio);
+  void flush_sliver(const Before& before, Index f);
   State source_difference(const Before& before, Index joint) const;
   void keep_constant(const Pieces& old, Index f, Side side);
   void deposit(const Patch& patch, Deposit load);

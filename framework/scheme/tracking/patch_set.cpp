@@ -7,44 +7,105 @@ namespace {
 
 /// Whole cells between a front's cell and the end of its patch.
 constexpr Index margin = 3;
+/// Patches are joined up to this many cells, which stay in the cache.
+constexpr Index longest_group = 160;
+/// Fronts are expected to meet if they would within this many steps, at their last speeds.
+constexpr double steps_of_notice = 1.05;
 
 }  // namespace
+
+std::span<WatchedEdge> PatchSet::prepare(const std::vector<Front>& fronts) {
+  plan(fronts, {});
+  watched_.clear();
+  for (const Range& range : ranges_) {
+    watched_.push_back({wrapped(range.first, discretisation_.mesh.cells), Side::left});
+    watched_.push_back({wrapped(range.end() - 1, discretisation_.mesh.cells), Side::right});
+  }
+  std::ranges::rotate(watched_, std::ranges::is_sorted_until(watched_, {}, &WatchedEdge::cell));
+  return watched_;
+}
 
 std::optional<StepFailure> PatchSet::advance(Grid& grid, const Step& step,
                                              const std::vector<Front>& fronts,
                                              const std::vector<Index>& troubled, PatchLog& log) {
   moved_.clear();
-  plan(fronts, troubled);
+  if (!troubled.empty()) plan(fronts, troubled);
   if (ranges_.empty()) return std::nullopt;
   stencils_.clear();
   for (const Range& range : ranges_) stencils_.push_back(with_stencils(range));
   ConstRows gathered = grid.gather(stencils_);
 
+  cells_.clear();
   for (std::size_t p = 0; p < ranges_.size(); ++p) {
-    const Range& range = ranges_[p];
-    const ConstRows cells = gathered.from(range.first - stencils_[p].first);
+    cells_.push_back(gathered.from(ranges_[p].first - stencils_[p].first));
     gathered = gathered.from(stencils_[p].count);
-    load(range, cells, fronts);
-    clear_cut(step.time, log);
-    auto& [left, right] = patch_.ends;
-    if (!left.on_boundary) left.inflow = sweep_.inflow(step, range.first, cells, Side::right);
-    if (!right.on_boundary) {
-      right.inflow = sweep_.inflow(step, range.end(), cells.from(range.count), Side::left);
+  }
+  busy_ = troubled;
+  find_busy_cells(step, fronts);
+
+  for (std::size_t first = 0, end = 0; first < ranges_.size(); first = end) {
+    end = end_of_group(first);
+    if (end > first + 1) {
+      load(first, end, step, fronts);
+      if (stepper_.advance_at_once(patch_, step, log)) {
+        store(grid, first, end);
+        continue;
+      }
     }
-    if (std::optional<StepFailure> failure = stepper_.advance(patch_, step, log)) {
-      const double whole = std::min(std::floor(failure->position), patch_.length() - 1);
-      const Index cell =
-          wrapped(range.first + static_cast<Index>(whole), discretisation_.mesh.cells);
-      failure->position += static_cast<double>(cell) - whole;
-      return failure;
+    for (std::size_t p = first; p < end; ++p) {
+      if (auto failure = advance_alone(p, step, fronts, log)) return failure;
+      store(grid, p, p + 1);
     }
-    store(grid);
   }
   // On a periodic domain the patches may start anywhere, which leaves the list turned.
   const auto by_cell = [](const Front& a, const Front& b) { return a.cell < b.cell; };
   std::rotate(moved_.begin(), std::is_sorted_until(moved_.begin(), moved_.end(), by_cell),
               moved_.end());
   return std::nullopt;
+}
+
+std::optional<StepFailure> PatchSet::advance_alone(std::size_t p, const Step& step,
+                                                   const std::vector<Front>& fronts,
+                                                   PatchLog& log) {
+  load(p, p + 1, step, fronts);
+  clear_cut(step.time, log);
+  std::optional<StepFailure> failure = stepper_.advance(patch_, step, log);
+  if (failure) {
+    const double whole = std::min(std::floor(failure->position), patch_.length() - 1);
+    const Index cell = patch_.in_mesh(discretisation_.mesh, static_cast<Index>(whole));
+    failure->position += static_cast<double>(cell) - whole;
+  }
+  return failure;
+}
+
+void PatchSet::find_busy_cells(const Step& step, const std::vector<Front>& fronts) {
+  const auto cells = static_cast<double>(discretisation_.mesh.cells);
+  const double ratio = steps_of_notice * step.ratio;
+  for (std::size_t f = 0; f < fronts.size(); ++f) {
+    const bool is_last = f + 1 == fronts.size();
+    const Front &front = fronts[f], &next = fronts[is_last ? 0 : f + 1];
+    const double place = position(front) + ratio * front.speed;
+    const double next_place = position(next) + ratio * next.speed + (is_last ? cells : 0);
+    const bool leaves = !discretisation_.periodic && (place <= 0 || place >= cells);
+    if (front.fresh || leaves || place >= next_place) busy_.push_back(front.cell);
+  }
+  std::sort(busy_.begin(), busy_.end());
+}
+
+bool PatchSet::is_quiet(const Range& range) const {
+  const Index cells = discretisation_.mesh.cells, first = wrapped(range.first, cells);
+  return std::ranges::none_of(std::array{first, first - cells}, [&](Index start) {
+    const auto cell = std::ranges::lower_bound(busy_, start);
+    return cell != busy_.end() && *cell < start + range.count;
+  });
+}
+
+std::size_t PatchSet::end_of_group(std::size_t first) const {
+  std::size_t end = first;
+  for (Index cells = 0; end < ranges_.size() && is_quiet(ranges_[end]); ++end) {
+    if ((cells += ranges_[end].count + Seam::cells) > longest_group) break;
+  }
+  return std::max(end, first + 1);
 }
 
 void PatchSet::plan(const std::vector<Front>& fronts, const std::vector<Index>& troubled) {
@@ -103,26 +164,54 @@ Range PatchSet::with_stencils(const Range& range) const {
   return {range.first - before, before + range.count + after};
 }
 
-void PatchSet::load(const Range& range, ConstRows cells, const std::vector<Front>& fronts) {
+PatchEnd PatchSet::end_of(std::size_t p, Side side, const Step& step) {
+  const Range& range = ranges_[p];
+  const bool left = side == Side::left;
+  const Index edge = left ? range.first : range.end();
+  if (!discretisation_.periodic && edge == (left ? 0 : discretisation_.mesh.cells)) {
+    return {.on_boundary = true, .inflow = {}, .neighbour = {}};
+  }
+  const ConstRows beyond = cells_[p].from(edge - range.first);
+  const Index cell = wrapped(left ? edge : edge - 1, discretisation_.mesh.cells);
+  const auto noted = std::ranges::lower_bound(watched_, cell, {}, &WatchedEdge::cell);
+  const bool is_noted =
+      noted != watched_.end() && noted->cell == cell && noted->side == side && noted->inflow;
+  return {.on_boundary = false,
+          .inflow = is_noted ? *noted->inflow
+                             : sweep_.inflow(step, edge, beyond, left ? Side::right : Side::left),
+          .neighbour = beyond.get(left ? -1 : 0, discretisation_.unknowns)};
+}
+
+void PatchSet::load(std::size_t first, std::size_t end, const Step& step,
+                    const std::vector<Front>& fronts) {
   const int unknowns = discretisation_.unknowns;
   const Index mesh_cells = discretisation_.mesh.cells;
-  patch_.range = range;
-  auto& [left, right] = patch_.ends;
-  left.on_boundary = !discretisation_.periodic && range.first == 0;
-  right.on_boundary = !discretisation_.periodic && range.end() == mesh_cells;
-  if (!left.on_boundary) left.neighbour = cells.get(-1, unknowns);
-  if (!right.on_boundary) right.neighbour = cells.get(range.count, unknowns);
-  patch_.cells.reserve(unknowns, range.count);
-  copy_rows(unknowns, range.count, cells, patch_.cells);
-
+  patch_.range = {ranges_[first].first, -Seam::cells};
+  for (std::size_t p = first; p < end; ++p) patch_.range.count += ranges_[p].count + Seam::cells;
+  patch_.cells.reserve(unknowns, patch_.range.count);
+  patch_.ends = {end_of(first, Side::left, step), end_of(end - 1, Side::right, step)};
+  patch_.seams.clear();
   patch_.fronts.clear();
-  const Index first = wrapped(range.first, mesh_cells);
-  for (const Index start : {first, first - mesh_cells}) {
-    auto front = std::partition_point(fronts.begin(), fronts.end(),
-                                      [&](const Front& f) { return f.cell < start; });
-    for (; front != fronts.end() && front->cell < start + range.count; ++front) {
-      patch_.fronts.push_back(*front);
-      patch_.fronts.back().cell -= start;
+
+  Index offset = 0;
+  for (std::size_t p = first; p < end; offset += ranges_[p++].count + Seam::cells) {
+    const Range& range = ranges_[p];
+    const Index before = p > first ? 1 : 0, after = p + 1 < end ? 1 : 0;
+    copy_rows(unknowns, before + range.count + after, cells_[p].from(-before),
+              patch_.cells.from(offset - before));
+    if (p > first) {
+      patch_.seams.push_back(
+          {offset - Seam::cells,
+           range.first - patch_.range.first - offset,
+           {end_of(p - 1, Side::right, step).inflow, end_of(p, Side::left, step).inflow}});
+    }
+    const Index cell = wrapped(range.first, mesh_cells);
+    for (const Index start : {cell, cell - mesh_cells}) {
+      auto front = std::ranges::lower_bound(fronts, start, {}, &Front::cell);
+      for (; front != fronts.end() && front->cell < start + range.count; ++front) {
+        patch_.fronts.push_back(*front);
+        patch_.fronts.back().cell += offset - start;
+      }
     }
   }
 }
@@ -138,13 +227,16 @@ void PatchSet::clear_cut(double time, PatchLog& log) {
   }
 }
 
-void PatchSet::store(Grid& grid) {
-  grid.for_own_parts(patch_.range, [&](const Range& part, Index offset) {
-    copy_rows(discretisation_.unknowns, part.count, patch_.cells.from(offset),
-              grid.next(part.first));
-  });
+void PatchSet::store(Grid& grid, std::size_t first, std::size_t end) {
+  ConstRows cells = patch_.cells;
+  for (std::size_t p = first; p < end; ++p) {
+    grid.for_own_parts(ranges_[p], [&](const Range& part, Index offset) {
+      copy_rows(discretisation_.unknowns, part.count, cells.from(offset), grid.next(part.first));
+    });
+    cells = cells.from(ranges_[p].count + Seam::cells);
+  }
   for (Front& front : patch_.fronts) {
-    front.cell = wrapped(patch_.range.first + front.cell, discretisation_.mesh.cells);
+    front.cell = patch_.in_mesh(discretisation_.mesh, front.cell);
     moved_.push_back(std::move(front));
   }
 }

@@ -22,6 +22,11 @@ void recapture_kinks(std::vector<Front>& fronts) {
   }
 }
 
+void add(const Transfers& term, Transfers& sum) {
+  sum.source += term.source;
+  for (const std::size_t e : {0U, 1U}) sum.ends[e] += term.ends[e];
+}
+
 Step with_ratio(const Step& step, double ratio) {
   const double part = ratio / step.ratio;
   return {step.time, part * step.dt, ratio, part * step.courant};
@@ -50,6 +55,25 @@ std::optional<StepFailure> PatchStepper::advance(Patch& patch, const Step& step,
   }
   thin_out(patch, steps - 1, step.time + step.dt, log);
   return std::nullopt;
+}
+
+bool PatchStepper::advance_at_once(Patch& patch, const Step& step, PatchLog& log) {
+  const Safety safety{discretisation_.scheme.order, discretisation_.scheme.solver, step.ratio};
+  PatchLog trial(discretisation_.unknowns);
+  Step local = step;
+  if (Collisions::any_in(patch) || try_local_step(patch, local, safety, trial) ||
+      local.ratio < step.ratio || Collisions::any_in(patch)) {
+    return false;
+  }
+  // A front that outruns the step by far might reach a seam.
+  constexpr double furthest = 2;
+  if (std::ranges::any_of(speeds_, [&](double s) { return std::abs(s) * step.ratio > furthest; })) {
+    return false;
+  }
+  for (const auto& [kind, count] : trial.fallbacks) log.fallbacks[kind] += count;
+  log.warnings.add(trial.warnings);
+  add(trial.transfers, log.transfers);
+  return true;
 }
 
 void PatchStepper::collide(Patch& patch, double time, bool crowded, PatchLog& log) {
@@ -116,8 +140,7 @@ std::optional<StepFailure> PatchStepper::try_local_step(Patch& patch, Step& loca
 
   if (fell_back > 0) log.fallbacks[fallback::edge_solver] += fell_back;
   transport_.account(patch, pieces_, faces_, local, log.transfers);
-  log.transfers.source += motion_.transfers.source;
-  for (const std::size_t e : {0U, 1U}) log.transfers.ends[e] += motion_.transfers.ends[e];
+  add(motion_.transfers, log.transfers);
   motion_.moved.store(patch);
   review(discretisation_, patch, pieces_, slopes_, waves_, local.time, log);
   return std::nullopt;

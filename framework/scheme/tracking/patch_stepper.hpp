@@ -24,6 +24,9 @@ class PatchStepper {
 
   /// After a failure the patch is of no further use.
   std::optional<StepFailure> advance(Patch& patch, const Step& step, PatchLog& log);
+  /// The same in one local step, with no collision and no remedy, which is all that a patch with
+  /// seams may take. False if that will not do; the log is then as it was.
+  bool advance_at_once(Patch& patch, const Step& step, PatchLog& log);
 
  private:
   struct Safety {

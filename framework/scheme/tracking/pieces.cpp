@@ -14,17 +14,28 @@ constexpr double profile_round_off = 2e-15;
 }  // namespace
 
 void Pieces::lay_out(const Patch& patch, const std::vector<double>& places) {
-  joints.assign(1, {0, -1});
-  joint_of.clear();
+  const Index fronts = std::ssize(places);
+  joints.resize(static_cast<std::size_t>(patch.range.count + fronts + 1));
+  joint_of.resize(places.size());
+  Index count = 1;
   double edge = 1;
-  for (Index f = 0; f <= std::ssize(places); ++f) {
-    const bool is_front = f < std::ssize(places);
-    const double x = is_front ? places[f] : patch.length();
+  for (Index f = 0; f <= fronts; ++f) {
+    const double x = f < fronts ? places[f] : patch.length();
     for (; edge <= x; ++edge) {
-      if (edge < x) joints.push_back({edge, -1});
+      if (edge < x) joints[count++] = {edge, -1};
     }
-    if (is_front) joint_of.push_back(std::ssize(joints));
-    joints.push_back({x, is_front ? f : -1});
+    if (f < fronts) joint_of[f] = count;
+    joints[count++] = {x, f < fronts ? static_cast<int>(f) : -1};
+  }
+  joints.resize(static_cast<std::size_t>(count));
+
+  joints.front().is_end = joints.back().is_end = true;
+  seam_pieces.clear();
+  Index joint = 0;
+  for (const Seam& seam : patch.seams) {
+    while (joints[joint].x < static_cast<double>(seam.first)) ++joint;
+    seam_pieces.push_back(joint);
+    joints[joint].is_end = joints[joint + Seam::cells].is_end = true;
   }
 
   fans.clear();
@@ -73,18 +84,23 @@ void Pieces::cut(Patch& patch) {
   lay_out(patch, places_);
 
   const int unknowns = discretisation_.unknowns;
+  cell_of_.resize(static_cast<std::size_t>(size()));
   for (Index i = 0; i < size(); ++i) {
-    const Index cell = std::min(static_cast<Index>(joints[i].x), patch.range.count - 1);
-    const auto cuts = [&](const Joint& joint) {
-      return joint.is_front() && (fronts[joint.front].cell == cell || width(i) == 0);
+    cell_of_[i] = std::min(static_cast<Index>(joints[i].x), patch.range.count - 1);
+  }
+  for (int k = 0; k < unknowns; ++k) {
+    const double* cells = patch.cells[k];
+    std::ranges::transform(cell_of_, u[k], [&](Index cell) { return cells[cell]; });
+  }
+  for (std::size_t f = 0; f < fronts.size(); ++f) {
+    const Index j = joint_of[f];
+    const auto is_cut = [&](const Front& by, Index i) {
+      return by.cell == cell_of_[i] || width(i) == 0;
     };
-    if (cuts(joints[i])) {
-      u.set(i, fronts[joints[i].front].right);
-    } else if (cuts(joints[i + 1])) {
-      u.set(i, fronts[joints[i + 1].front].left);
-    } else {
-      for (int k = 0; k < unknowns; ++k) u[k][i] = patch.cells[k][cell];
-    }
+    // Between two fronts, the one on the left has the say.
+    const bool is_set = joints[j - 1].is_front() && is_cut(fronts[f - 1], j - 1);
+    if (!is_set && is_cut(fronts[f], j - 1)) u.set(j - 1, fronts[f].left);
+    if (is_cut(fronts[f], j)) u.set(j, fronts[f].right);
   }
   copy_rows(unknowns, size(), u, rest);
   for_profile_means([&](Index i, const State& mean) {
@@ -108,16 +124,18 @@ void Pieces::add_profiles() {
 }
 
 void Pieces::store(Patch& patch) const {
-  for (int k = 0; k < discretisation_.unknowns; ++k) {
-    if (discretisation_.system.declaration().variables[k].steady) continue;
-    for (Index i = 0, cell = 0; cell < patch.range.count; ++cell) {
-      const auto end = static_cast<double>(cell + 1);
-      while (width(i) == 0) ++i;
+  const Mask steady = discretisation_.system.steady();
+  const ConstRows from = u;
+  const Rows to = patch.cells;
+  for (Index first = 0, end = 0, cell = 0; cell < patch.range.count; ++cell, first = end) {
+    while (width(first) == 0) ++first;
+    for (end = first + 1; joints[end].x < static_cast<double>(cell + 1);) ++end;
+    for (int k = 0; k < discretisation_.unknowns; ++k) {
+      if (holds(steady, k)) continue;
       // About the first piece, so that a constant stays one.
-      const double first = u[k][i];
       double change = 0;
-      for (++i; joints[i].x < end; ++i) change += width(i) * (u[k][i] - first);
-      patch.cells[k][cell] = first + change;
+      for (Index i = first + 1; i < end; ++i) change += width(i) * (from[k][i] - from[k][first]);
+      to[k][cell] = from[k][first] + change;
     }
   }
   for (std::size_t f = 0; f < patch.fronts.size(); ++f) {

@@ -9,7 +9,8 @@ namespace incell::engine {
 /// Where two pieces meet: at an edge of the grid, or at a front.
 struct Joint {
   double x = 0;
-  Index front = -1;
+  int front = -1;
+  bool is_end = false;  ///< of the patch, or of one of its parts at a seam
   bool is_front() const { return front >= 0; }
 };
 
@@ -46,7 +47,8 @@ class Pieces {
   double room(Index front, Side side) const;
 
   std::vector<Joint> joints;
-  std::vector<Index> joint_of;  ///< for each front
+  std::vector<Index> joint_of;     ///< for each front
+  std::vector<Index> seam_pieces;  ///< the first of each seam's two
   std::vector<HeldFan> fans;
   RowBuffer u, rest;
 
@@ -55,7 +57,7 @@ class Pieces {
   void for_profile_means(const Visit& visit) const;
 
   const Discretisation& discretisation_;
-  std::vector<Index> fan_index_;
+  std::vector<Index> fan_index_, cell_of_;
   std::vector<double> places_;
 };
 

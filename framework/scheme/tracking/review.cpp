@@ -7,6 +7,10 @@ namespace {
 
 /// Cells on each side of a kink that its slopes need.
 constexpr double room_for_slope = 3;
+/// The slope turns from cell to cell in any curved data. A kink must turn it this many times more.
+constexpr double bend_stands_out = 20;
+/// One that does not fades by this factor in each step, for it may only be passing a rough place.
+constexpr double fading = 0.8;
 /// The grid follows a fan this wide to second order.
 constexpr double resolved_fan = 16;
 
@@ -37,7 +41,11 @@ void review(const Discretisation& discretisation, Patch& patch, const Pieces& pi
           width > resolved_fan && slopes.roughness(fan->first, fan->end) > front.bend;
       if (is_outgrown || width > widest_held_fan(discretisation.mesh)) front.profile.reset();
     } else if (std::min(pieces.room(f, Side::left), pieces.room(f, Side::right)) > room_for_slope) {
-      front.bend = discretisation.strength(slopes.gradient.get(j - 1), slopes.gradient.get(j));
+      const auto turn = [&](Index joint) {
+        return discretisation.strength(slopes.gradient.get(joint - 1), slopes.gradient.get(joint));
+      };
+      const bool stands_out = turn(j) >= bend_stands_out * std::min(turn(j - 2), turn(j + 2));
+      front.bend = stands_out ? turn(j) : fading * front.bend;
     }
 
     if (solution.fate == Fate::is_lost) {

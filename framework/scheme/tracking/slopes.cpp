@@ -11,15 +11,6 @@ constexpr double trusted_width = 0.5;
 /// Edges on each side over which roughness is measured.
 constexpr Index roughness_reach = 3;
 
-/// A negative value stands for a joint that has none.
-double largest_near(const std::vector<double>& values, Index from, Index to) {
-  for (Index found = 0; from > 0 && found < roughness_reach;) found += values[--from] >= 0 ? 1 : 0;
-  for (Index found = 0; to + 1 < std::ssize(values) && found < roughness_reach;) {
-    found += values[++to] >= 0 ? 1 : 0;
-  }
-  return std::max(0.0, *std::max_element(values.begin() + from, values.begin() + to + 1));
-}
-
 }  // namespace
 
 void Slopes::find(const Patch& patch, const Pieces& pieces, int order) {
@@ -49,10 +40,15 @@ void Slopes::find(const Patch& patch, const Pieces& pieces, int order) {
   bool any_narrow = false;
   for (Index i = 0; i < count; ++i) {
     any_narrow = any_narrow || pieces.width(i) < least_width;
-    const double per_width = 1 / std::max(pieces.width(i), least_width);
-    for (int k = 0; k < unknowns; ++k) {
-      gradient[k][i] = per_width * (east[k][i] - west[k][i]);
-      change[k][i] *= per_width;
+    factors_[i] = 1 / std::max(pieces.width(i), least_width);
+  }
+  for (int k = 0; k < unknowns; ++k) {
+    const double *per_width = factors_.data(), *at_west = west[k], *at_east = east[k];
+    double *slope = gradient[k], *rate = change[k];
+#pragma omp simd
+    for (Index i = 0; i < count; ++i) {
+      slope[i] = per_width[i] * (at_east[i] - at_west[i]);
+      rate[i] *= per_width[i];
     }
   }
   if (any_narrow) find_faces(pieces, 0);
@@ -108,30 +104,25 @@ void Slopes::gather(const Patch& patch, const Pieces& pieces) {
 // Entry j + 1 of `trust_` and `quotient_` is joint j; the entries beyond the ends have no trust.
 void Slopes::measure_joints(const Patch& patch, const Pieces& pieces) {
   const Index count = pieces.size();
-  const State& scales = discretisation_.scales();
   trust_.assign(static_cast<std::size_t>(count + 3), 0);
-  jumps_.assign(static_cast<std::size_t>(count + 1), -1);
-  steady_jumps_ = jumps_;
-  for (int k = 0; k < discretisation_.unknowns; ++k) quotient_[k][0] = quotient_[k][count + 2] = 0;
+  per_length_.assign(static_cast<std::size_t>(count + 1), 0);
+  inner_joints_ = {patch.ends[0].on_boundary ? 1 : 0,
+                   patch.ends[1].on_boundary ? count - 1 : count};
+  double before = beyond_width_[0];
   for (Index j = 0; j <= count; ++j) {
-    const double before = j > 0 ? pieces.width(j - 1) : beyond_width_[0];
     const double after = j < count ? pieces.width(j) : beyond_width_[1];
-    const bool is_smooth = !pieces.joints[j].is_front() && before > 0 && after > 0;
-    if (is_smooth) trust_[j + 1] = std::min(1.0, std::min(before, after) / trusted_width);
-    const double per_length = is_smooth ? 2 / (before + after) : 0;
-    for (int k = 0; k < discretisation_.unknowns; ++k) {
-      quotient_[k][j + 1] = per_length * (smooth_[k][j + 1] - smooth_[k][j]);
+    if (!pieces.joints[j].is_front() && before > 0 && after > 0) {
+      trust_[j + 1] = std::min(1.0, std::min(before, after) / trusted_width);
+      per_length_[j] = 2 / (before + after);
     }
-    const bool on_boundary =
-        (j == 0 && patch.ends[0].on_boundary) || (j == count && patch.ends[1].on_boundary);
-    if (!is_smooth || on_boundary) continue;
-    const auto jump = [&](int k) {
-      return std::abs(states_[k][j + 1] - states_[k][j]) / scales[k];
-    };
-    for (int k = 0; k < discretisation_.unknowns; ++k) jumps_[j] = std::max(jumps_[j], jump(k));
-    for (const int k : discretisation_.steady) {
-      steady_jumps_[j] = std::max(steady_jumps_[j], jump(k));
-    }
+    before = after;
+  }
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    const double *u = smooth_[k], *per_length = per_length_.data();
+    double* quotient = quotient_[k] + 1;
+    quotient[-1] = quotient[count + 1] = 0;
+#pragma omp simd
+    for (Index j = 0; j <= count; ++j) quotient[j] = per_length[j] * (u[j + 1] - u[j]);
   }
 }
 
@@ -141,14 +132,21 @@ void Slopes::limit(const Pieces& pieces) {
   const Index count = pieces.size();
   const double alpha = discretisation_.scheme.alpha;
   const double* trust = trust_.data() + 1;
+  one_sided_.clear();
+  for (Index i = 0; i < count; ++i) {
+    if (trust[i] * trust[i + 1] < 1) one_sided_.push_back(i);
+  }
   for (int k = 0; k < discretisation_.unknowns; ++k) {
     const double* d = quotient_[k] + 1;
     double* own = slope_[k];
+#pragma omp simd
     for (Index i = 0; i < count; ++i) {
+      own[i] = trust[i] * trust[i + 1] * limited(d[i], d[i + 1], 0.5 * (d[i] + d[i + 1]), alpha);
+    }
+    for (const Index i : one_sided_) {
       const double w = trust[i], e = trust[i + 1];
-      own[i] = w * e * limited(d[i], d[i + 1], 0.5 * (d[i] + d[i + 1]), alpha) +
-               (w * (1 - e) * trust[i - 1] * minmod(d[i], d[i - 1]) +
-                e * (1 - w) * trust[i + 2] * minmod(d[i + 1], d[i + 2]));
+      own[i] += w * (1 - e) * trust[i - 1] * minmod(d[i], d[i - 1]) +
+                e * (1 - w) * trust[i + 2] * minmod(d[i + 1], d[i + 2]);
     }
     std::copy_n(own, count, limited_[k]);
     for (const Index j : pieces.joint_of) {
@@ -162,32 +160,30 @@ void Slopes::limit(const Pieces& pieces) {
   }
 }
 
-// A steady unknown runs on smoothly under the fronts that move. Where a piece has no slope of its
-// own it takes its cell's, or each passing front would leave a step inside that cell.
+// A steady unknown runs on smoothly under the fronts that move, so each piece has its cell's slope.
+// A slope from one side would leave a step at the next edge.
 void Slopes::continue_steady(const Patch& patch, const Pieces& pieces) {
-  const Index count = pieces.size(), cells = patch.range.count;
+  const Index cells = patch.range.count;
   if (cells < 3 || patch.fronts.empty()) return;
-  const double* trust = trust_.data() + 1;
-  const auto own_part = [&](Index i) {
-    const double w = trust[i], e = trust[i + 1];
-    return w * e + (w * (1 - e) * trust[i - 1] + e * (1 - w) * trust[i + 2]);
+  const auto is_step = [&](const Front& front) {
+    return carries_steady_jump(discretisation_, front);
   };
-  for (Index i = 0; i < count; ++i) {
-    double lacking = 1 - own_part(i);
-    if (lacking == 0) continue;
-    const bool west_front = pieces.joints[i].is_front(),
-               east_front = pieces.joints[i + 1].is_front();
-    if (east_front && !west_front && i > 0) lacking -= (1 - trust[i]) * own_part(i - 1);
-    if (west_front && !east_front && i + 1 < count) lacking -= (1 - trust[i + 1]) * own_part(i + 1);
-    const Index middle = std::clamp<Index>(static_cast<Index>(pieces.centre(i)), 1, cells - 2);
-    const auto is_step_inside = [&](const Front& front) {
-      return std::abs(position(front) - pieces.centre(i)) < 3 &&
-             carries_steady_jump(discretisation_, front);
+  const bool has_steps = std::ranges::any_of(patch.fronts, is_step);
+  for (Index i = 0; i < pieces.size(); ++i) {
+    const bool is_beside_cut = pieces.width(i) < 1 || (i > 0 && pieces.width(i - 1) < 1) ||
+                               (i + 1 < pieces.size() && pieces.width(i + 1) < 1);
+    if (!is_beside_cut && trust_[i + 1] * trust_[i + 2] == 1) continue;
+    const auto cell = static_cast<Index>(pieces.centre(i));
+    const Index middle = std::clamp<Index>(cell, 1, cells - 2);
+    const auto is_in_stencil = [&](const Front& front) {
+      return is_step(front) &&
+             std::abs(position(front) - (static_cast<double>(middle) + 0.5)) < 1.5;
     };
-    if (!(lacking > 0) || std::ranges::any_of(patch.fronts, is_step_inside)) continue;
+    if (has_steps && std::ranges::any_of(patch.fronts, is_in_stencil)) continue;
     for (const int k : discretisation_.steady) {
       const double* u = patch.cells[k] + middle;
-      limited_[k][i] += lacking * minmod(u[0] - u[-1], u[1] - u[0]);
+      limited_[k][i] =
+          limited(u[0] - u[-1], u[1] - u[0], 0.5 * (u[1] - u[-1]), discretisation_.scheme.alpha);
     }
   }
 }
@@ -196,9 +192,9 @@ void Slopes::continue_steady(const Patch& patch, const Pieces& pieces) {
 void Slopes::flatten_stepped_cells(const Patch& patch, const Pieces& pieces) {
   const std::vector<Index>& stepped = discretisation_.stepped_cells();
   for (Index i = 0; i < pieces.size() && !stepped.empty(); ++i) {
-    const Index cell = patch.range.first + static_cast<Index>(pieces.joints[i].x);
+    const auto cell = static_cast<Index>(pieces.joints[i].x);
     if (pieces.width(i) == 1 &&
-        std::ranges::binary_search(stepped, wrapped(cell, discretisation_.mesh.cells))) {
+        std::ranges::binary_search(stepped, patch.in_mesh(discretisation_.mesh, cell))) {
       limited_.set(i, State(discretisation_.unknowns));
     }
   }
@@ -208,9 +204,14 @@ void Slopes::flatten_stepped_cells(const Patch& patch, const Pieces& pieces) {
 void Slopes::find_faces(const Pieces& pieces, double least) {
   const int unknowns = discretisation_.unknowns;
   const Index count = pieces.size();
-  for (Index i = 0; i < count; ++i) {
-    const double width = pieces.fan_of(i) != nullptr ? 0 : std::max(pieces.width(i), least);
-    for (int k = 0; k < unknowns; ++k) slope_[k][i] = width * limited_[k][i];
+  factors_.resize(static_cast<std::size_t>(count));
+  for (Index i = 0; i < count; ++i) factors_[i] = std::max(pieces.width(i), least);
+  for (const HeldFan& fan : pieces.fans) std::fill_n(&factors_[fan.first], fan.end - fan.first, 0);
+  for (int k = 0; k < unknowns; ++k) {
+    const double *width = factors_.data(), *per_cell = limited_[k];
+    double* slope = slope_[k];
+#pragma omp simd
+    for (Index i = 0; i < count; ++i) slope[i] = width[i] * per_cell[i];
   }
   if (discretisation_.has_balance) {
     discretisation_.system.faces(count, pieces.u, smooth_.from(1), slope_, west, east);
@@ -234,10 +235,27 @@ State Slopes::beside(const Pieces& pieces, Index front, Side side) const {
   return discretisation_.admits(face) ? face : pieces.u.get(i);
 }
 
-double Slopes::roughness(Index from, Index to) const { return largest_near(jumps_, from, to); }
-
-double Slopes::steady_roughness(Index from, Index to) const {
-  return largest_near(steady_jumps_, from, to);
+double Slopes::roughness(Index from, Index to, Mask unknowns) const {
+  const auto has_jump = [&](Index j) { return trust_[j + 1] > 0; };
+  from = std::max(from, inner_joints_[0]);
+  to = std::min(to, inner_joints_[1]);
+  for (Index found = 0; from > inner_joints_[0] && found < roughness_reach;) {
+    found += has_jump(--from) ? 1 : 0;
+  }
+  for (Index found = 0; to < inner_joints_[1] && found < roughness_reach;) {
+    found += has_jump(++to) ? 1 : 0;
+  }
+  double result = 0;
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    if (!holds(unknowns, k)) continue;
+    const double* u = states_[k];
+    double most = 0;
+    for (Index j = from; j <= to; ++j) {
+      if (has_jump(j)) most = std::max(most, std::abs(u[j + 1] - u[j]));
+    }
+    result = std::max(result, most / discretisation_.scales()[k]);
+  }
+  return result;
 }
 
 }  // namespace incell::engine

@@ -16,8 +16,10 @@ class Slopes {
   /// The whole state, with any fan's profile, on one side of a front.
   State beside(const Pieces& pieces, Index front, Side side) const;
   /// The largest strength of the jumps between neighbouring pieces near these joints.
-  double roughness(Index from, Index to) const;
-  double steady_roughness(Index from, Index to) const;
+  double roughness(Index from, Index to, Mask unknowns = ~Mask{0}) const;
+  double steady_roughness(Index from, Index to) const {
+    return roughness(from, to, discretisation_.system.steady());
+  }
 
   /// A narrower piece takes its gradient and its rate of change from one this wide, since
   /// round-off would swamp its own.
@@ -40,7 +42,10 @@ class Slopes {
   RowBuffer quotient_, limited_, slope_;
   std::array<double, 2> beyond_width_{};
   /// For each joint: how far the difference across it can be trusted, from 0 at a front to 1.
-  std::vector<double> trust_, jumps_, steady_jumps_;
+  std::vector<double> trust_;
+  std::vector<double> per_length_, factors_;
+  std::array<Index, 2> inner_joints_{};  ///< the first and the last that are on no boundary
+  std::vector<Index> one_sided_;         ///< the pieces that cannot trust both their joints
 };
 
 }  // namespace incell::engine

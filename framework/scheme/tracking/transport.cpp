@@ -1,5 +1,7 @@
 #include "scheme/tracking/transport.hpp"
 
+#include "scheme/tracking/fronts.hpp"
+
 namespace incell::engine {
 
 Index Transport::solve_edges(const Patch& patch, const Pieces& pieces, const Faces& faces,
@@ -14,11 +16,18 @@ Index Transport::solve_edges(const Patch& patch, const Pieces& pieces, const Fac
   copy_rows(unknowns, count - 1, faces.east, left_.from(1));
   copy_rows(unknowns, count - 1, faces.west.from(1), right_.from(1));
   for (const Index j : pieces.joint_of) right_.set(j, left_.get(j));
+  for (const Index first : pieces.seam_pieces) {
+    for (Index j = first; j <= first + Seam::cells; ++j) right_.set(j, left_.get(j));
+  }
   fell_back_.clear();
   discretisation_.model.edge_solver(solver).fluctuations(count - 1, left_.from(1), right_.from(1),
                                                          minus_.from(1), plus_.from(1), fell_back_);
   const State zero(unknowns);
   for (const Index j : pieces.joint_of) minus_.set(j, zero), plus_.set(j, zero);
+  for (std::size_t s = 0; s < patch.seams.size(); ++s) {
+    minus_.set(pieces.seam_pieces[s], patch.seams[s].inflows[0].fluctuation);
+    plus_.set(pieces.seam_pieces[s] + Seam::cells, patch.seams[s].inflows[1].fluctuation);
+  }
 
   const auto at_end = [&](Side side, const State& inside) {
     const PatchEnd& end = patch.end(side);
@@ -32,7 +41,6 @@ Index Transport::solve_edges(const Patch& patch, const Pieces& pieces, const Fac
 
 State Transport::arriving(const Pieces& pieces, Index i, double ratio) const {
   const double passing = 1 - pieces.width(i) / courant_;
-  if (!(passing > 0)) return State(discretisation_.unknowns);
   return -passing * ratio / courant_ * (plus_.get(i) + minus_.get(i + 1));
 }
 
@@ -67,12 +75,52 @@ void Transport::advance(const Patch& patch, const Pieces& pieces, Faces& faces, 
     }
   }
 
-  if (!discretisation_.has_source) return;
+  for (int k = 0; k < unknowns; ++k) {
+    for (const Index i : pieces.seam_pieces)
+      std::copy_n(pieces.rest[k] + i, Seam::cells, rest[k] + i);
+  }
+
+  if (discretisation_.has_source) add_source(patch, pieces, faces, step);
+  for (std::size_t f = 0; f < speeds.size(); ++f) {
+    const double slowness = slowness_of(patch.fronts[f], step.ratio * speeds[f], courant_);
+    if (slowness == 0) continue;
+    for (const Side side : both_sides)
+      follow_neighbour(pieces, pieces.joint_of[f], side, slowness, step.ratio);
+  }
+}
+
+// A narrow piece changes by its neighbour's gradient, and so by that gradient's error, even where
+// the neighbour is steady. A standing shock would then see a state that jumps as it crosses an
+// edge, and find no rest. So the piece changes by no more than its neighbour does.
+void Transport::follow_neighbour(const Pieces& pieces, Index joint, Side side, double weight,
+                                 double ratio) {
+  const bool left = side == Side::left;
+  const Index i = left ? joint - 1 : joint, neighbour = left ? i - 1 : i + 1;
+  if (!passes_on(pieces, i) || neighbour < 0 || neighbour == pieces.size() ||
+      pieces.joints[left ? i : neighbour].is_front()) {
+    return;
+  }
+  weight *= 1 - pieces.width(i) / courant_;
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    const double own =
+        rest[k][i] - pieces.rest[k][i] + ratio * (plus_[k][i] + minus_[k][i + 1]) / courant_;
+    const double excess = own - minmod(own, rest[k][neighbour] - pieces.rest[k][neighbour]);
+    rest[k][i] -= weight * excess;
+    passed_on[k][i] += pieces.width(i) * weight * excess;
+  }
+}
+
+void Transport::add_source(const Patch& patch, const Pieces& pieces, Faces& faces,
+                           const Step& step) {
+  const int unknowns = discretisation_.unknowns;
+  const Index count = pieces.size();
   RowBuffer& transported = inner_;
   discretisation_.kernels.combine(unknowns, count, rest, 1, pieces.u, pieces.rest, transported);
   copy_rows(unknowns, count, transported, from_source);
   faces.add_source(patch, pieces, step, from_source);
   for (int k = 0; k < unknowns; ++k) {
+    for (const Index i : pieces.seam_pieces)
+      std::copy_n(transported[k] + i, Seam::cells, from_source[k] + i);
     for (Index i = 0; i < count; ++i) {
       from_source[k][i] -= transported[k][i];
       rest[k][i] += from_source[k][i];

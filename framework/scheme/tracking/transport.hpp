@@ -17,6 +17,7 @@ class Transport {
   /// the solver fell back on a simpler one.
   Index solve_edges(const Patch& patch, const Pieces& pieces, const Faces& faces, const Step& step,
                     double courant, Solver solver);
+  bool passes_on(const Pieces& pieces, Index i) const { return pieces.width(i) < courant_; }
   /// How what passes through a piece changes the state at its front.
   State arriving(const Pieces& pieces, Index i, double ratio) const;
 
@@ -32,6 +33,9 @@ class Transport {
   RowBuffer from_source;  ///< what the source added to `rest`
 
  private:
+  void add_source(const Patch& patch, const Pieces& pieces, Faces& faces, const Step& step);
+  void follow_neighbour(const Pieces& pieces, Index joint, Side side, double weight, double ratio);
+
   const Discretisation& discretisation_;
   double courant_ = 0;
   RowBuffer left_, right_, minus_, plus_;  ///< for each joint

@@ -1,6 +1,6 @@
 """Seeded random problems in every model, on which tracking is compared with no tracking.
 
-python3 tests/scheme/random_problems.py [--count 40] [--models NAME ...] [--cost]
+python3 tests/scheme/random_problems.py [--count 40] [--models NAME ...] [--cost] ...
 """
 
 import argparse
@@ -267,7 +267,7 @@ class Bench:
 
     def compare(self, family, problem):
         """The error over that of none, and how far a mirror or a nudge moves the answer."""
-        exact = self.reference(family, problem)
+        exact = self.reference(family, replace(problem, scheme={}))
         sizes = np.ptp(exact, axis=0) + 1e-3 * np.abs(exact).max()
 
         def gap(a, b):
@@ -304,11 +304,16 @@ def main():
     parser.add_argument("--count", type=int, default=40, help="problems for each model")
     parser.add_argument("--models", nargs="+", default=[f.model.name for f in FAMILIES])
     parser.add_argument("--cost", action="store_true", help="measure time in place of error")
+    parser.add_argument("--cells", type=int, help="in place of each problem's own mesh")
+    parser.add_argument("--order", type=int, help="for both schemes; references keep the default")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(options.build.resolve(), folder)
         for family in (f for f in FAMILIES if f.model.name in options.models):
             problems = [draw(family, seed) for seed in range(options.count)]
+            problems = [problem.on(options.cells or problem.cells) for problem in problems]
+            if options.order:
+                problems = [problem.using(order=options.order) for problem in problems]
             if options.cost:
                 median, ninth = np.quantile([bench.cost(p) for p in problems], [0.5, 0.9])
                 row = f"time over none: median {median:.1f}, ninth decile {ninth:.1f}"

@@ -118,8 +118,11 @@ def test_the_flow_over_a_steep_weir_settles(solve, cells):
     assert np.abs(q - 1).max() < 0.01
 
 
+SAMPLED = [*FAMILIES[:5], *(family for family in FAMILIES if family.model.name == "blood-flow")]
+
+
 @pytest.mark.long
-@pytest.mark.parametrize("family", FAMILIES[:5], ids=lambda family: family.model.name)
+@pytest.mark.parametrize("family", SAMPLED, ids=lambda family: family.model.name)
 def test_a_sample_of_the_random_problems(build_dir, tmp_path, family):
     bench = Bench(build_dir, tmp_path)
     results = [bench.compare(family, draw(family, seed).on(100)) for seed in range(3)]

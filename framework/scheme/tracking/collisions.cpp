@@ -23,6 +23,12 @@ bool has_met(const Front& left, const Front& right) {
          (left.speed >= right.speed || left.fresh || right.fresh);
 }
 
+/// A step in a steady unknown is of no moving field.
+int field_of(const Discretisation& discretisation, const Front& front) {
+  if (carries_steady_jump(discretisation, front)) return -1;
+  return moving_field(discretisation, front.family, front.speed);
+}
+
 bool has_left(const Patch& patch, const Front& front, Side side) {
   if (!patch.end(side).on_boundary) return false;
   return position(front) == (side == Side::left ? 0 : patch.length()) &&
@@ -154,8 +160,7 @@ void Collisions::add_jump(const Site& site, const Wave& wave) {
               .left = wave.left,
               .right = wave.right};
   // A jump that has only crossed kinks is still itself.
-  const Front* parent =
-      parent_of(site, moving_field(discretisation_, child.family, child.speed), false);
+  const Front* parent = parent_of(site, field_of(discretisation_, child), false);
   if (parent != nullptr && parent->kind == child.kind &&
       std::ranges::count(site.parents, false, &Front::is_kink) == 1) {
     child.id = parent->id;
@@ -237,8 +242,7 @@ void Collisions::add_kinks(const Site& site) {
       const double speed = speeds[family];
       const int field = moving_field(discretisation_, family, speed);
       const auto is_same_field = [&](const Front& wave) {
-        return !carries_steady_jump(discretisation_, wave) &&
-               moving_field(discretisation_, wave.family, wave.speed) == field;
+        return field_of(discretisation_, wave) == field;
       };
       if (!(speed > slowest + margin && speed < (after ? after->speed : site.fastest) - margin) ||
           std::abs(speed) < margin || std::ranges::any_of(waves, is_same_field)) {
@@ -258,8 +262,7 @@ void Collisions::add_kinks(const Site& site) {
 
 const Front* Collisions::parent_of(const Site& site, int field, bool kink) const {
   for (const Front& parent : site.parents) {
-    if (!parent.fresh && parent.is_kink() == kink &&
-        moving_field(discretisation_, parent.family, parent.speed) == field) {
+    if (!parent.fresh && parent.is_kink() == kink && field_of(discretisation_, parent) == field) {
       return &parent;
     }
   }

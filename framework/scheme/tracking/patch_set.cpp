@@ -115,6 +115,10 @@ void PatchSet::plan(const std::vector<Front>& fronts, const std::vector<Index>& 
   for (std::size_t f = 0; f < fronts.size(); ++f) {
     const Front &front = fronts[f], &next = fronts[(f + 1) % fronts.size()];
     seeds_.push_back(front.cell);
+    // One on an edge is in both cells, or its mirror image would get another patch.
+    if (front.fraction == 0 && (front.cell > 0 || discretisation_.periodic)) {
+      seeds_.push_back(wrapped(front.cell - 1, cells));
+    }
     if (!front.profile || next.left_fan != front.right_fan) continue;
     const Index width = wrapped(next.cell - front.cell, cells);
     for (Index j = margin; j < width; j += margin) seeds_.push_back(wrapped(front.cell + j, cells));

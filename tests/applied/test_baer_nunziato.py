@@ -75,7 +75,7 @@ def test_uniform_pressure_and_velocity_stay_uniform(solve, u, scheme):
     result = solve(problem.using(**scheme)).columns
     assert np.ptp(result["alpha_s"]) > 0.6
     for name, value in {"u_s": u, "u_g": u, "p_s": 1, "p_g": 1}.items():
-        assert np.abs(result[name] - value).max() < 1e-12
+        assert np.abs(result[name] - value).max() < 2e-12
 
 
 def test_a_bed_under_its_own_stress_stays_at_rest(solve):

@@ -74,8 +74,8 @@ def test_defaults_are_filled_in(run):
         "order": 2,
         "solver": "roe",
         "reconstruction": "tracked",
-        "cfl": 0.5,
-        "alpha": 1,
+        "cfl": 0.9,
+        "alpha": 2,
         "cross_edges": True,
         "max_fronts": 1000,
     }

@@ -19,6 +19,8 @@ from problems import Named, Problem, Result, coarsened
 FINER = 16
 # An exact answer moves with its breaks, so no smaller error is used to judge a nudge.
 NUDGED = 1e-6
+# Those of tracking, which would otherwise gain by its defaults alone.
+SETTINGS = {"cfl": 0.9, "alpha": 2}
 
 
 @dataclass
@@ -260,7 +262,9 @@ class Bench:
         if family.reference == "conservative":
             fine = self.conservative_gas(problem.on(2 * FINER * problem.cells))
         elif family.reference == "none":
-            fine, _ = self.run(problem.on(FINER * problem.cells).using(reconstruction="none"))
+            fine, _ = self.run(
+                problem.on(FINER * problem.cells).using(reconstruction="none", **SETTINGS)
+            )
         else:
             fine, _ = self.run(problem.on(FINER // 4 * problem.cells))
         return coarsened(fine, problem.cells)
@@ -274,7 +278,7 @@ class Bench:
             return (np.abs(a - b).mean(axis=0) / sizes).sum()
 
         tracked, summary = self.run(problem)
-        plain, _ = self.run(problem.using(reconstruction="none"))
+        plain, _ = self.run(problem.using(reconstruction="none", **SETTINGS))
         error = gap(tracked, exact)
         nudged, _ = self.run(replace(problem, breaks=[x + 1e-9 for x in problem.breaks]))
         moved = gap(nudged, tracked)
@@ -292,7 +296,7 @@ class Bench:
         """The processor time of tracked over that of none at 400 cells, each the best of three."""
 
         def seconds(reconstruction):
-            chosen = problem.on(400).using(reconstruction=reconstruction)
+            chosen = problem.on(400).using(reconstruction=reconstruction, **SETTINGS)
             return min(self.run(chosen)[1]["solve_seconds"] for _ in range(3))
 
         return seconds("tracked") / seconds("none")

@@ -150,7 +150,7 @@ def steady_depth(q, outlet, regime):
 @pytest.mark.parametrize(
     ("regime", "q", "outlet", "end", "order"),
     [
-        ("subcritical", 4.42, 2.0, 200.0, 1.8),
+        ("subcritical", 4.42, 2.0, 320.0, 1.8),
         ("transcritical", 1.53, 0.66, 120.0, 1.8),
         ("jump", 0.18, 0.33, 500.0, 0.9),
     ],

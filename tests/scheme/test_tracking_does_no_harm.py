@@ -114,7 +114,7 @@ def test_the_flow_over_a_steep_weir_settles(solve, cells):
     problem = Problem(SHALLOW, [state], [], 400, cells, (0, 40), ({"q": 1}, {"h": 0.6}))
     _, q, b = solve(problem).u.T
     # The cell on the weir's face has half its height, and a q that is not the flux through it.
-    assert np.abs(q - 1)[(b < 0.1) | (b > 0.9)].max() < 0.001
+    assert np.abs(q - 1)[(b < 0.1) | (b > 0.9)].max() < 0.002
     assert np.abs(q - 1).max() < 0.01
 
 

@@ -222,8 +222,6 @@ SchemeOptions read_scheme(const Node& table, Solver default_solver) {
     scheme.order = static_cast<int>(node->as_integer(1, 5));
     if (scheme.order == 4) throw node->error("must be 1, 2, 3 or 5");
   }
-  // At these orders a longer step is also a more accurate one.
-  if (scheme.order > 2) scheme.cfl = 0.9;
   if (const Node* node = table.find("solver")) {
     scheme.solver =
         static_cast<Solver>(node->as_choice({solver_names.begin(), solver_names.end()}));
@@ -231,6 +229,11 @@ SchemeOptions read_scheme(const Node& table, Solver default_solver) {
   if (const Node* node = table.find("reconstruction")) {
     scheme.reconstruction = static_cast<Reconstruction>(
         node->as_choice({reconstruction_names.begin(), reconstruction_names.end()}));
+  }
+  // Long steps and steep slopes reach an error sooner. The paper's schemes keep the paper's
+  // settings.
+  if (scheme.order > (scheme.reconstruction == Reconstruction::tracked ? 1 : 2)) {
+    scheme.cfl = 0.9, scheme.alpha = 2;
   }
   if (const Node* node = table.find("cfl")) scheme.cfl = real_in(*node, {0, 1, true});
   if (const Node* node = table.find("alpha")) scheme.alpha = real_in(*node, {1, 2});

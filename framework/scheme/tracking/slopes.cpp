@@ -126,11 +126,33 @@ void Slopes::measure_joints(const Patch& patch, const Pieces& pieces) {
   }
 }
 
+// As in the sweep, alpha returns to 1 where an unknown that cannot be negative changes by a factor
+// of 2 to 4. A jump at a front does not count.
+void Slopes::find_alphas(const Pieces& pieces) {
+  const double alpha = discretisation_.scheme.alpha;
+  alphas_.assign(static_cast<std::size_t>(pieces.size()), alpha);
+  if (alpha == 1) return;
+  const Mask thinning = discretisation_.roles().nonnegative & ~discretisation_.system.steady();
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    if (!holds(thinning, k)) continue;
+    const double *u = pieces.u[k], *beyond = states_[k];
+    for (Index i = 0, last = pieces.size() - 1; i <= last; ++i) {
+      const double before = trust_[i + 1] == 0 ? u[i] : (i > 0 ? u[i - 1] : beyond[0]);
+      const double after = trust_[i + 2] == 0 ? u[i] : (i < last ? u[i + 1] : beyond[last + 2]);
+      const double least = std::min({before, u[i], after}), most = std::max({before, u[i], after});
+      if (2 * least > most) continue;
+      const double evenness = least > 0 ? std::max(4 * least / most - 1, 0.0) : 0;
+      alphas_[i] = std::min(alphas_[i], 1 + (alpha - 1) * evenness);
+    }
+  }
+}
+
 // What a piece cannot trust on one side, it takes from the next two joints on the other. A narrow
 // piece takes its neighbour's gradient.
 void Slopes::limit(const Pieces& pieces) {
   const Index count = pieces.size();
-  const double alpha = discretisation_.scheme.alpha;
+  find_alphas(pieces);
+  const double* alpha = alphas_.data();
   const double* trust = trust_.data() + 1;
   one_sided_.clear();
   for (Index i = 0; i < count; ++i) {
@@ -141,7 +163,7 @@ void Slopes::limit(const Pieces& pieces) {
     double* own = slope_[k];
 #pragma omp simd
     for (Index i = 0; i < count; ++i) {
-      own[i] = trust[i] * trust[i + 1] * limited(d[i], d[i + 1], 0.5 * (d[i] + d[i + 1]), alpha);
+      own[i] = trust[i] * trust[i + 1] * limited(d[i], d[i + 1], 0.5 * (d[i] + d[i + 1]), alpha[i]);
     }
     for (const Index i : one_sided_) {
       const double w = trust[i], e = trust[i + 1];
@@ -182,8 +204,7 @@ void Slopes::continue_steady(const Patch& patch, const Pieces& pieces) {
     if (has_steps && std::ranges::any_of(patch.fronts, is_in_stencil)) continue;
     for (const int k : discretisation_.steady) {
       const double* u = patch.cells[k] + middle;
-      limited_[k][i] =
-          limited(u[0] - u[-1], u[1] - u[0], 0.5 * (u[1] - u[-1]), discretisation_.scheme.alpha);
+      limited_[k][i] = limited(u[0] - u[-1], u[1] - u[0], 0.5 * (u[1] - u[-1]), alphas_[i]);
     }
   }
 }

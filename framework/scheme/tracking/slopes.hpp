@@ -32,6 +32,7 @@ class Slopes {
  private:
   void gather(const Patch& patch, const Pieces& pieces);
   void measure_joints(const Patch& patch, const Pieces& pieces);
+  void find_alphas(const Pieces& pieces);
   void limit(const Pieces& pieces);
   void continue_steady(const Patch& patch, const Pieces& pieces);
   void flatten_stepped_cells(const Patch& patch, const Pieces& pieces);
@@ -43,7 +44,7 @@ class Slopes {
   std::array<double, 2> beyond_width_{};
   /// For each joint: how far the difference across it can be trusted, from 0 at a front to 1.
   std::vector<double> trust_;
-  std::vector<double> per_length_, factors_;
+  std::vector<double> per_length_, factors_, alphas_;
   std::array<Index, 2> inner_joints_{};  ///< the first and the last that are on no boundary
   std::vector<Index> one_sided_;         ///< the pieces that cannot trust both their joints
 };

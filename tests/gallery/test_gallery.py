@@ -97,7 +97,7 @@ def test_a_captured_jump_in_impedance_is_stable(solve, path):
 
 @pytest.mark.long
 def test_a_pulse_keeps_its_transmitted_peak(solve):
-    _, cells = solve("acoustics/impedance", "mesh.cells=400", "scheme.order=3")
+    _, cells = solve("acoustics/impedance", "mesh.cells=400")
     assert cells["p"].max() == pytest.approx(200 / 101, rel=5e-3)
 
 

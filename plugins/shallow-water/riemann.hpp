@@ -187,7 +187,8 @@ class RiemannProblem {
                  high = thrust(brink[2]);
     if (!(low <= noise && high >= -noise)) return std::nullopt;
     double bed = low >= 0 ? foot[2] : brink[2];
-    if (low < 0 && high > 0)
+    const bool reaches_top = carried(foot, brink[2], false)[0] > limit;
+    if (low < 0 && (high > 0 || !reaches_top))
       bed = incell::find_root(thrust, foot[2], brink[2], (foot[2] + brink[2]) / 2);
     return Chain()
         .then(Field::slow, brink)

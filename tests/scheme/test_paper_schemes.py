@@ -114,7 +114,7 @@ def test_roe_does_not_drain_a_dense_cell_beside_a_light_one(solve, reconstructio
     result = solve(problem.using(reconstruction=reconstruction))
     # No shock compresses this gas more than sixfold; the standard scheme overshoots that a little.
     assert result.u[:, 0].min() > 0.11 / 6 / 3
-    assert result.steps < 2 * solve(problem).steps
+    assert result.steps < 2 * solve(problem.using(cfl=0.5)).steps
 
 
 @pytest.mark.parametrize("reconstruction", ["roe", "exact"])

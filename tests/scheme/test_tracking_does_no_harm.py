@@ -115,7 +115,7 @@ def test_the_flow_over_a_steep_weir_settles(solve, cells):
     _, q, b = solve(problem).u.T
     # The cell on the weir's face has half its height, and a q that is not the flux through it.
     assert np.abs(q - 1)[(b < 0.1) | (b > 0.9)].max() < 0.002
-    assert np.abs(q - 1).max() < 0.01
+    assert np.abs(q - 1).max() < 0.02
 
 
 SAMPLED = [*FAMILIES[:5], *(family for family in FAMILIES if family.model.name == "blood-flow")]

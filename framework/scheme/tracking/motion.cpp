@@ -111,13 +111,8 @@ void Motion::sweep(const Before& before, Index f, double ratio) {
   // those allow it is the reconstruction's error, which must not disturb a field that does not
   // jump.
   const State zero(slope.size());
-  const double size = discretisation_.strength(solution.shock, zero);
-  double varying = 0;
-  if (size > 0) {
-    varying = std::max(discretisation_.strength(before.slopes.gradient.get(j - 1), zero),
-                       discretisation_.strength(before.slopes.gradient.get(j), zero)) /
-              size;
-  }
+  const double varying = std::max(discretisation_.strength(before.slopes.gradient.get(j - 1), zero),
+                                  discretisation_.strength(before.slopes.gradient.get(j), zero));
   for (int k = 0; k < slope.size(); ++k) {
     const double most =
         2 * (std::abs(ratio * swept[k]) / (shift * shift) + varying * std::abs(solution.shock[k]));

@@ -21,7 +21,8 @@ std::span<WatchedEdge> PatchSet::prepare(const std::vector<Front>& fronts) {
     watched_.push_back({wrapped(range.first, discretisation_.mesh.cells), Side::left});
     watched_.push_back({wrapped(range.end() - 1, discretisation_.mesh.cells), Side::right});
   }
-  std::ranges::rotate(watched_, std::ranges::is_sorted_until(watched_, {}, &WatchedEdge::cell));
+  std::rotate(watched_.begin(), std::ranges::is_sorted_until(watched_, {}, &WatchedEdge::cell),
+              watched_.end());
   return watched_;
 }
 

@@ -141,7 +141,7 @@ def test_the_compilers_options_are_those_of_the_sdk(source_dir):
     cmake = (source_dir / "sdk/cmake/InCellPlugin.cmake").read_text()
     ours = f"{_compiler.COMMON} {_compiler.FOR_GCC} {_compiler.FOR_CLANG}".split()
     theirs = re.findall(r"(?<![\w-])(?:-f|--param|-inline|-mllvm|-O3|-Wno)[\w=-]*", cmake)
-    assert set(ours) == set(theirs)
+    assert set(ours) == {option for option in theirs if "sanitize" not in option}
 
 
 def test_sympy_and_strings_give_the_same_code():

@@ -88,7 +88,7 @@ StudyOutcome compare_schemes(const RunDescription& run, const StudyOptions& opti
   // The default scheme goes first: without an exact solution, it is the reference.
   std::vector<Contender*> queue;
   for (Contender& contender : contenders) queue.insert(queue.begin(), &contender);
-  std::ranges::stable_partition(queue, [](const Contender* contender) {
+  std::stable_partition(queue.begin(), queue.end(), [](const Contender* contender) {
     return contender->reconstruction == SchemeOptions().reconstruction &&
            contender->order == SchemeOptions().order;
   });

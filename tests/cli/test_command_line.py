@@ -1,3 +1,4 @@
+import contextlib
 import os
 import pty
 import re
@@ -72,9 +73,12 @@ def on_terminal(engine_path, run, flags, wait):
             shown = wait(terminal)
         finally:
             process.send_signal(signal.SIGINT)
-    shown += os.read(terminal, 65536)
-    os.close(terminal)
+    # A terminal passes text on in its own time. Once closed, it gives all of it and then an error.
     os.close(device)
+    with contextlib.suppress(OSError):
+        while text := os.read(terminal, 4096):
+            shown += text
+    os.close(terminal)
     return shown.decode()
 
 

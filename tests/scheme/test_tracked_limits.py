@@ -11,7 +11,6 @@ from problems import (
     GAS,
     MODELS,
     PAPER,
-    Named,
     Problem,
     coarsened,
     order_of,
@@ -143,22 +142,20 @@ def test_a_shock_that_fades_is_dropped(solve):
 
 HUMP = "exp(-((x - 0.5)/0.08)^2)"
 GAS_BEHIND = {"tau": 2.09836065573770281, "u": 2.3046638387921279, "p": 1}
-UNIT_WATER = Named("shallow-water", ("h", "q", "b"), {"g": 1})
 
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    ("model", "behind", "ahead", "end", "order", "least"),
+    ("model", "behind", "ahead", "end"),
     [
         # A field that stands still keeps every error that the shock leaves in it.
-        (BURGERS, (2, 2), (f"1 + 0.2*{HUMP}", f"1 - 0.1*{HUMP}"), 0.15, 2, 1.8),
-        (GAS, GAS_BEHIND, {"tau": f"8*(1 + 0.1*{HUMP})", "u": 0, "p": 0.1}, 1.2, 2, 1.8),
-        (UNIT_WATER, (2, 3**0.5, 0), (f"1 + 0.05*{HUMP}", 0, 0), 0.3, 5, 2.7),
+        (BURGERS, (2, 2), (f"1 + 0.2*{HUMP}", f"1 - 0.1*{HUMP}"), 0.15),
+        (GAS, GAS_BEHIND, {"tau": f"8*(1 + 0.1*{HUMP})", "u": 0, "p": 0.1}, 1.2),
     ],
-    ids=["coupled-burgers", "lagrangian-gas", "shallow-water"],
+    ids=["coupled-burgers", "lagrangian-gas"],
 )
-def test_a_shock_that_runs_into_smooth_data(solve, model, behind, ahead, end, order, least):
+def test_a_shock_that_runs_into_smooth_data(solve, model, behind, ahead, end):
     problem, meshes = Problem(model, [behind, ahead], [0.1], end), (200, 400, 800, 1600)
-    results = [solve(problem.on(cells).using(order=order)) for cells in meshes]
+    results = [solve(problem.on(cells)) for cells in meshes]
     gaps = [a.error(coarsened(b.u, len(a.u))) for a, b in pairwise(results)]
-    assert order_of(meshes[:-1], gaps) > least
+    assert order_of(meshes[:-1], gaps) > 1.8

@@ -23,8 +23,11 @@ State initial_unrest(const Discretisation& discretisation, Mask geometry) {
   const Index cells = discretisation.mesh.cells;
   std::vector<State> states;
   for (Index s = 0; s < samples; ++s) {
-    const Index cell = (2 * s + 1) * cells / (2 * samples);
-    const State u = discretisation.problem.initial->average(cell, place, place + sliver);
+    // In pairs that are mirror images, so that mirrored data get the same weights.
+    const Index cell = (s | 1) * cells / (2 * samples);
+    const InitialData& data = *discretisation.problem.initial;
+    const State u = s % 2 == 0 ? data.average(cell, place, place + sliver)
+                               : data.average(cells - 1 - cell, 1 - place - sliver, 1 - place);
     if (discretisation.fastest(u) > 0) states.push_back(u);
   }
   State unrest(discretisation.unknowns);

@@ -176,7 +176,6 @@ State Motion::source_difference(const Before& before, Index joint) const {
   return difference;
 }
 
-// In the frame of the front, a wave of speed s and jump W gives -ratio (s - speed) W.
 void Motion::emit(const Before& before, Index f, double ratio) {
   const FrontSolution& solution = before.waves[f];
   const Pieces& old = before.pieces;
@@ -193,17 +192,9 @@ void Motion::emit(const Before& before, Index f, double ratio) {
 
   const double round_off = 4 * std::numeric_limits<double>::epsilon() * (1 + old.joints[j].x);
   for (const Emission& wave : solution.emissions) {
-    const double west = ratio * (wave.slowest - speed), east = ratio * (wave.fastest - speed);
-    if (std::max(-west, east) <= round_off) continue;
-    const State amount = ratio * (speed * wave.jump - wave.integral);
-    if (west >= 0 || east <= 0) {
-      deposit(before.patch, {f, west >= 0 ? east : west, wave.field, amount});
-      continue;
-    }
-    const double part = west / (west - east);
-    const State to_west = part * (amount + east / 2 * wave.jump);
-    deposit(before.patch, {f, west, wave.field, to_west});
-    deposit(before.patch, {f, east, wave.field, amount - to_west});
+    wave.spread(speed, ratio, round_off, [&](double reach, const State& amount) {
+      deposit(before.patch, {f, reach, wave.field, amount});
+    });
   }
 }
 

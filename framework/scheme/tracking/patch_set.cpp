@@ -1,5 +1,6 @@
 #include "scheme/tracking/patch_set.hpp"
 
+#include "scheme/tracking/lone_jump.hpp"
 #include "scheme/tracking/review.hpp"
 
 namespace incell::engine {
@@ -13,6 +14,17 @@ constexpr Index longest_group = 160;
 constexpr double steps_of_notice = 1.05;
 
 }  // namespace
+
+PatchSet::PatchSet(const Discretisation& discretisation)
+    : discretisation_(discretisation), sweep_(discretisation, 0), stepper_(discretisation) {
+  static_assert(SmoothSide::whole_cells <= 2 * margin, "it must not read another patch's front");
+  if (discretisation.scheme.order > 2 &&
+      discretisation.scheme.reconstruction == Reconstruction::tracked) {
+    lone_jump_ = std::make_unique<LoneJump>(discretisation);
+  }
+}
+
+PatchSet::~PatchSet() = default;
 
 std::span<WatchedEdge> PatchSet::prepare(const std::vector<Front>& fronts) {
   plan(fronts, {});
@@ -70,6 +82,7 @@ std::optional<StepFailure> PatchSet::advance_alone(std::size_t p, const Step& st
                                                    PatchLog& log) {
   load(p, p + 1, step, fronts);
   clear_cut(step.time, log);
+  if (may_be_lone(p) && lone_jump_->advance(patch_, cells_[p], step, log)) return std::nullopt;
   std::optional<StepFailure> failure = stepper_.advance(patch_, step, log);
   if (failure) {
     const double whole = std::min(std::floor(failure->position), patch_.length() - 1);
@@ -101,10 +114,16 @@ bool PatchSet::is_quiet(const Range& range) const {
   });
 }
 
+// A front on an edge is in two cells.
+bool PatchSet::may_be_lone(std::size_t p) const {
+  return lone_jump_ && ranges_[p].count <= 2 * margin + 2 &&
+         discretisation_.mesh.cells > ranges_[p].count + 2 * margin && is_quiet(ranges_[p]);
+}
+
 std::size_t PatchSet::end_of_group(std::size_t first) const {
   std::size_t end = first;
   for (Index cells = 0; end < ranges_.size() && is_quiet(ranges_[end]); ++end) {
-    if ((cells += ranges_[end].count + Seam::cells) > longest_group) break;
+    if (may_be_lone(end) || (cells += ranges_[end].count + Seam::cells) > longest_group) break;
   }
   return std::max(end, first + 1);
 }

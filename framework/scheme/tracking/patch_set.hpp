@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -8,13 +9,15 @@
 
 namespace incell::engine {
 
+class LoneJump;
+
 /// The sparse correction to a sweep. Every rank works out every patch from the same numbers, so the
 /// result does not depend on where the mesh is divided. Most patches are a few cells round one
 /// front, too few to fill a vector, so those in which nothing is expected to happen are joined.
 class PatchSet {
  public:
-  explicit PatchSet(const Discretisation& discretisation)
-      : discretisation_(discretisation), sweep_(discretisation, 0), stepper_(discretisation) {}
+  explicit PatchSet(const Discretisation& discretisation);
+  ~PatchSet();
 
   /// Plans the patches round the fronts, and returns their ends. What the sweep notes there before
   /// `advance` need not be worked out again.
@@ -34,6 +37,7 @@ class PatchSet {
   Range with_stencils(const Range& range) const;
   void find_busy_cells(const Step& step, const std::vector<Front>& fronts);
   bool is_quiet(const Range& range) const;
+  bool may_be_lone(std::size_t p) const;
   std::size_t end_of_group(std::size_t first) const;
   PatchEnd end_of(std::size_t p, Side side, const Step& step);
   void load(std::size_t first, std::size_t end, const Step& step, const std::vector<Front>& fronts);
@@ -45,6 +49,7 @@ class PatchSet {
   const Discretisation& discretisation_;
   Sweep sweep_;
   PatchStepper stepper_;
+  std::unique_ptr<LoneJump> lone_jump_;  ///< at orders 3 and 5
   Patch patch_;
   std::vector<Index> seeds_;
   std::vector<Index> busy_;  ///< cells that are troubled, or in which fronts may meet

@@ -1,0 +1,131 @@
+#include "scheme/tracking/lone_jump.hpp"
+
+namespace incell::engine {
+namespace {
+
+/// A side is smooth if the sweep would give this weight to the polynomials of its cells.
+constexpr double least_smooth_weight = 0.5;
+/// A jump that ends this many cells from where its last speed pointed does not move smoothly.
+constexpr double furthest_swerve = 0.1;
+
+}  // namespace
+
+LoneJump::LoneJump(const Discretisation& discretisation)
+    : discretisation_(discretisation),
+      sides_{SmoothSide(discretisation, Side::left), SmoothSide(discretisation, Side::right)},
+      smoothness_(discretisation),
+      stiffness_(discretisation),
+      riemann_(discretisation),
+      row_(discretisation.unknowns, SmoothSide::whole_cells + 1),
+      weights_(2, SmoothSide::whole_cells) {}
+
+bool LoneJump::advance(Patch& patch, ConstRows cells, const Step& step, PatchLog& log) {
+  if (patch.fronts.size() != 1 || patch.ends[0].on_boundary || patch.ends[1].on_boundary) {
+    return false;
+  }
+  const Front& front = patch.fronts[0];
+  if (front.fresh || front.is_kink() || carries_steady_jump(discretisation_, front) ||
+      !(std::abs(step.ratio * front.speed) < 1)) {
+    return false;
+  }
+  double roughest = 0;
+  for (SmoothSide& side : sides_) {
+    side.read(patch, cells);
+    const double rough = roughness(side);
+    const bool is_constant = rough < strength::least_tracked && !discretisation_.has_source;
+    if (!is_constant && !is_smooth(patch, side, step)) return false;
+    roughest = std::max(roughest, rough);
+  }
+  // Between constant states, order 2 is exact.
+  if (roughest < strength::least_tracked && !discretisation_.has_source) return false;
+
+  for (SmoothSide& side : sides_) side.predict(patch, step);
+  if (!follow(front, roughest, step.ratio)) return false;
+  const double place = position(front) + step.ratio * passage_.speed();
+  for (SmoothSide& side : sides_) {
+    if (!side.advance(patch, step, passage_, place)) return false;
+  }
+  for (const SmoothSide& side : sides_) log.transfers.source += side.gain();
+  store(patch, place);
+  return true;
+}
+
+double LoneJump::roughness(const SmoothSide& side) const {
+  const std::span<const Stretch> pieces = side.pieces();
+  double most = 0;
+  for (std::size_t i = 1; i < pieces.size(); ++i) {
+    most = std::max(most, discretisation_.strength(pieces[i - 1].mean, pieces[i].mean));
+  }
+  return most;
+}
+
+bool LoneJump::is_smooth(const Patch& patch, const SmoothSide& side, const Step& step) {
+  constexpr Index count = SmoothSide::whole_cells + 1 - 2 * stencil_reach;
+  const std::span<const Stretch> pieces = side.pieces();
+  row_.set(0, side.continued());
+  for (Index i = 1; i < std::ssize(pieces); ++i) row_.set(i, pieces[i].mean);
+  double *weights = weights_[0], *x = weights_[1];
+  smoothness_.weigh(count, row_.from(stencil_reach), weights);
+  if (discretisation_.has_source) {
+    for (Index i = 0; i < count; ++i) x[i] = patch.x(discretisation_.mesh, pieces[i + 1].centre());
+    stiffness_.lower_weights(step, count, row_.from(1), x, weights);
+  }
+  return std::all_of(weights, weights + count, [](double w) { return w >= least_smooth_weight; });
+}
+
+// The first pass finds the acceleration, and the second gains two orders by it.
+bool LoneJump::follow(const Front& front, double roughness, double ratio) {
+  double speed = front.speed, change = 0;
+  Fallbacks fallbacks;
+  for (int pass = 0; pass < 2; ++pass) {
+    for (std::size_t m = 0; m < gauss_times.size(); ++m) {
+      const double t = gauss_times[m];
+      const double x = position(front) + ratio * t * (speed + change * (t - 1) / 2);
+      Meeting& at = passage_.meetings[m];
+      at.left = sides_[0].beside_jump(m, x), at.right = sides_[1].beside_jump(m, x);
+      at.fastest = {discretisation_.fastest(at.left), discretisation_.fastest(at.right)};
+      if (!std::isfinite(at.fastest[0] + at.fastest[1]) || ratio * at.speed_scale() > 1)
+        return false;
+      level_steady(discretisation_, at.left, at.right, at.fastest);
+
+      FrontSolution& solution = passage_.solutions[m];
+      solution.reset(front);
+      riemann_.solve_jump(front, at, roughness, solution, fallbacks);
+      if (solution.fate != Fate::stays || solution.kind != front.kind || !fallbacks.empty() ||
+          !(ratio * std::abs(solution.speed - front.speed) < furthest_swerve)) {
+        return false;
+      }
+      passage_.places[m] = x;
+    }
+    speed = passage_.speed();
+    change = (passage_.solutions[1].speed - passage_.solutions[0].speed) /
+             (gauss_times[1] - gauss_times[0]);
+  }
+  return true;
+}
+
+void LoneJump::store(Patch& patch, double place) const {
+  Front& front = patch.fronts[0];
+  front.cell = static_cast<Index>(place);
+  front.fraction = place - static_cast<double>(front.cell);
+  front.speed = passage_.speed(), front.family = passage_.solutions[1].family;
+  const auto set = [&](Index cell, const State& u) {
+    patch.cells.set(cell, discretisation_.with_steady_replaced(u, patch.cells.get(cell)));
+  };
+  for (const SmoothSide& side : sides_) {
+    for (const Stretch& piece : side.moved()) {
+      if (piece.width() == 1) set(static_cast<Index>(piece.west), piece.mean);
+    }
+  }
+  if (front.fraction == 0) {
+    front.left = patch.cells.get(front.cell - 1), front.right = patch.cells.get(front.cell);
+    return;
+  }
+  front.left = sides_[0].moved()[0].mean, front.right = sides_[1].moved()[0].mean;
+  const State mean = State(front.right).add(front.fraction, front.left - front.right);
+  set(front.cell, mean);
+  const State misfit = patch.cells.get(front.cell) - mean;
+  front.left += misfit, front.right += misfit;
+}
+
+}  // namespace incell::engine

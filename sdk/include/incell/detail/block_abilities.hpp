@@ -58,24 +58,24 @@ struct BlockAbilities {
 
   struct Ends {
     State west, east;
-    bool have_slope = true;
   };
-  static Ends ends(const M& model, const State& mean, const State& centre, const State& slope) {
-    State low = centre - 0.5 * slope, high = centre + 0.5 * slope;
-    if constexpr (has_from_balance<M>)
-      low = model.from_balance(low), high = model.from_balance(high);
-    const bool is_sound = poison_in(low + high) + poison_unless_admissible(model, low) +
-                              poison_unless_admissible(model, high) ==
-                          0;
-    return {choose(is_sound, low, mean), choose(is_sound, high, mean), is_sound};
+  static Ends ends(const M& model, const State& centre, const State& slope) {
+    const State low = centre - 0.5 * slope, high = centre + 0.5 * slope;
+    if constexpr (has_from_balance<M>) return {model.from_balance(low), model.from_balance(high)};
+    return {low, high};
+  }
+  static double poison_unless_both_admissible(const M& model, const Ends& both) {
+    return poison_unless_admissible(model, both.west) + poison_unless_admissible(model, both.east);
+  }
+  static bool is_sound(const M& model, const Ends& both) {
+    return poison_in(both.west + both.east) + poison_unless_both_admissible(model, both) == 0;
   }
 
   /// The integral of A du from one end to the other.
   static State integral_across(const M& model, const Ends& both, const State& centre,
                                const State& slope) {
     if constexpr (has_balance_integral<M>) {
-      const State integral = model.balance_integral(centre - 0.5 * slope, centre + 0.5 * slope);
-      return choose(both.have_slope, integral, State{});
+      return model.balance_integral(centre - 0.5 * slope, centre + 0.5 * slope);
     } else {
       return detail::smooth_integral(model, both.west, both.east);
     }
@@ -83,34 +83,49 @@ struct BlockAbilities {
 
   static void faces(Self& self, Index count, In u, In balance, In slope, Out west, Out east) {
     for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
-      const Ends both = ends(model, load<size>(u, j), load<size>(balance, j), load<size>(slope, j));
-      store(west, j, both.west), store(east, j, both.east);
+      const Ends both = ends(model, load<size>(balance, j), load<size>(slope, j));
+      const bool has_slope = is_sound(model, both);
+      const State mean = load<size>(u, j);
+      store(west, j, choose(has_slope, both.west, mean));
+      store(east, j, choose(has_slope, both.east, mean));
     });
   }
 
+  /// Few cells have an unsound end, so the vector loop only marks them, with NaN in `west`.
   static void predict(Self& self, Index count, In u, In balance, In slope, double factor, Out west,
                       Out east, Out inner) {
-    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
-      const State mean = load<size>(u, j), across = load<size>(slope, j);
+    const auto move_ends = [=](const M& model, Index j) {
+      const State across = load<size>(slope, j);
       Ends both;
+      double poison = 0;
       if constexpr (has_from_balance<M>) {
         const State centre = load<size>(balance, j);
-        both = ends(model, mean, centre, across);
+        both = ends(model, centre, across);
         const State step = factor * integral_across(model, both, centre, across);
+        poison = poison_in(Moving<M>::part(step)) + poison_unless_both_admissible(model, both);
         both = {moved(both.west, step), moved(both.east, step)};
+        both.west[0] += poison;
       } else {
-        const State half = mean - factor * (matrix(model, mean) * across);
-        both = {half - 0.5 * across, half + 0.5 * across};
+        const State mean = load<size>(u, j);
+        both = ends(model, mean - factor * (matrix(model, mean) * across), across);
       }
       store(west, j, both.west), store(east, j, both.east);
       store(inner, j, detail::smooth_integral(model, both.west, both.east));
-      return short_flag(both.west[0]);  // Unused, but it makes the loop take two vectors at once.
-    });
+      return short_flag(poison);
+    };
+    if (for_each_entry(self.model, self.width, count, move_ends)) {
+      for (Index j = 0; j < count; ++j) {
+        if (!std::isnan(west.data[j])) continue;
+        const State mean = load<size>(u, j);
+        store(west, j, mean), store(east, j, mean), store(inner, j, State{});
+      }
+    }
   }
 
   static void product(Self& self, Index count, In u, In du, Out result) {
     for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
-      store(result, j, matrix(model, load<size>(u, j)) * load<size>(du, j));
+      const State product = matrix(model, load<size>(u, j)) * load<size>(du, j);
+      store(result, j, Moving<M>::whole(Moving<M>::part(product)));
     });
   }
 
@@ -120,7 +135,15 @@ struct BlockAbilities {
     });
   }
 
-  /// The first loop has no entropy fix. The second, for the few blocks that may need one, gives the
+  /// Calls solve(first, end) on stretches of whole vectors that cover the NaNs of row 0.
+  static void for_marked_stretches(Index count, Out marks, const auto& solve) {
+    for (Index first = 0, end = 0; first < count; first = end + 1) {
+      for (end = first; end < count && !std::isfinite(marks.data[end]);) end += 8;
+      if (end > first) solve(first, end < count ? end : count);
+    }
+  }
+
+  /// The first loop has no entropy fix. The second, for the stretches that may need one, gives the
   /// same bits at every edge that does not. It declines a strong jump whose linearisation fails.
   static void roe_fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,
                                std::int32_t* declined) {
@@ -128,10 +151,11 @@ struct BlockAbilities {
     const auto plain = [=](const M& model, Index j) {
       const State l = load<size>(left, j), r = load<size>(right, j);
       const RoeWaves<size> waves = model.roe_waves(l, r);
-      const auto parts = upwind(waves, magnitudes(waves.speeds));
+      auto parts = upwind(waves, magnitudes(waves.speeds));
+      // Taking away zero keeps the sign of a zero.
+      parts.minus[0] -= poison_unless(sonic_risk(model, standing, l, r, waves.speeds) <= 0);
       store(minus, j, parts.minus), store(plus, j, parts.plus);
-      const double risk = sonic_risk(model, standing, l, r, waves.speeds);
-      return short_flag(max(0, risk) + 0 * parts.minus[0]);
+      return short_flag(0 * parts.minus[0]);
     };
     const auto careful = [=](const M& model, Index j) {
       const State l = load<size>(left, j), r = load<size>(right, j);
@@ -146,10 +170,11 @@ struct BlockAbilities {
       store(minus, j, leftward), store(plus, j, choose(is_flat, State{}, parts.plus));
       return flag(0 * leftward[0]);
     };
-    if (for_each_entry(self.model, self.width, count, plain) &&
-        for_each_entry(self.model, self.width, count, careful)) {
-      *declined = 1;
-    }
+    if (!for_each_entry(self.model, self.width, count, plain)) return;
+    for_marked_stretches(count, minus, [&](Index first, Index end) {
+      const auto shifted = [=](const M& model, Index j) { return careful(model, first + j); };
+      if (for_each_entry(self.model, self.width, end - first, shifted)) *declined = 1;
+    });
   }
 
   template <Solver solver>
@@ -188,11 +213,7 @@ struct BlockAbilities {
         return short_flag(0 * parts.minus[0]);
       };
       if (!for_each_entry(self.model, self.width, count, quick)) return;
-      // Only the stretches that the quick form declined are solved again, in whole vectors.
-      for (Index first = 0, end = 0; first < count; first = end + 1) {
-        for (end = first; end < count && !std::isfinite(minus.data[end]);) end += 8;
-        if (end > first) solve_in_full(first, end < count ? end : count);
-      }
+      for_marked_stretches(count, minus, solve_in_full);
     } else {
       solve_in_full(0, count);
     }

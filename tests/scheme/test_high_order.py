@@ -37,6 +37,10 @@ SMOOTH = [
     smooth("modified-shallow-water", 2, 0.15, h=wave(1, 0.1), q=wave(1, 0.1, 1)),
     smooth("shallow-water", 3, 0.08, {"manning": 0.2}, b=BED, **FLOW),
     smooth("euler", 3, 0.2, rho=wave(1, 0.2), u=wave(0.4, 0.1, 1), p=wave(1, 0.1, 2)),
+    smooth(
+        "two-temperature-gas", 4, 0.15,
+        tau=wave(1, 0.1), u=wave(0, 0.1, 1), p1=wave(0.5, 0.05, 2), p2=wave(0.5, 0.05, 3),
+    ),
     smooth("exner", 3, 0.08, b=BED, **FLOW),
     smooth("open-channel", 4, 0.08, {"side_slope": 1}, b=BED, width=wave(1, 0.1, 3), **FLOW),
     smooth("shear-shallow-water", 6, 0.08, h=FLOW["eta"], u=FLOW["u"], **SHEAR),

@@ -147,7 +147,13 @@ void HighOrder::predict(const Step& step, const Range& cells, const Range& part,
   const auto [first, count] = part;
   double* weights = weights_[0] + first;
   for (int k = 0; k < unknowns; ++k) {
-    kernels_.fitted_polynomials(count, stencils[k] + first, predictor_.term(0, 0)[k]);
+    const double* u = stencils[k] + first;
+    if (holds(discretisation_.system.steady(), k) &&
+        is_uniform(count + 2 * longest_reach, u - longest_reach)) {
+      predictor_.hold(k, u[0]);
+    } else {
+      kernels_.fitted_polynomials(count, u, predictor_.term(0, 0)[k]);
+    }
   }
   for (const auto [j, offset] : one_sided_.chosen()) {
     if (j < part.first || j >= part.end()) continue;
@@ -155,21 +161,18 @@ void HighOrder::predict(const Step& step, const Range& cells, const Range& part,
                                predictor_.term(0, 0).from(j - part.first));
   }
   if (discretisation_.has_source) std::copy_n(centres_[0] + first, count, predictor_.centres());
-  predictor_.evolve(step, count);
+  predictor_.evolve_faces(step, count);
   predictor_.integrate();
-  refuse_undefined(count, weights);
+  if (predictor_.bends() && !std::exchange(bends_, true)) {
+    for (int k = 0; k < unknowns; ++k) std::fill_n(bend_[k], cells.count, 0);
+  }
+  if (!keep_weighted(part)) {
+    refuse_undefined(count, weights);
+    keep_weighted(part);
+  }
 
   copy_rows(unknowns, count, predictor_.face(Side::left), faces.west.from(first));
   copy_rows(unknowns, count, predictor_.face(Side::right), faces.east.from(first));
-  for (int k = 0; k < unknowns; ++k) {
-    kernels_.weigh(count, weights, predictor_.excess(Side::left)[k], west_excess_[k] + first);
-    kernels_.weigh(count, weights, predictor_.excess(Side::right)[k], east_excess_[k] + first);
-    if (!predictor_.bends()) continue;
-    if (!bends_) std::fill_n(bend_[k], cells.count, 0);
-    kernels_.weigh(count, weights, predictor_.bend()[k], bend_[k] + first);
-  }
-  bends_ = bends_ || predictor_.bends();
-  if (discretisation_.has_source) copy_rows(unknowns, count, predictor_.gain(), gain_.from(first));
 
   for (const Side side : both_sides) {
     const std::optional<Index> j = entry_at(side, {cells.first + first, count});
@@ -180,11 +183,29 @@ void HighOrder::predict(const Step& step, const Range& cells, const Range& part,
   }
 }
 
+bool HighOrder::keep_weighted(const Range& part) {
+  bool is_finite = true;
+  const auto keep = [&](ConstRows rows, RowBuffer& weighted) {
+    for (int k = 0; k < discretisation_.unknowns; ++k) {
+      if (holds(discretisation_.system.steady(), k)) continue;
+      is_finite &=
+          kernels_.weigh(part.count, weights_[0] + part.first, rows[k], weighted[k] + part.first);
+    }
+  };
+  keep(predictor_.excess(Side::left), west_excess_);
+  keep(predictor_.excess(Side::right), east_excess_);
+  if (predictor_.bends()) keep(predictor_.bend(), bend_);
+  if (discretisation_.has_source) {
+    keep(predictor_.gain(), gain_);
+    copy_rows(discretisation_.unknowns, part.count, predictor_.gain(), gain_.from(part.first));
+  }
+  return is_finite;
+}
+
 // A cell whose polynomial strays where the model has no value is left to order 2.
 void HighOrder::refuse_undefined(Index count, double* weights) const {
   const auto check = [&](ConstRows rows) {
     for (int k = 0; k < discretisation_.unknowns; ++k) {
-      if (kernels_.are_finite(count, rows[k])) continue;
       for (Index j = 0; j < count; ++j) weights[j] = std::isfinite(rows[k][j]) ? weights[j] : 0;
     }
   };

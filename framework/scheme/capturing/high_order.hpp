@@ -42,6 +42,8 @@ class HighOrder {
                     std::span<const Mark> marks);
   void predict(const Step& step, const Range& cells, const Range& part, ConstRows stencils,
                const CellFaces& faces);
+  /// Tells whether the predictor's results are finite wherever they have a weight.
+  bool keep_weighted(const Range& part);
   void refuse_undefined(Index count, double* weights) const;
   /// The entry of the last cell at that end, if it is one of these and the domain has ends.
   std::optional<Index> entry_at(Side side, const Range& cells) const;

@@ -14,16 +14,19 @@ void find_slopes(const Discretisation& discretisation, Index count, ConstRows u,
   const double alpha = discretisation.scheme.alpha;
   const Mask thinning =
       alpha > 1 ? discretisation.roles().nonnegative & ~discretisation.system.steady() : 0;
-  if (thinning == 0) {
-    return discretisation.kernels.slopes(discretisation.unknowns, count, balance, alpha, slope);
-  }
   static const StencilKernels kernels = stencil_kernels(2, chosen_vector_width());
-  std::fill_n(evenness, count, 1);
+  if (thinning != 0) std::fill_n(evenness, count, 1);
   for (int k = 0; k < discretisation.unknowns; ++k) {
     if (holds(thinning, k)) kernels.evenness(count, u[k], evenness);
   }
   for (int k = 0; k < discretisation.unknowns; ++k) {
-    kernels.slopes(count, balance[k], alpha, evenness, slope[k]);
+    if (holds(discretisation.system.steady(), k) && is_uniform(count + 2, balance[k] - 1)) {
+      std::fill_n(slope[k], count, 0);
+    } else if (thinning == 0) {
+      discretisation.kernels.slopes(1, count, {balance[k], 0}, alpha, {slope[k], 0});
+    } else {
+      kernels.slopes(count, balance[k], alpha, evenness, slope[k]);
+    }
   }
 }
 

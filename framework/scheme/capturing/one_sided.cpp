@@ -35,7 +35,10 @@ const std::vector<OneSided::Choice>& OneSided::choose(const Range& cells, ConstR
   chosen_.clear();
   const Index count = cells.count + 2 * stencil_reach, last = discretisation_.mesh.cells - 1;
   bool has_corners = false;
-  if (!discretisation_.steady.empty()) {
+  const auto is_flat = [&](int k) {
+    return is_uniform(count + 2 * stencil_reach, u[k] - 2 * stencil_reach);
+  };
+  if (!std::ranges::all_of(discretisation_.steady, is_flat)) {
     roughness_.reserve(1, count);
     std::fill_n(roughness_[0], count, 0);
     for (const int k : discretisation_.steady) {

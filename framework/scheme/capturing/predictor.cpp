@@ -41,14 +41,30 @@ Predictor::Predictor(const Discretisation& discretisation, int order)
       centres_(capacity),
       places_(most_slots * capacity),
       variation_(capacity) {
-  for (RowBuffer* rows : {&nodes_, &slopes_, &rates_, &faces_}) {
+  for (RowBuffer* rows : {&nodes_, &slopes_, &faces_, &values_, &links_, &sums_}) {
     rows->reserve(unknowns_, most_slots * capacity);
   }
+  rates_.reserve(unknowns_, rate_slots * capacity);
+}
+
+void Predictor::hold(int unknown, double value) {
+  held_ |= Mask{1} << unknown;
+  if (holds(was_held_, unknown) && nodes_[unknown][0] == value) return;
+  for (int p = 0; p <= degree_; ++p) std::fill_n(term(0, p)[unknown], capacity, p == 0 ? value : 0);
+  std::fill_n(nodes_[unknown], node_places.size() * capacity, value);
+  std::fill_n(slopes_[unknown], node_places.size() * capacity, 0);
+  std::fill_n(faces_[unknown], most_slots * capacity, value);
 }
 
 void Predictor::evolve(const Step& step, Index count) {
+  evolve_faces(step, count);
+  expand(0, width_);
+}
+
+void Predictor::evolve_faces(const Step& step, Index count) {
   const System& system = discretisation_.system;
   step_ = step, count_ = count, width_ = round_up(count, predictor_lanes);
+  was_held_ = std::exchange(held_, 0);
   // The lanes to spare repeat the last entry, since a model may be slow on nonsense.
   for (Index j = count; j < width_; ++j) {
     centres_[j] = centres_[count - 1];
@@ -56,29 +72,40 @@ void Predictor::evolve(const Step& step, Index count) {
       for (int p = 0; p <= degree_; ++p) term(0, p)[k][j] = term(0, p)[k][count - 1];
     }
   }
-  for (int pass = 0;; ++pass) {
+  for (int pass = 0; pass < degree_; ++pass) {
     for (int k = 0; k < unknowns_; ++k) {
-      const auto& passes = holds(system.steady(), k) ? kernels_.steady : kernels_.moving;
-      passes[pass](width_, terms_[k], rates_[k], -2 * step.ratio, nodes_[k], slopes_[k]);
+      if (holds(pass == 0 ? was_held_ : system.steady(), k)) continue;
+      kernels_.passes[pass](width_, terms_[k], rates_[k], -2 * step.ratio, nodes_[k], slopes_[k]);
     }
-    if (pass == degree_) break;
-    system.product(nodes_in_pass(degree_, pass) * width_, nodes_, slopes_, rates_);
-    if (discretisation_.has_source) add_source(pass);
+    const Stage stage = stage_of(degree_, pass);
+    const Index first = stage.first_node * width_;
+    system.product(stage.nodes * width_, nodes_.from(first), slopes_.from(first),
+                   rates_.from(stage.first_rate * width_));
+    if (discretisation_.has_source) add_source(stage);
   }
-  for (int k = 0; k < unknowns_; ++k) kernels_.faces(width_, terms_[k], faces_[k]);
+  for (int k = 0; k < unknowns_; ++k) {
+    if (holds(was_held_, k)) continue;
+    const auto faces = holds(system.steady(), k) ? kernels_.steady_faces : kernels_.faces;
+    faces(width_, terms_[k], rates_[k], faces_[k]);
+  }
 }
 
-void Predictor::add_source(int pass) {
-  Index first = 0;
-  for (int level = first_level(pass); level <= pass; ++level) {
-    const int nodes = degree_ - level;
-    std::array<double, highest_degree> x{};
-    for (int n = 0; n < nodes; ++n) x[n] = (1 - source_inset) * node_place(nodes, n);
-    const double t = std::clamp(level_time(degree_, level), source_inset, 1 - source_inset);
-    find_source(t, nodes, x.data(), nodes_.from(first), faces_);
-    discretisation_.kernels.add(unknowns_, nodes * width_, 1, faces_, rates_.from(first));
-    first += nodes * width_;
+void Predictor::expand(Index first, Index count) {
+  for (int k = 0; k < unknowns_; ++k) {
+    if (holds(discretisation_.system.steady(), k)) continue;
+    kernels_.expand(count, width_, rates_[k] + first, terms_[k] + first);
   }
+}
+
+void Predictor::add_source(const Stage& stage) {
+  std::array<double, highest_degree> x{};
+  for (int n = 0; n < stage.nodes; ++n) {
+    x[n] = (1 - source_inset) * node_places[stage.first_node + n];
+  }
+  const double t = std::clamp(stage.time, source_inset, 1 - source_inset);
+  find_source(t, stage.nodes, x.data(), nodes_.from(stage.first_node * width_), links_);
+  discretisation_.kernels.add(unknowns_, stage.nodes * width_, 1, links_,
+                              rates_.from(stage.first_rate * width_));
 }
 
 void Predictor::find_source(double t, int places, const double* x, ConstRows u, Rows result) {
@@ -92,7 +119,7 @@ void Predictor::find_source(double t, int places, const double* x, ConstRows u, 
 
 void Predictor::find_values(Index first, Index width, double t, int places, const double* x) {
   for (int k = 0; k < unknowns_; ++k)
-    kernels_.values(width, terms_[k] + first, t, places, x, nodes_[k]);
+    kernels_.values(width, terms_[k] + first, t, places, x, values_[k]);
 }
 
 State Predictor::at(Index entry, double x, double t) const {
@@ -111,9 +138,12 @@ void Predictor::integrate() {
   const int times = time_rule(degree_).count;
   for (int m = 0; m < times; ++m) {
     discretisation_.system.smooth_integral(2 * width_, faces_, face(Side::left, m),
-                                           rates_.from(slot(m, Side::left)));
+                                           links_.from(slot(m, Side::left)));
   }
-  for (int k = 0; k < unknowns_; ++k) kernels_.mean(2 * width_, rates_[k], 2 * width_, excess_[k]);
+  for (int k = 0; k < unknowns_; ++k) {
+    if (holds(discretisation_.system.steady(), k)) continue;
+    kernels_.mean(2 * width_, links_[k], 2 * width_, excess_[k]);
+  }
   if (std::exchange(bends_, mark_bent_entries()) && !bends_) {
     for (int k = 0; k < unknowns_; ++k) std::fill_n(bend_[k], capacity, 0);
   }
@@ -122,7 +152,7 @@ void Predictor::integrate() {
 }
 
 bool Predictor::mark_bent_entries() {
-  if (bending_ == 0) return false;
+  if ((bending_ & ~was_held_) == 0) return false;
   const bool all = bending_ != discretisation_.system.steady();
   std::fill_n(variation_.begin(), width_, all ? 1 : 0);
   if (all) return true;
@@ -146,26 +176,29 @@ void Predictor::find_bend() {
   while (!(variation_[end - 1] > 0) && first + 1 < end) --end;
   first -= first % predictor_lanes;
   const Index w = round_up(end - first, predictor_lanes);
+  expand(first, w);
   constexpr std::array x{-1.0, 0.0, 1.0, -0.5, 0.5};
   for (int m = 0; m < rule.count; ++m) {
     const bool is_middle = rule.times[m] == 0.5;
     find_values(first, w, rule.times[m], is_middle ? 5 : 3, x.data());
-    system.smooth_integral(w, nodes_, nodes_.from(2 * w), rates_);
-    system.smooth_integral(2 * w, nodes_, nodes_.from(w), rates_.from(w));
+    system.smooth_integral(w, values_, values_.from(2 * w), links_);
+    system.smooth_integral(2 * w, values_, values_.from(w), links_.from(w));
     if (is_middle) {
-      system.smooth_integral(2 * w, nodes_, nodes_.from(3 * w), rates_.from(3 * w));
-      system.smooth_integral(2 * w, nodes_.from(3 * w), nodes_.from(w), rates_.from(5 * w));
+      system.smooth_integral(2 * w, values_, values_.from(3 * w), links_.from(3 * w));
+      system.smooth_integral(2 * w, values_.from(3 * w), values_.from(w), links_.from(5 * w));
     }
     for (int k = 0; k < unknowns_; ++k) {
-      kernels_.romberg(w, rates_[k], is_middle ? 1 / rule.weights[m] : 0, slopes_[k] + m * w);
+      if (holds(system.steady(), k)) continue;
+      kernels_.romberg(w, links_[k], is_middle ? 1 / rule.weights[m] : 0, sums_[k] + m * w);
     }
   }
-  system.smooth_integral(w, face(Side::left).from(first), face(Side::right).from(first), rates_);
+  system.smooth_integral(w, face(Side::left).from(first), face(Side::right).from(first), links_);
   for (int k = 0; k < unknowns_; ++k) {
+    if (holds(system.steady(), k)) continue;
     std::fill_n(bend_[k], capacity, 0);
     double* bend = bend_[k] + first;
-    kernels_.mean(w, slopes_[k], w, bend);
-    const double *straight = rates_[k], *variation = variation_.data() + first;
+    kernels_.mean(w, sums_[k], w, bend);
+    const double *straight = links_[k], *variation = variation_.data() + first;
     const double *west = excess(Side::left)[k] + first, *east = excess(Side::right)[k] + first;
 #pragma omp simd
     for (Index j = 0; j < w; ++j) {
@@ -177,6 +210,7 @@ void Predictor::find_bend() {
 
 // Radon's rule of degree 5, or Gauss's of degree 3.
 void Predictor::find_gain() {
+  expand(0, width_);
   const TimeRule rule = time_rule(degree_);
   for (int m = 0; m < rule.count; ++m) {
     const bool is_middle = rule.times[m] == 0.5;
@@ -184,10 +218,10 @@ void Predictor::find_gain() {
     const std::array x{-reach, reach, 0.0};
     const int places = is_middle ? 3 : 2;
     find_values(0, width_, rule.times[m], places, x.data());
-    find_source(rule.times[m], places, x.data(), nodes_, slopes_);
+    find_source(rule.times[m], places, x.data(), values_, sums_);
     for (int k = 0; k < unknowns_; ++k) {
-      const double* s = slopes_[k];
-      double* mean = rates_[k] + m * width_;
+      const double* s = sums_[k];
+      double* mean = links_[k] + m * width_;
       for (Index j = 0; j < width_; ++j) mean[j] = 0.5 * (s[j] + s[width_ + j]);
       constexpr double centre_weight = 9.0 / 14;
       for (Index j = 0; j < width_ && is_middle; ++j) {
@@ -195,7 +229,7 @@ void Predictor::find_gain() {
       }
     }
   }
-  for (int k = 0; k < unknowns_; ++k) kernels_.mean(width_, rates_[k], width_, gain_[k]);
+  for (int k = 0; k < unknowns_; ++k) kernels_.mean(width_, links_[k], width_, gain_[k]);
 }
 
 }  // namespace incell::engine

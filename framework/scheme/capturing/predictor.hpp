@@ -9,7 +9,8 @@
 namespace incell::engine {
 
 /// Evolves a polynomial in each of some cells over one step, with no regard to its neighbours: the
-/// local space-time predictor of ADER schemes. Each pass of Picard's iteration gains one order.
+/// local space-time predictor of ADER schemes. The mean over the step has the full
+/// order, but at order 5 the state at a single time has one less.
 ///
 /// x runs from -1 to 1 across the cell, and t from 0 to 1 over the step. Fill term(0, p), call
 /// `evolve`, and then ask for results; they last until the next `evolve`. An entry's results depend
@@ -32,6 +33,11 @@ class Predictor {
 
   /// The source is explicit here, so it must not be stiff.
   void evolve(const Step& step, Index count);
+  /// The same in less time, for a caller that needs neither `at` nor the terms in t.
+  void evolve_faces(const Step& step, Index count);
+  /// In place of filling its terms, gives a steady unknown one value in all entries of the next
+  /// evolution. That costs nothing if it had the same in the last.
+  void hold(int unknown, double value);
 
   // ---- After `evolve` ----
 
@@ -58,10 +64,11 @@ class Predictor {
   Index slot(int pair, Side side) const {
     return width_ * (2 * pair + (side == Side::left ? 0 : 1));
   }
-  void add_source(int pass);
+  void expand(Index first, Index count);
+  void add_source(const Stage& stage);
   /// dt S at `places` slots of `u`, at one time.
   void find_source(double t, int places, const double* x, ConstRows u, Rows result);
-  /// Fills `places` slots of `nodes_`, for some of the entries.
+  /// Fills `places` slots of `values_`, for some of the entries.
   void find_values(Index first, Index width, double t, int places, const double* x);
   bool mark_bent_entries();
   void find_bend();
@@ -74,7 +81,9 @@ class Predictor {
   Step step_;
   Index count_ = 0, width_ = 0;
   bool bends_ = false;
+  Mask held_ = 0, was_held_ = 0;  ///< in the next evolution, and in the last
   RowBuffer terms_, nodes_, slopes_, rates_, faces_, excess_, bend_, gain_;
+  RowBuffer values_, links_, sums_;  ///< work space
   std::vector<double> centres_, places_, variation_;
 };
 

@@ -18,25 +18,23 @@ constexpr Index term_place(int q, int p) {
   return predictor_capacity * (q * (2 * highest_degree + 3 - q) / 2 + p);
 }
 
-/// The rate u_t has one degree less than u, and is interpolated on a triangle of nodes: level l has
-/// `degree - l` of them. The times are Radau's for the weight 1 - t, which gives the mean of u.
-constexpr double level_time(int degree, int level) {
-  constexpr std::array times{0.0, 0.27639320225002103, 0.72360679774997897, 1.0};
-  return degree == 2 ? 0.5 * level : times[level];
+/// The x of each slot of nodes: Lobatto's two inner points, the faces and the centre.
+inline constexpr std::array node_places{-0.44721359549995794, 0.44721359549995794, -1.0, 1.0, 0.0};
+
+/// A stage of a Runge-Kutta method finds the rate u_t at one time, in some slots of nodes. Each
+/// stage changes the rate by a smaller amount than the last, and so fewer nodes resolve the change.
+struct Stage {
+  double time;
+  int first_node, nodes;
+  int first_rate;  ///< the slot of its first rate; the rates of all stages are kept
+};
+/// There are `degree` stages.
+constexpr Stage stage_of(int degree, int number) {
+  constexpr std::array<Stage, 2> two{{{0, 2, 2, 0}, {0.5, 4, 1, 2}}};
+  constexpr std::array<Stage, 4> four{{{0, 0, 4, 0}, {0.4, 2, 3, 4}, {0.4, 2, 2, 7}, {1, 2, 2, 9}}};
+  return degree == 2 ? two[number] : four[number];
 }
-/// The x of each node, on a level with that many.
-constexpr double node_place(int nodes, int node) {
-  constexpr double lobatto = 0.44721359549995794;
-  if (nodes == 1 || (nodes == 3 && node == 2)) return 0;
-  return (node % 2 == 0 ? -1 : 1) * (node < 2 ? 1 : lobatto);
-}
-/// Pass 0 evaluates level 0, and any other pass the levels from 1 to its own number.
-constexpr int first_level(int pass) { return pass == 0 ? 0 : 1; }
-constexpr int nodes_in_pass(int degree, int pass) {
-  int nodes = 0;
-  for (int level = first_level(pass); level <= pass; ++level) nodes += degree - level;
-  return nodes;
-}
+inline constexpr int rate_slots = 11;
 
 /// Gauss's rule for the mean over a step.
 struct TimeRule {
@@ -49,15 +47,16 @@ constexpr TimeRule time_rule(int degree) {
 }
 
 struct PredictorKernels {
-  /// Takes in the rates at the nodes of the pass before, and gives u and factor * u_x at those of
-  /// this one. Pass 0 has no rates to take in, and the last has no nodes.
+  /// Gives u and factor * u_x at the nodes of a stage. The first fills all slots, and each other
+  /// moves its own on by the rates of the stages before it.
   using Pass = void (*)(Index width, double* terms, const double* rates, double factor, double* u,
                         double* slopes);
-  std::array<Pass, highest_degree + 1> moving;
-  /// The same for a steady unknown.
-  std::array<Pass, highest_degree + 1> steady;
+  std::array<Pass, highest_degree> passes;
   /// Slots of west and east in turn: the means over the step, then the values at Gauss's times.
-  void (*faces)(Index width, const double* terms, double* u);
+  using Faces = void (*)(Index width, const double* terms, const double* rates, double* u);
+  Faces faces, steady_faces;
+  /// Completes the terms in t for `count` entries, from rates in slots of `width`.
+  void (*expand)(Index count, Index width, const double* rates, double* terms);
   /// One slot for each of `count` places at one time.
   void (*values)(Index width, const double* terms, double t, int count, const double* x, double* u);
   /// The weighted sum over Gauss's times, of slots that lie `stride` apart.

@@ -74,16 +74,20 @@ void Smoothness::weigh(Index count, ConstRows u, double* weights) {
     if (!holds(discretisation_.roles().nonnegative, k)) continue;
     kernels_.thinness(count, u[k], thin_factor, scales[k], fullness, roughness);
   }
+  Mask flat = 0;
+  for (const int k : discretisation_.steady) {
+    if (is_uniform(count + 2 * stencil_reach, u[k] - stencil_reach)) flat |= Mask{1} << k;
+  }
   double* slack = measures_[3];
   std::fill_n(slack, count, 0);
   for (int k = 0; k < discretisation_.unknowns; ++k) {
-    if (holds(geometry_, k)) kernels_.add_seconds(count, u[k], 1 / scales[k], slack);
+    if (holds(geometry_ & ~flat, k)) kernels_.add_seconds(count, u[k], 1 / scales[k], slack);
   }
   const double waves = largest(over(unrest_, scales));
   const auto cells = static_cast<double>(discretisation_.mesh.cells);
   kernels_.slacks(count, fullness, slack_in_cells * waves / cells, most_slack * waves, slack);
   for (int k = 0; k < discretisation_.unknowns; ++k) {
-    kernels_.roughness(count, u[k], scales[k], slack, roughness, variation);
+    if (!holds(flat, k)) kernels_.roughness(count, u[k], scales[k], slack, roughness, variation);
   }
   kernels_.weights(count, roughness, variation, smooth_ratio, rough_ratio, weights);
   if (has_curved_rest_) spare_states_of_rest(count, u, weights);

@@ -1,5 +1,6 @@
 #include "scheme/capturing/stencil_kernels.hpp"
 
+#include <bit>
 #include <limits>
 
 #include "incell/detail/compiler.hpp"
@@ -161,12 +162,15 @@ void blend_loop(Index count, const double* weights, const double* lows, double* 
   }
 }
 
-void weigh_loop(Index count, const double* weights, const double* values, double* result) {
-#pragma omp simd
+bool weigh_loop(Index count, const double* weights, const double* values, double* result) {
+  std::uint64_t poison = 0;
+#pragma omp simd reduction(| : poison)
   for (Index j = 0; j < count; ++j) {
-    const double product = weights[j] * values[j];
-    result[j] = weights[j] == 0 ? 0 : product;
+    const double product = weights[j] * values[j], weighted = weights[j] == 0 ? 0 : product;
+    result[j] = weighted;
+    poison |= std::bit_cast<std::uint64_t>(0 * weighted);
   }
+  return poison << 1U == 0;  // The sign of a zero means nothing.
 }
 
 void pass_on_loop(Index count, const double* east, const double* west, double* minus,
@@ -183,13 +187,6 @@ double shortfall_loop(Index count, const double* weights) {
 #pragma omp simd reduction(+ : sum)
   for (Index j = 0; j < count; ++j) sum += 1 - weights[j];
   return sum;
-}
-
-bool finite_loop(Index count, const double* values) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (Index j = 0; j < count; ++j) sum += 0 * values[j];
-  return sum == 0;
 }
 
 }  // namespace
@@ -213,8 +210,7 @@ StencilKernels stencil_kernels(int degree, VectorWidth width) {
           .blend = Compiled<blend_loop>::at(width),
           .weigh = Compiled<weigh_loop>::at(width),
           .pass_on = Compiled<pass_on_loop>::at(width),
-          .shortfall = Compiled<shortfall_loop>::at(width),
-          .are_finite = Compiled<finite_loop>::at(width)};
+          .shortfall = Compiled<shortfall_loop>::at(width)};
 }
 
 }  // namespace incell::engine

@@ -1,6 +1,8 @@
 // The loops that judge or read a cell's neighbours, or mix two reconstructions.
 #pragma once
 
+#include <cstring>
+
 #include "base/vector_width.hpp"
 #include "numerics/state.hpp"
 
@@ -10,6 +12,12 @@ namespace incell::engine {
 inline constexpr Index stencil_reach = 2;
 /// The part of an unknown's scale that may be round-off.
 inline constexpr double stencil_noise = 1e-13;
+
+/// Whether the values are all the same. The work on a steady unknown is left out where it is.
+inline bool is_uniform(Index count, const double* values) {
+  const auto bytes = static_cast<std::size_t>(count - 1) * sizeof(double);
+  return std::memcmp(values, values + 1, bytes) == 0;
+}
 
 /// Each kernel works on one unknown.
 struct StencilKernels {
@@ -46,13 +54,12 @@ struct StencilKernels {
   /// high = low + weight * (high - low), and exactly one of them where the weight is 0 or 1.
   void (*blend)(Index count, const double* weights, const double* low, double* high);
   /// result = weight * value, and 0 where the weight is, whatever the value.
-  void (*weigh)(Index count, const double* weights, const double* values, double* result);
+  /// Tells whether all results are finite.
+  bool (*weigh)(Index count, const double* weights, const double* values, double* result);
   /// The mean of east[j] and west[j + 1] is added to minus[j] and taken from plus[j].
   void (*pass_on)(Index count, const double* east, const double* west, double* minus, double* plus);
   /// The sum of (1 - weight), which is zero only if all are 1.
   double (*shortfall)(Index count, const double* weights);
-  /// Whether all the values are finite.
-  bool (*are_finite)(Index count, const double* values);
 };
 
 StencilKernels stencil_kernels(int degree, VectorWidth width);

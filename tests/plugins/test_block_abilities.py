@@ -178,6 +178,20 @@ def test_faces_come_from_the_balance_variables_unless_one_is_inadmissible():
     assert_array_equal(east, [[0.5, 1], [0, 0], [2.5, 2]])
 
 
+@pytest.mark.parametrize("width", vector_widths())
+def test_the_fused_predictor_flattens_the_same_cells_as_faces(width):
+    model = Model("channel", width=width)
+    states, slopes = np.outer([1, 0.3, 2], np.ones(37)), np.outer([0, 0.1, 1], np.ones(37))
+    slopes[2, [0, 17, 36]] = 3
+    balance = model.block("to_balance", states)
+    faces = model.block("faces", states, balance, slopes, outputs=2)
+    faces -= 0.1 * model.block("smooth_integral", *faces)
+    *moved, inner = model.block("predict", states, balance, slopes, between=[0.1], outputs=3)
+    assert_array_equal(faces[:, :, 17], [states[:, 17]] * 2)
+    assert_array_equal(moved, faces)
+    assert_array_equal(inner, model.block("smooth_integral", *faces))
+
+
 def test_relax_solves_the_implicit_step_in_place():
     assert not Model("channel").find("source")
     model = Model("channel", width=vector_widths()[-1], drag=5)

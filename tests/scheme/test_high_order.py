@@ -183,6 +183,36 @@ def test_friction_of_any_stiffness(solve, order, rate):
 
 
 @each_order
+@pytest.mark.parametrize("depth", [1e-3, 1e-5])
+def test_a_film_whose_friction_turns_stiff_within_the_first_step(solve, order, depth):
+    model = replace(SHALLOW, parameters={"manning": 0.03})
+    film = Problem(model, [(depth, 0, "1 - 0.01*x")], [], 2000.0, 50, (0, 100))
+    result = solve(film.using(order=order))
+    assert result.columns["h"] == pytest.approx(depth, rel=1e-8, abs=0)
+    assert result.columns["u"] == pytest.approx(depth ** (2 / 3) * 0.1 / 0.03, rel=1e-8)
+    assert not result.fallbacks
+
+
+@pytest.mark.parametrize(("order", "length", "most"), [(3, 10, 0.2), (5, 7, 0.1), (5, 6, 0.25)])
+def test_short_waves_keep_their_height_over_ten_lengths(solve, order, length, most):
+    state = {"rho": "1 + 0.1*sin(8*pi*x)", "u": 1, "p": 1}
+    problem = Problem(EULER, [state], [], 2.5, 4 * length, boundary=PERIODIC).using(order=order)
+    exact = averages(lambda x: 0.1 * np.sin(8 * np.pi * x), problem.edges())
+    assert np.abs(solve(problem).u[:, 0] - 1 - exact).mean() < most * np.abs(exact).mean()
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("reconstruction", ["none", "tracked"])
+def test_a_shock_leaves_entropy_waves_of_seven_cells_behind(solve, reconstruction):
+    """Titarev and Toro's problem. On a fine mesh these waves are 0.3 from trough to crest."""
+    behind = {"rho": 1.515695, "u": 0.523346, "p": 1.805}
+    ahead = {"rho": "1 + 0.1*sin(20*pi*x)", "u": 0, "p": 1}
+    problem = Problem(EULER, [behind, ahead], [-4.5], 2.0, 400, (-5, -1))
+    rho = solve(problem.using(order=5, reconstruction=reconstruction)).u[:, 0]
+    assert 0.2 < np.ptp(rho[170:200]) < 0.33
+
+
+@each_order
 @pytest.mark.parametrize("height", [1, 1e-5])
 def test_captured_jumps_do_not_ring(solve, order, height):
     scheme = {"order": order, "reconstruction": "none"}

@@ -71,11 +71,12 @@ void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, 
   smoothness_.weigh(cells.count + 2 * stencil_reach, stencils.from(-stencil_reach),
                     centred_weights_[0]);
   std::copy_n(centred, cells.count, weights);
+  smoothness_.raise_in_short_waves(cells.count, stencils, weights);
   for (const auto [j, offset] : one_sided_.choose(cells, stencils))
     weights[j] = centred[j + offset];
   if (discretisation_.has_source) {
     find_centres(discretisation_, cells, centres_[0]);
-    stiffness_.lower_weights(step, cells.count, u, centres_[0], weights);
+    stiffness_.lower_weights_over_step(step, cells.count, u, centres_[0], weights);
   }
   const auto clear_round = [&](Index j) { set(j - stencil_reach, j + stencil_reach, 0); };
   for (const Mark& mark : marks) clear_round(mark.cell - cells.first);
@@ -100,6 +101,7 @@ void HighOrder::reconstruct(const Step& step, const Range& cells, ConstRows u,
   find_weights(step, cells, u, stencils, marks);
   const double* weights = weights_[0];
   bends_ = false;
+  end_weights_ = {};
   for (auto& swings : swings_) {
     for (State& swing : swings) {
       if (!discretisation_.periodic) swing = State(unknowns);
@@ -176,6 +178,7 @@ void HighOrder::predict(const Step& step, const Range& cells, const Range& part,
 
   for (const Side side : both_sides) {
     const std::optional<Index> j = entry_at(side, {cells.first + first, count});
+    if (j) end_weights_[index_of(side)] = weights[*j];
     for (int m = 0; j && weights[*j] > 0 && m < time_rule(predictor_.degree()).count; ++m) {
       swings_[index_of(side)][m] = weights[*j] * (predictor_.face(side, m).get(*j, unknowns) -
                                                   predictor_.face(side).get(*j, unknowns));
@@ -228,14 +231,19 @@ EndFlow HighOrder::flow_at_end(Side side, const Step& step, const State& face) c
   const auto is_slight = [&](const State& swing) {
     return discretisation_.strength(face, face + swing) <= slight_swing;
   };
-  if (!discretisation_.has_source && std::ranges::all_of(swings_[index_of(side)], is_slight) &&
-      !discretisation_.problem.boundary(side).given.uses(Axis::t)) {
+  // A stiff source leaves the last cell at its state of mid-step, and the outside must keep in
+  // step.
+  const double spread = discretisation_.has_source ? end_weights_[index_of(side)] : 1;
+  if (spread == 0 ||
+      (!discretisation_.has_source && std::ranges::all_of(swings_[index_of(side)], is_slight) &&
+       !discretisation_.problem.boundary(side).given.uses(Axis::t))) {
     return boundary.flow(face, step.time + step.dt / 2);
   }
   EndFlow mean{State(face.size())};
   for (int m = 0; m < rule.count; ++m) {
     const State inside = face + swings_[index_of(side)][m];
-    const EndFlow flow = boundary.flow(inside, step.time + rule.times[m] * step.dt);
+    const double part = 0.5 + spread * (rule.times[m] - 0.5);
+    const EndFlow flow = boundary.flow(inside, step.time + part * step.dt);
     State excess(face.size());
     if (inside != face) {
       discretisation_.system.smooth_integral(1, as_rows(face), as_rows(inside), as_rows(excess));

@@ -60,6 +60,7 @@ class HighOrder {
   bool bends_ = false;
   /// At each end and each of Gauss's times, the weighted departure of the face from its mean.
   std::array<std::array<State, 3>, 2> swings_;
+  std::array<double, 2> end_weights_{};
 };
 
 }  // namespace incell::engine

@@ -15,6 +15,11 @@ constexpr double slack_in_cells = 0.2;
 /// So are those that are small beside the curvature of the geometry, up to this part of the initial
 /// waves. They would otherwise swing the weight enough to make more of themselves.
 constexpr double most_slack = 0.1;
+/// Short waves count from this part of the initial waves, and fully from twice as much. Lower ones
+/// are the noise of captured shocks, which order 2 damps.
+constexpr double least_waviness = 0.01;
+/// Wiggles in any unknown are no jumps if they are small beside this many times the short waves.
+constexpr double slack_in_waves = 3;
 
 /// Compares samples of the data with the state of rest through the fastest of them.
 State initial_unrest(const Discretisation& discretisation, Mask geometry) {
@@ -64,6 +69,47 @@ Smoothness::Smoothness(const Discretisation& discretisation)
       has_curved_rest_(rest_is_curved(discretisation, geometry_)) {}
 
 void Smoothness::weigh(Index count, ConstRows u, double* weights) {
+  find_weights(count, u, nullptr, weights);
+}
+
+void Smoothness::raise_in_short_waves(Index count, ConstRows u, double* weights) {
+  if (kernels_.shortfall(count, weights) == 0) return;
+  // Stretches that lie this close are quicker taken as one.
+  constexpr Index gap = 2 * widest_lanes;
+  for (Index first = 0; first < count; ++first) {
+    if (weights[first] == 1) continue;
+    Index last = first;
+    for (Index j = first + 1; j < std::min(count, last + gap); ++j) {
+      if (weights[j] < 1) last = j;
+    }
+    raise_stretch(last + 1 - first, u.from(first), weights + first);
+    first = last;
+  }
+}
+
+void Smoothness::raise_stretch(Index count, ConstRows u, double* weights) {
+  const Index wider = count + 2 * stencil_reach;
+  lenient_.reserve(2, wider);
+  double *waviness = lenient_[0], *lenient = lenient_[1];
+  std::fill_n(waviness, wider, 0);
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    if (holds(geometry_, k)) continue;
+    kernels_.add_waviness(wider, u[k] - stencil_reach, 1 / discretisation_.scales()[k], waviness);
+  }
+  const double least = stencil_noise + least_waviness * initial_waves();
+  if (discretisation_.kernels.largest(wider, waviness) <= least) return;
+  find_weights(wider, u.from(-stencil_reach), waviness, lenient);
+  const double inverse = 1 / least;
+  for (Index j = 0; j < wider; ++j) lenient[j] *= std::clamp(inverse * waviness[j] - 1, 0.0, 1.0);
+  kernels_.raise(count, lenient + stencil_reach, weights);
+}
+
+double Smoothness::initial_waves() const {
+  return largest(over(unrest_, discretisation_.scales()));
+}
+
+void Smoothness::find_weights(Index count, ConstRows u, const double* waviness, double* weights) {
+  const bool spares_waves = waviness != nullptr;
   const State& scales = discretisation_.scales();
   measures_.reserve(4, count);
   double *roughness = measures_[0], *variation = measures_[1], *fullness = measures_[2];
@@ -83,11 +129,18 @@ void Smoothness::weigh(Index count, ConstRows u, double* weights) {
   for (int k = 0; k < discretisation_.unknowns; ++k) {
     if (holds(geometry_ & ~flat, k)) kernels_.add_seconds(count, u[k], 1 / scales[k], slack);
   }
-  const double waves = largest(over(unrest_, scales));
+  const double waves = initial_waves();
   const auto cells = static_cast<double>(discretisation_.mesh.cells);
   kernels_.slacks(count, fullness, slack_in_cells * waves / cells, most_slack * waves, slack);
+  if (spares_waves) {
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) {
+      slack[j] += fullness[j] * std::min(slack_in_waves * waviness[j], waves);
+    }
+  }
+  const auto measure = spares_waves ? kernels_.roughness_beyond_waves : kernels_.roughness;
   for (int k = 0; k < discretisation_.unknowns; ++k) {
-    if (!holds(flat, k)) kernels_.roughness(count, u[k], scales[k], slack, roughness, variation);
+    if (!holds(flat, k)) measure(count, u[k], scales[k], slack, roughness, variation);
   }
   kernels_.weights(count, roughness, variation, smooth_ratio, rough_ratio, weights);
   if (has_curved_rest_) spare_states_of_rest(count, u, weights);

@@ -102,12 +102,34 @@ void slacks_loop(Index count, const double* fullness, double least, double most,
   }
 }
 
+/// A sine of n cells has third differences of -4 sin^2(pi / n) times the first ones. This is the
+/// part of a third difference that a sine of five cells or more could have.
+double wavy_part(double third, double first) {
+  constexpr double five_cells = 1.4;
+  return minmod(third, -five_cells * first);
+}
+
+void waviness_loop(Index count, const double* u, double factor, double* sum) {
+#pragma omp simd
+  for (Index j = 0; j < count; ++j) {
+    const Differences near(u + j);
+    sum[j] += factor * (std::abs(wavy_part(near.third_left(), near.left)) +
+                        std::abs(wavy_part(near.third_right(), near.right)));
+  }
+}
+
+template <bool spares_waves>
 void roughness_loop(Index count, const double* u, double scale, const double* slack,
                     double* roughness, double* variation) {
 #pragma omp simd
   for (Index j = 0; j < count; ++j) {
-    const double first = Differences(u + j).variation();
-    roughness[j] = greater(roughness[j], Differences(u + j).thirds() / (first + scale * slack[j]));
+    const Differences near(u + j);
+    double left = near.third_left(), right = near.third_right();
+    if constexpr (spares_waves) {
+      left -= wavy_part(left, near.left), right -= wavy_part(right, near.right);
+    }
+    const double first = near.variation(), third = std::abs(left) + std::abs(right);
+    roughness[j] = greater(roughness[j], third / (first + scale * slack[j]));
     variation[j] += first;
   }
 }
@@ -131,6 +153,15 @@ void weights_loop(Index count, const double* roughness, const double* variation,
   for (Index j = 0; j < count; ++j) {
     const double weight = lesser(greater((rough - roughness[j]) * inverse, 0), 1);
     weights[j] = variation[j] > 0 ? weight : 0;
+  }
+}
+
+void raise_loop(Index count, const double* values, double* weights) {
+#pragma omp simd
+  for (Index j = 0; j < count; ++j) {
+    const double* v = values + j;
+    weights[j] =
+        greater(weights[j], lesser(lesser(lesser(v[-2], v[2]), lesser(v[-1], v[1])), v[0]));
   }
 }
 
@@ -200,11 +231,14 @@ StencilKernels stencil_kernels(int degree, VectorWidth width) {
                                     : Compiled<polynomials_loop<highest_degree, true>>::at(width),
           .add_seconds = Compiled<seconds_loop>::at(width),
           .add_thirds = Compiled<thirds_loop>::at(width),
+          .add_waviness = Compiled<waviness_loop>::at(width),
           .any_stands_out = Compiled<stands_out_loop>::at(width),
           .slacks = Compiled<slacks_loop>::at(width),
-          .roughness = Compiled<roughness_loop>::at(width),
+          .roughness = Compiled<roughness_loop<false>>::at(width),
+          .roughness_beyond_waves = Compiled<roughness_loop<true>>::at(width),
           .thinness = Compiled<thinness_loop>::at(width),
           .weights = Compiled<weights_loop>::at(width),
+          .raise = Compiled<raise_loop>::at(width),
           .evenness = Compiled<evenness_loop>::at(width),
           .slopes = Compiled<even_slopes_loop>::at(width),
           .blend = Compiled<blend_loop>::at(width),

@@ -31,6 +31,8 @@ struct StencilKernels {
   void (*add_seconds)(Index count, const double* u, double factor, double* sum);
   /// The same for the two third differences.
   void (*add_thirds)(Index count, const double* u, double factor, double* sum);
+  /// The same for the parts of them that a sine wave of five cells or more could have.
+  decltype(add_thirds) add_waviness;
   /// Whether any value or its neighbour is over `noise` plus `contrast` times one within its reach.
   bool (*any_stands_out)(Index count, const double* values, double contrast, double noise);
   /// slack = noise + fullness * (least + min(slack, most))
@@ -39,6 +41,8 @@ struct StencilKernels {
   /// Adds the first differences to `variation`.
   void (*roughness)(Index count, const double* u, double scale, const double* slack,
                     double* roughness, double* variation);
+  /// The same, without the part of the third differences that a short sine wave would have.
+  decltype(roughness) roughness_beyond_waves;
   /// For an unknown that cannot be negative. Raises `roughness` to `factor` times its variation
   /// over its least value, and lowers `fullness` to that value over `scale`.
   void (*thinness)(Index count, const double* u, double factor, double scale, double* fullness,
@@ -46,6 +50,8 @@ struct StencilKernels {
   /// 1 up to `smooth`, 0 from `rough` on or without variation, and linear between.
   void (*weights)(Index count, const double* roughness, const double* variation, double smooth,
                   double rough, double* weights);
+  /// Raises each weight to the least of the values within its reach.
+  void (*raise)(Index count, const double* values, double* weights);
   /// For an unknown that cannot be negative: lowers `evenness` from 1 to 0 as its least value in
   /// three cells falls from a half to a quarter of its largest.
   void (*evenness)(Index count, const double* u, double* evenness);

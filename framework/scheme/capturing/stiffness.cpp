@@ -15,15 +15,36 @@ double explicit_share(double stiffness) {
   return share > 0 ? std::min(share, 1.0) : 0;
 }
 
-// With J = dt dS/du, the root of the sum of |J_ik J_ki| is about J's largest eigenvalue, in any
-// units.
 void Stiffness::lower_weights(const Step& step, Index count, ConstRows u, const double* x,
                               double* weights) {
+  measure(step, count, u, x);
+  apply_measure(count, weights);
+}
+
+void Stiffness::lower_weights_over_step(const Step& step, Index count, ConstRows u, const double* x,
+                                        double* weights) {
+  const int unknowns = discretisation_.unknowns;
+  measure(step, count, u, x);
+  double *square = measure_[0], *first = measure_[1];
+  std::copy_n(square, count, first);
+  later_.reserve(unknowns, count);
+  discretisation_.system.smooth_integral(count, u.from(-1), u.from(1), moved_);
+  copy_rows(unknowns, count, u, later_);
+  discretisation_.kernels.add(unknowns, count, -step.ratio / 2, moved_, gains_);
+  discretisation_.kernels.add(unknowns, count, 1, gains_, later_);
+  measure(step, count, later_, x);
+  for (Index j = 0; j < count; ++j) square[j] = std::max(square[j], first[j]) + 0 * first[j];
+  apply_measure(count, weights);
+}
+
+// With J = dt dS/du, the root of the sum of |J_ik J_ki| is about J's largest eigenvalue, in any
+// units.
+void Stiffness::measure(const Step& step, Index count, ConstRows u, const double* x) {
   const int unknowns = discretisation_.unknowns;
   const double time = step.time + step.dt / 2;
   const auto moves = [&](int k) { return !holds(discretisation_.system.steady(), k); };
   moved_.reserve(unknowns, count), gains_.reserve(unknowns, count);
-  columns_.reserve(unknowns, unknowns * count), measure_.reserve(1, count);
+  columns_.reserve(unknowns, unknowns * count), measure_.reserve(2, count);
   discretisation_.gains(count, u, x, time, step.dt, gains_);
   copy_rows(unknowns, count, u, moved_);
   for (int k = 0; k < unknowns; ++k) {
@@ -54,6 +75,10 @@ void Stiffness::lower_weights(const Step& step, Index count, ConstRows u, const 
       square[j] += gains_[k][j] == 0 ? 0 : used * used;
     }
   }
+}
+
+void Stiffness::apply_measure(Index count, double* weights) const {
+  const double* square = measure_[0];
   for (Index j = 0; j < count; ++j) {
     if (square[j] <= mild_source * mild_source) continue;
     weights[j] *= explicit_share(std::sqrt(square[j]));

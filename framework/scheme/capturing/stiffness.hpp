@@ -21,10 +21,19 @@ class Stiffness {
 
   /// Lowers their weights, so that the implicit step of order 2 takes over.
   void lower_weights(const Step& step, Index count, ConstRows u, const double* x, double* weights);
+  /// The same, and also at the states that the step will lead to, since friction is not stiff until
+  /// the flow starts. Reads one more entry on each side.
+  void lower_weights_over_step(const Step& step, Index count, ConstRows u, const double* x,
+                               double* weights);
 
  private:
+  /// Leaves dt S in `gains_`, and in row 0 of `measure_` the square of the step over the source's
+  /// time scale.
+  void measure(const Step& step, Index count, ConstRows u, const double* x);
+  void apply_measure(Index count, double* weights) const;
+
   const Discretisation& discretisation_;
-  RowBuffer moved_, gains_, columns_, measure_;
+  RowBuffer later_, moved_, gains_, columns_, measure_;
 };
 
 }  // namespace incell::engine

@@ -46,14 +46,21 @@ void Stepper::find_initial_scales() {
   constexpr Index samples = 256;
   std::vector<Range> places;
   places.reserve(samples);
-  for (Index s = 0; s < samples; ++s)
-    places.push_back({(discretisation_.mesh.cells - 1) * s / (samples - 1), 1});
+  // Rounded, so that the mirror image of the data gives the same sample.
+  for (Index s = 0, gaps = samples - 1; s < samples; ++s)
+    places.push_back({((discretisation_.mesh.cells - 1) * s + gaps / 2) / gaps, 1});
   const ConstRows sample = grid_.gather(places);
   State typical = sample.get(0, unknowns);
-  double fastest = 0;
+  double fastest = 0, best = 0;
+  const State sizes = magnitudes;
   const auto consider = [&](const State& u) {
     const double speed = discretisation_.fastest(u);
-    if (speed > fastest) fastest = speed, typical = u;
+    // A tie goes to the larger state, not to the first.
+    constexpr double tie = 1e-9;
+    double score = speed;
+    for (int k = 0; k < unknowns; ++k)
+      score += sizes[k] > 0 ? tie * speed * std::min(std::abs(u[k]) / sizes[k], 1.0) : 0;
+    if (score > best) best = score, fastest = speed, typical = u;
     for (int k = 0; k < unknowns && speed >= 0; ++k)
       magnitudes[k] = std::max(magnitudes[k], std::abs(u[k]));
   };

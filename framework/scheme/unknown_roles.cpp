@@ -41,6 +41,16 @@ bool acts_only_by_its_gradient(const System& system, const State& u, const State
   return true;
 }
 
+/// Alone or with one other unknown, as a product of two velocities does.
+bool may_change_sign(const System& system, const State& u, int k) {
+  for (int other = 0; other < u.size(); ++other) {
+    State flipped = u;
+    flipped[k] = -u[k], flipped[other] = -u[other];
+    if (system.keeps_rules(flipped)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 UnknownRoles find_roles(const System& system, const State& near) {
@@ -49,9 +59,7 @@ UnknownRoles find_roles(const System& system, const State& near) {
   if (roles.probes.empty()) return roles;
   const State& u = roles.probes.front();
   for (int k = 0; k < u.size(); ++k) {
-    State flipped = u;
-    flipped[k] = -u[k];
-    if (u[k] > 0 && !system.keeps_rules(flipped)) roles.nonnegative |= only(k);
+    if (u[k] > 0 && !may_change_sign(system, u, k)) roles.nonnegative |= only(k);
 
     State moved = u;
     moved[k] += 0.1 * (u[k] - near[k]);

@@ -1,11 +1,12 @@
 """Problems on which a front can do harm: slow fields, beds, ties, totals and crowds."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from problems import GAS, PAPER, SHALLOW, Named, Problem, Result, coarsened
-from random_problems import FAMILIES, Bench, draw
+from random_problems import FAMILIES, Bench, draw, mirrored
 
 WALLS = ("wall", "wall")
 CENTRED = (-0.5, 0.5)
@@ -17,6 +18,11 @@ def exner(grass):
 
 def at_rest(eta, b=0):
     return {"eta": eta, "u": 0, "b": b}
+
+
+@pytest.fixture(params=[2, *(pytest.param(order, marks=pytest.mark.long) for order in (3, 5))])
+def solve(solve, request):
+    return lambda problem, *arguments: solve(problem.using(order=request.param), *arguments)
 
 
 @pytest.fixture
@@ -128,6 +134,31 @@ def test_a_sample_of_the_random_problems(build_dir, tmp_path, family):
     results = [bench.compare(family, draw(family, seed).on(100)) for seed in range(3)]
     assert max(result["ratio"] for result in results) <= 1.1
     assert max(result["moved"] for result in results) <= 0.1
+
+
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [
+        ("lagrangian-gas", 2),
+        ("shear-shallow-water", 5),
+        ("two-layer-shallow-water", 5),
+        ("baer-nunziato", 2),
+    ],
+)
+def test_no_choice_favours_a_side(build_dir, tmp_path, name, seed):
+    """In the first step's length, the scales, the signs of unknowns, and a kink's family."""
+    (family,) = (family for family in FAMILIES if family.model.name == name)
+    bench, problem = Bench(build_dir, tmp_path), replace(draw(family, seed), end=0.025)
+    signs = [-1 if unknown in family.odd else 1 for unknown in family.model.unknowns]
+    image = bench.run(mirrored(problem, family.odd))[0][::-1] * signs
+    assert np.abs(image - bench.run(problem)[0]).max() < 1e-7
+
+
+def test_a_bore_that_forms_over_a_bed_is_the_front_that_is_born(solve):
+    state = at_rest("1 + 0.4*exp(-(x/0.1)^2)", "0.05*sin(4*pi*x)")
+    result = solve(Problem(exner(0.002), [state], [], 0.3, 150, CENTRED, WALLS))
+    assert [abs(front["speed"]) > 2 for front in result.fronts] == [True, True]
+    assert "front_faded" not in result.fallbacks
 
 
 def test_a_captured_nonconservative_shock_gets_a_warning(solve, summary):

@@ -53,7 +53,11 @@ Fields::Fields(Probe& probe, const PathIntegral& path, const JumpCondition& shoc
 
   for (int f = 0; f < family_count_; ++f) {
     WaveFamily& family = families_[f];
-    family.is_degenerate = family.count > 1 || family.is_standing || has_constant_speed(f, generic);
+    // At one state a speed may be flat by chance, as a slow field's is where the flow turns.
+    family.is_degenerate =
+        family.count > 1 || family.is_standing ||
+        (has_constant_speed(f, generic).value_or(false) &&
+         has_constant_speed(f, generic_state_near(outer(-side), chart(-side))).value_or(true));
     if (family.is_degenerate && f != step()) {
       family.carried = carried_variables(f, generic, matrices[2], chart(side));
     }
@@ -138,16 +142,16 @@ bool Fields::list_families(const std::array<Matrix, 3>& matrices) {
   return true;
 }
 
-bool Fields::has_constant_speed(int f, const State& u) const {
+std::optional<bool> Fields::has_constant_speed(int f, const State& u) const {
   constexpr double clear_slope = 1e-2, length = 0.03, least_change = 3e-10;
   FieldCurve curve(probe_, first_field(f));
   CurvePoint point;
-  if (!curve.start(u, u, point)) return false;
+  if (!curve.start(u, u, point)) return std::nullopt;
   if (std::abs(curve.speed_slope(point)) > clear_slope * fastest_) return false;
   const double before = point.speed;
   const double noise = eigenvalue_noise(system().matrix(u), first_field(f).block.members);
-  return (curve.advance(point, length) != 0 || curve.advance(point, -length) != 0) &&
-         std::abs(point.speed - before) <= (least_change + noise_margin * noise) * fastest_;
+  if (curve.advance(point, length) == 0 && curve.advance(point, -length) == 0) return std::nullopt;
+  return std::abs(point.speed - before) <= (least_change + noise_margin * noise) * fastest_;
 }
 
 Mask Fields::carried_variables(int f, const State& u, const Matrix& a, const Chart& chart) const {

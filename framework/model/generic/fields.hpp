@@ -63,7 +63,8 @@ class Fields {
   State generic_state_near(const State& u, const Chart& chart) const;
   bool spread_activity(const Pattern& pattern);
   bool list_families(const std::array<Matrix, 3>& matrices);
-  bool has_constant_speed(int f, const State& u) const;
+  /// Empty if the field's curve cannot be followed from there.
+  std::optional<bool> has_constant_speed(int f, const State& u) const;
   Mask carried_variables(int f, const State& u, const Matrix& a, const Chart& chart) const;
 
   Probe& probe_;

@@ -99,6 +99,8 @@ double fastest_wave(const Discretisation& discretisation, const std::vector<Fron
     }
     if (outcome != RiemannOutcome::solved) continue;
     for (const Wave& wave : waves) {
+      // Whether a solver lists a wave of no height is a matter of round-off.
+      if (discretisation.strength(wave.left, wave.right) < strength::least_tracked) continue;
       fastest = std::max({fastest, std::abs(wave.left_speed), std::abs(wave.right_speed)});
     }
   }

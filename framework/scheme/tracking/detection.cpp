@@ -39,6 +39,11 @@ bool holds_front(const Discretisation& discretisation, const std::vector<Front>&
   return any_from(wrapped(range.first, cells)) || any_from(wrapped(range.first, cells) - cells);
 }
 
+/// Whether a family's speed drops at the edge before `speed[0]` by more than smooth flow explains.
+bool is_steep(const Discretisation& discretisation, const double* speed, double time) {
+  return (speed[-1] - speed[0]) * time > least_steepening * discretisation.mesh.dx();
+}
+
 /// Whether the family's speed drops at that edge of the window far more than round it.
 bool is_narrow(const Discretisation& discretisation, const std::vector<Front>& fronts,
                const Range& window, const double* speed, Index edge) {
@@ -82,8 +87,8 @@ void scan_block(const Discretisation& discretisation, const Range& block, ConstR
       for (int k = 0; k < unknowns; ++k) {
         const double* speed = speeds[k] + (j - first + 2);
         const double drop = speed[-1] - speed[0];
-        steep = steep || (drop * time > least_steepening * discretisation.mesh.dx() &&
-                          drop > speed[-2] - speed[-1] && drop >= speed[0] - speed[1]);
+        steep = steep || (is_steep(discretisation, speed, time) && drop > speed[-2] - speed[-1] &&
+                          drop >= speed[0] - speed[1]);
       }
       if (steep && (discretisation.periodic || block.first + j > 0))
         steep_edges.push_back(block.first + j);
@@ -121,11 +126,14 @@ void start_fronts(const Discretisation& discretisation, Grid& grid,
 
     speeds.reserve(discretisation.unknowns, window.count);
     discretisation.system.eigenvalues(window.count, u, speeds);
-    bool narrow = false;
-    for (int k = 0; k < discretisation.unknowns && !narrow; ++k) {
-      narrow = is_narrow(discretisation, fronts, window, speeds[k], edge);
+    Mask breaking = 0;
+    for (int k = 0; k < discretisation.unknowns; ++k) {
+      if (is_steep(discretisation, speeds[k] + edge, time) &&
+          is_narrow(discretisation, fronts, window, speeds[k], edge)) {
+        breaking |= only(k);
+      }
     }
-    if (!narrow) continue;
+    if (breaking == 0) continue;
     const State behind = u.get(std::max<Index>(edge - 1 - shock_reach, 0), discretisation.unknowns);
     const State ahead =
         u.get(std::min(edge + shock_reach, window.count - 1), discretisation.unknowns);
@@ -140,11 +148,9 @@ void start_fronts(const Discretisation& discretisation, Grid& grid,
     double strongest = strength::least_at_birth(discretisation.mesh);
     for (const Wave& wave : waves) {
       const double size = discretisation.strength(wave.left, wave.right);
-      if (wave.kind != WaveKind::shock || size <= strongest) continue;
-      // A jump whose characteristics run side by side cannot have steepened.
-      const double drop = discretisation.eigenvalues(wave.left)[wave.family] -
-                          discretisation.eigenvalues(wave.right)[wave.family];
-      if (drop > 1e-9 * discretisation.fastest(left)) shock = &wave, strongest = size;
+      if (wave.kind == WaveKind::shock && holds(breaking, wave.family) && size > strongest) {
+        shock = &wave, strongest = size;
+      }
     }
     if (shock == nullptr) continue;
     // Where a steady unknown changes as much from cell to cell, the mesh does not hold the channel,

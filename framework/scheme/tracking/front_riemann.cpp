@@ -54,7 +54,8 @@ void FrontRiemann::solve_kink(const Front& front, const Meeting& at, double lead
                               FrontSolution& solution) {
   const std::array speeds{moving_speeds(discretisation_, at.left),
                           moving_speeds(discretisation_, at.right)};
-  if (!find_kink_waves(at, 0.5 * (speeds[0] + speeds[1]))) {
+  const State mean = 0.5 * (speeds[0] + speeds[1]);
+  if (!find_kink_waves(at, mean)) {
     solution.fate = Fate::fades;
     return stand_still(at, solution);
   }
@@ -63,6 +64,9 @@ void FrontRiemann::solve_kink(const Front& front, const Meeting& at, double lead
   const double ahead = std::ranges::min(speeds[1], {}, miss);
   solution.speed = (behind + ahead) / 2 + lead;
   if (!std::isfinite(solution.speed)) solution.speed = front.speed, solution.fate = Fate::fades;
+  // Families are numbered by speed, and can change places.
+  const auto field = static_cast<int>(std::ranges::min_element(mean, {}, miss) - mean.begin());
+  solution.family = family_of(discretisation_, field, solution.speed);
   if (waves_.empty()) return;
 
   Wave& own = *std::ranges::min_element(

@@ -50,6 +50,11 @@ inline int moving_field(const Discretisation& discretisation, int family, double
   return speed > 0 ? family - static_cast<int>(discretisation.steady.size()) : family;
 }
 
+/// The inverse of `moving_field`.
+inline int family_of(const Discretisation& discretisation, int field, double speed) {
+  return speed > 0 ? field + static_cast<int>(discretisation.steady.size()) : field;
+}
+
 /// The eigenvalues at u, without those of the steady unknowns.
 State moving_speeds(const Discretisation& discretisation, const State& u);
 

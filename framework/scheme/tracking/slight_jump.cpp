@@ -2,6 +2,8 @@
 
 #include <span>
 
+#include "scheme/tracking/fronts.hpp"
+
 namespace incell::engine {
 namespace {
 
@@ -29,12 +31,12 @@ void distribute(const Matrix& a, std::span<Wave> waves, const State& product) {
 bool split_slight_jump(const Discretisation& discretisation, const State& left, const State& right,
                        const State& speeds, std::vector<Wave>& waves) {
   const double least_gap = shared_speed * largest(speeds);
-  const auto steady = static_cast<int>(discretisation.steady.size());
   waves.clear();
   for (int first = 0, last = 0; first < speeds.size(); first = ++last) {
     while (last + 1 < speeds.size() && speeds[last + 1] - speeds[last] <= least_gap) ++last;
     const double speed = (speeds[first] + speeds[last]) / 2;
-    waves.push_back({speed > 0 ? first + steady : first, WaveKind::shock, speed, speed, {}, {}});
+    waves.push_back(
+        {family_of(discretisation, first, speed), WaveKind::shock, speed, speed, {}, {}});
   }
   distribute(discretisation.system.matrix(0.5 * (left + right)), waves, right - left);
 

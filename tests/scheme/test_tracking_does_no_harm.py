@@ -113,7 +113,9 @@ def test_no_sand_is_lost_at_a_dry_tip(solve, cells):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("cells", [200, 400])
+@pytest.mark.parametrize(
+    ("solve", "cells"), [(2, 200), (2, 400), (3, 200), (5, 200)], indirect=["solve"]
+)
 def test_the_flow_over_a_steep_weir_settles(solve, cells):
     weir = "min(max(100*(x - 20), 0), 1) - min(max(100*(x - 24), 0), 1)"
     state = {"h": f"max(0.5 - ({weir}), 0)", "q": 0, "b": weir}

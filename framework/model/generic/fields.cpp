@@ -43,7 +43,7 @@ Fields::Fields(Probe& probe, const PathIntegral& path, const JumpCondition& shoc
   spread_activity(pattern);
   State generic;
   do {
-    generic = generic_state_near(outer(side), chart(side));
+    generic = generic_state_near(outer(side), chart(side), 1);
     pattern.include(matrices[2] = system.matrix(generic));
   } while (spread_activity(pattern));
   for (int k = 0; k < left.size(); ++k) {
@@ -57,7 +57,7 @@ Fields::Fields(Probe& probe, const PathIntegral& path, const JumpCondition& shoc
     family.is_degenerate =
         family.count > 1 || family.is_standing ||
         (has_constant_speed(f, generic).value_or(false) &&
-         has_constant_speed(f, generic_state_near(outer(-side), chart(-side))).value_or(true));
+         has_constant_speed(f, generic_state_near(outer(side), chart(side), -1)).value_or(true));
     if (family.is_degenerate && f != step()) {
       family.carried = carried_variables(f, generic, matrices[2], chart(side));
     }
@@ -76,14 +76,14 @@ bool Fields::spread_activity(const Pattern& pattern) {
 }
 
 // Unknowns that no wave changes keep their values: a plane flow stays in its plane.
-State Fields::generic_state_near(const State& u, const Chart& chart) const {
+State Fields::generic_state_near(const State& u, const Chart& chart, int way) const {
   const State values = chart.variables(u);
   for (const double amplitude : {1e-2, -1e-2, 1e-4, -1e-4}) {
     State offset(u.size()), near = u;
     for (int k = 0; k < u.size(); ++k) {
       const double turns = (k + 1) * (k + 2) * std::numbers::phi / 2;
       for (const double part : {1.0, -1.0, 1e-2, 1e-4, 0.0}) {
-        const double step = part * amplitude * (0.25 + turns - std::floor(turns));
+        const double step = way * part * amplitude * (0.25 + turns - std::floor(turns));
         offset[k] = 2 * step;  // This leaves room for differences.
         const bool has_room = system().keeps_rules(chart.state(chart.moved(values, offset)));
         offset[k] = step;

@@ -60,7 +60,7 @@ class Fields {
   int number(int f, const State& u, double speed) const;
 
  private:
-  State generic_state_near(const State& u, const Chart& chart) const;
+  State generic_state_near(const State& u, const Chart& chart, int way) const;
   bool spread_activity(const Pattern& pattern);
   bool list_families(const std::array<Matrix, 3>& matrices);
   /// Empty if the field's curve cannot be followed from there.

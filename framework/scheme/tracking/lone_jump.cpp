@@ -16,8 +16,8 @@ LoneJump::LoneJump(const Discretisation& discretisation)
       smoothness_(discretisation),
       stiffness_(discretisation),
       riemann_(discretisation),
-      row_(discretisation.unknowns, SmoothSide::whole_cells + 1),
-      weights_(2, SmoothSide::whole_cells) {}
+      row_(discretisation.unknowns, 2 * SmoothSide::whole_cells),
+      weights_(2, 2 * SmoothSide::whole_cells) {}
 
 bool LoneJump::advance(Patch& patch, ConstRows cells, const Step& step, PatchLog& log) {
   if (patch.fronts.size() != 1 || patch.ends[0].on_boundary || patch.ends[1].on_boundary) {
@@ -43,8 +43,13 @@ bool LoneJump::advance(Patch& patch, ConstRows cells, const Step& step, PatchLog
   if (!follow(front, roughest, step.ratio)) return false;
   const double place = position(front) + step.ratio * passage_.speed();
   for (SmoothSide& side : sides_) {
-    if (!side.advance(patch, step, passage_, place)) return false;
+    if (!side.advance(patch, step, passage_)) return false;
   }
+  moved_.clear();
+  for (const std::size_t s : {0U, 1U})
+    sides_[s].recut(passage_, step.ratio, place, sides_[1 - s], moved_);
+  spare_idle_unknowns(step.ratio);
+  if (!admits_moved()) return false;
   for (const SmoothSide& side : sides_) log.transfers.source += side.gain();
   store(patch, place);
   return true;
@@ -104,6 +109,57 @@ bool LoneJump::follow(const Front& front, double roughness, double ratio) {
   return true;
 }
 
+// Two cubics differ even in an unknown that does not jump, and each passing shock would wear it
+// down by that much. So no unknown is reshaped by more than a few times its true change.
+void LoneJump::spare_idle_unknowns(double ratio) {
+  constexpr double most_reshaping = 4;
+  State activity = magnitudes(sides_[0].activity(), sides_[1].activity());
+  for (const FrontSolution& solution : passage_.solutions) {
+    for (const Emission& wave : solution.emissions) {
+      const bool is_own = wave.slowest <= solution.speed && solution.speed <= wave.fastest;
+      activity = magnitudes(activity, is_own ? wave.jump : ratio * wave.integral);
+    }
+  }
+  State reshaping(discretisation_.unknowns);
+  unmoved_.clear();
+  for (const Stretch& piece : moved_) {
+    unmoved_.push_back(1 / piece.width() * (sides_[0].held(piece) + sides_[1].held(piece)));
+    reshaping = magnitudes(reshaping, piece.mean - unmoved_.back());
+  }
+  Mask idle = 0;
+  State share(discretisation_.unknowns);
+  for (int k = 0; k < share.size(); ++k) {
+    if (holds(discretisation_.system.steady(), k)) activity[k] = 0;
+    if (reshaping[k] <= most_reshaping * activity[k]) continue;
+    idle |= only(k);
+    share[k] = most_reshaping * activity[k] / reshaping[k];
+  }
+  if (idle == 0) return;
+
+  const Mask geometry = discretisation_.system.steady() | discretisation_.roles().levels;
+  State lacking(share.size());
+  double length = 0;
+  for (std::size_t i = 0; i < moved_.size(); ++i) {
+    Stretch& piece = moved_[i];
+    const State spared = unmoved_[i] + times(share, piece.mean - unmoved_[i]);
+    const State balanced =
+        with_entries_in_balance(discretisation_.system, piece.mean, idle & geometry, spared);
+    const State u = with_entries(balanced, idle, spared);
+    lacking.add(piece.width(), piece.mean - u);
+    length += piece.width();
+    piece.mean = u;
+  }
+  for (const int k : discretisation_.steady) lacking[k] = 0;
+  for (Stretch& piece : moved_) piece.mean.add(1 / length, lacking);
+}
+
+bool LoneJump::admits_moved() {
+  const Index count = std::ssize(moved_);
+  for (Index i = 0; i < count; ++i) row_.set(i, moved_[i].mean);
+  discretisation_.system.survey(count, row_, weights_[0]);
+  return std::isfinite(discretisation_.kernels.largest(count, weights_[0]));
+}
+
 void LoneJump::store(Patch& patch, double place) const {
   Front& front = patch.fronts[0];
   front.cell = static_cast<Index>(place);
@@ -112,20 +168,13 @@ void LoneJump::store(Patch& patch, double place) const {
   const auto set = [&](Index cell, const State& u) {
     patch.cells.set(cell, discretisation_.with_steady_replaced(u, patch.cells.get(cell)));
   };
-  for (const SmoothSide& side : sides_) {
-    for (const Stretch& piece : side.moved()) {
-      if (piece.width() == 1) set(static_cast<Index>(piece.west), piece.mean);
-    }
+  for (const Stretch& piece : moved_) {
+    if (piece.east == place) front.left = piece.mean;
+    if (piece.west == place) front.right = piece.mean;
+    if (piece.width() == 1) set(static_cast<Index>(piece.west), piece.mean);
   }
-  if (front.fraction == 0) {
-    front.left = patch.cells.get(front.cell - 1), front.right = patch.cells.get(front.cell);
-    return;
-  }
-  front.left = sides_[0].moved()[0].mean, front.right = sides_[1].moved()[0].mean;
-  const State mean = State(front.right).add(front.fraction, front.left - front.right);
-  set(front.cell, mean);
-  const State misfit = patch.cells.get(front.cell) - mean;
-  front.left += misfit, front.right += misfit;
+  if (front.fraction > 0)
+    set(front.cell, State(front.right).add(front.fraction, front.left - front.right));
 }
 
 }  // namespace incell::engine

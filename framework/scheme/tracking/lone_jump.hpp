@@ -20,6 +20,8 @@ class LoneJump {
   double roughness(const SmoothSide& side) const;
   bool is_smooth(const Patch& patch, const SmoothSide& side, const Step& step);
   bool follow(const Front& front, double roughness, double ratio);
+  void spare_idle_unknowns(double ratio);
+  bool admits_moved();
   void store(Patch& patch, double place) const;
 
   const Discretisation& discretisation_;
@@ -28,6 +30,8 @@ class LoneJump {
   Stiffness stiffness_;
   FrontRiemann riemann_;
   Passage passage_;
+  std::vector<Stretch> moved_;  ///< the cells and pieces after the step, in any order
+  std::vector<State> unmoved_;  ///< what each of those held before it
   RowBuffer row_, weights_;
 };
 

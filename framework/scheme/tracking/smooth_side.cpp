@@ -84,6 +84,7 @@ void SmoothSide::predict(const Patch& patch, const Step& step) {
   }
   predictor_.evolve(step, std::ssize(volumes_));
 
+  activity_ = zero;
   constexpr std::array times{gauss_times[0], gauss_times[1], 1.0};
   for (Index v = 0; v < std::ssize(volumes_); ++v) {
     Volume& volume = volumes_[v];
@@ -98,21 +99,28 @@ void SmoothSide::predict(const Patch& patch, const Step& step) {
         }
       }
     }
+    const State start = predictor_.term(0, 0).get(v, zero.size());
+    activity_ = magnitudes(activity_, volume.shapes.back().terms[0] - start);
   }
 }
 
-bool SmoothSide::advance(const Patch& patch, const Step& step, const Passage& passage,
-                         double place) {
+bool SmoothSide::advance(const Patch& patch, const Step& step, const Passage& passage) {
   integrate(patch, passage, step.ratio);
-  if (!solve_edges(step.ratio)) return false;
   gain_ = State(discretisation_.unknowns);
   if (discretisation_.has_source) add_source(patch, step, passage);
-  recut(passage, step.ratio, place);
-  for (std::size_t v = 1; v < volumes_.size(); ++v) {
-    moved_.emplace_back(volumes_[v].stretch).mean += volumes_[v].gained;
+  return solve_edges(step.ratio);
+}
+
+State SmoothSide::held(const Stretch& over) const {
+  State amount(discretisation_.unknowns);
+  for (const Stretch& piece : pieces_) {
+    const Stretch shared{std::max(over.west, piece.west), std::min(over.east, piece.east), {}};
+    if (!(shared.width() > 0)) continue;
+    amount.add(shared.width(), piece.mean);
+    if (shared.width() < piece.width())
+      amount.add(shared.width(), fit_.mean(shared) - fit_.mean(piece));
   }
-  for (Index i = 0; i < std::ssize(moved_); ++i) left_.set(i, moved_[i].mean);
-  return admits(left_, std::ssize(moved_));
+  return amount;
 }
 
 void SmoothSide::add_pair(const State& inner, const State& outer) {
@@ -211,32 +219,43 @@ void SmoothSide::add_source(const Patch& patch, const Step& step, const Passage&
 // The first volume is shared out by its shape. The jump's waves go to the stretches that they
 // sweep, the earliest furthest: were they spread over the volume, the cubic would feed on what it
 // had extrapolated. What is still lacking of the total is spread evenly.
-void SmoothSide::recut(const Passage& passage, double ratio, double place) {
-  Volume& volume = volumes_[0];
+void SmoothSide::recut(const Passage& passage, double ratio, double place, const SmoothSide& other,
+                       std::vector<Stretch>& moved) const {
+  const Volume& volume = volumes_[0];
   const Stretch whole = extent(0, place);
-  moved_.clear();
+  const std::size_t first = moved.size();
+  State lacking = volume.gained;
+  // A field that stands still keeps its departures as a shock passes.
+  const bool is_crossed = passage.solutions[0].kind == WaveKind::shock;
+  if (is_crossed) {
+    for (const Stretch& kept : other.departures_) lacking.add(overlap(kept, whole), kept.mean);
+    for (const Stretch& kept : departures_)
+      lacking.add(-overlap(kept, other.extent(0, place)), kept.mean);
+  }
   for (double x = place, edge = way_ * std::ceil(way_ * x); x != outer(whole); edge += way_) {
-    Stretch& piece = moved_.emplace_back(between(x, edge));
+    Stretch& piece = moved.emplace_back(between(x, edge));
     piece.mean = volume.shapes.back().mean(piece);
-    for (const Stretch& departure : departures_) {
-      if (const double shared = overlap(piece, departure); shared > 0) {
-        piece.mean.add(shared / piece.width(), departure.mean);
+    for (const SmoothSide* side : {this, &other}) {
+      for (const Stretch& kept : side->departures_) {
+        const double shared = side == this || is_crossed ? overlap(piece, kept) : 0;
+        if (shared > 0) piece.mean.add(shared / piece.width(), kept.mean);
       }
     }
     x = edge;
   }
+  const std::span<Stretch> pieces = std::span(moved).subspan(first);
 
   for (std::size_t m = 0; m < gauss_times.size(); ++m) {
     const auto deposit = [&](double reach, const State& amount) {
       if (way_ * reach < 0) return;
-      volume.gained.add(0.5, amount);
-      const double other = gauss_times[1 - m];
-      for (Stretch& piece : moved_) {
+      lacking.add(0.5, amount);
+      const double zero_at = gauss_times[1 - m];
+      for (Stretch& piece : pieces) {
         const double shared = overlap(piece, between(place, place + reach));
         if (shared == 0) continue;
         const double near = way_ * (outer(piece) - place) - piece.width();
         const double sent = 1 - (near + shared / 2) / std::abs(reach);
-        const double lagrange = (sent - other) / (gauss_times[m] - other);
+        const double lagrange = (sent - zero_at) / (gauss_times[m] - zero_at);
         piece.mean.add(lagrange * shared / (std::abs(reach) * piece.width()), amount);
       }
     };
@@ -245,10 +264,12 @@ void SmoothSide::recut(const Passage& passage, double ratio, double place) {
     }
   }
 
-  State lacking = volume.gained;
   lacking.add(volume.stretch.width() - whole.width(), volume.stretch.mean);
-  for (const Stretch& piece : moved_) lacking.add(piece.width(), volume.stretch.mean - piece.mean);
-  for (Stretch& piece : moved_) piece.mean.add(1 / whole.width(), lacking);
+  for (const Stretch& piece : pieces) lacking.add(piece.width(), volume.stretch.mean - piece.mean);
+  for (Stretch& piece : pieces) piece.mean.add(1 / whole.width(), lacking);
+  for (std::size_t v = 1; v < volumes_.size(); ++v) {
+    moved.emplace_back(volumes_[v].stretch).mean += volumes_[v].gained;
+  }
 }
 
 }  // namespace incell::engine

@@ -42,11 +42,15 @@ class SmoothSide {
   void predict(const Patch& patch, const Step& step);
   State beside_jump(std::size_t time, double x) const { return volumes_[0].shapes[time].at(x); }
 
-  /// Takes the side through the step, which ends with the jump at `place`. False if a state is
-  /// inadmissible.
-  bool advance(const Patch& patch, const Step& step, const Passage& passage, double place);
-  /// After `advance`: each cell or piece of one, from the jump outward.
-  const std::vector<Stretch>& moved() const { return moved_; }
+  /// Finds what each volume gains in the step. False if a state is inadmissible.
+  bool advance(const Patch& patch, const Step& step, const Passage& passage);
+  /// After both sides' `advance`: appends each cell or piece of one, with the jump at `place`.
+  void recut(const Passage& passage, double ratio, double place, const SmoothSide& other,
+             std::vector<Stretch>& moved) const;
+  /// The amount that this side held in a stretch when the step began.
+  State held(const Stretch& over) const;
+  /// The largest change of each unknown in the predictor.
+  const State& activity() const { return activity_; }
   /// After `advance`: what the source gave, in cells times states.
   const State& gain() const { return gain_; }
 
@@ -64,7 +68,6 @@ class SmoothSide {
   void integrate(const Patch& patch, const Passage& passage, double ratio);
   bool solve_edges(double ratio);
   void add_source(const Patch& patch, const Step& step, const Passage& passage);
-  void recut(const Passage& passage, double ratio, double place);
   bool admits(Rows states, Index count);
 
   const Discretisation& discretisation_;
@@ -76,8 +79,7 @@ class SmoothSide {
   std::vector<Volume> volumes_;  ///< from the jump outward
   /// How far each piece of the first volume departs from that volume's shape.
   std::vector<Stretch> departures_;
-  std::vector<Stretch> moved_;
-  State gain_;
+  State gain_, activity_;
   Index pairs_ = 0;  ///< the entries in use of the next two
   RowBuffer left_, right_, minus_, plus_;
   std::vector<double> numbers_;

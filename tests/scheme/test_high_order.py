@@ -130,6 +130,30 @@ def test_steady_flow_over_a_smooth_bed(solve, order):
     assert exact_order(solve, problem, lambda x: 1 + 0.1 * np.sin(5 * x), 120) > LEAST_ORDER[order]
 
 
+def test_steady_flow_over_a_bump_with_corners(solve):
+    b = "max(0, 0.2 - 0.05*(x - 10)^2)"
+    kinetic = 4.42**2 / (2 * 9.81)
+    head = f"({2 + kinetic / 4!r} - {b})"
+    state = {"h": f"{head}/3*(1 + 2*cos(acos(1 - 13.5*{kinetic!r}/{head}^3)/3))", "q": 4.42, "b": b}
+    problem = Problem(SHALLOW, [state], [], 20.0, 100, (0, 25), ({"q": 4.42}, {"h": 2}))
+
+    def depth(x):
+        h = 2 + 0 * x
+        for _ in range(60):
+            h = 2 + kinetic / 4 - np.maximum(0, 0.2 - 0.05 * (x - 10) ** 2) - kinetic / h**2
+        return h
+
+    h = solve(problem.using(order=5)).u[:, 0]
+    assert np.abs(h - averages(depth, problem.edges())).mean() < 6e-7
+
+
+@pytest.mark.parametrize("cells", [5, 6, 7, 9])
+def test_waves_between_near_ends_do_not_grow(solve, cells):
+    state = {"eta": "1 + 1e-8*sin(30*x^2)", "q": 0, "b": 0}
+    problem = Problem(UNIT_WATER, [state], [], 100, cells, boundary=({"q": 0}, {"eta": 1}))
+    assert np.abs(solve(problem.using(order=5)).columns["eta"] - 1).max() < 1e-8
+
+
 def test_waves_between_reflecting_given_ends_do_not_grow(solve):
     state = {"eta": "1 + 1e-8*sin(30*x^2)", "q": 0, "b": "0.1*abs(x - 0.5)"}
     problem = Problem(UNIT_WATER, [state], [], 60, 24, boundary=({"q": 0}, {"eta": 1}))

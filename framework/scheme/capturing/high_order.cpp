@@ -8,7 +8,7 @@ namespace {
 /// The cells on each side that a one-sided stencil may reach.
 constexpr Index longest_reach = 2 * stencil_reach;
 /// A face that moves this little in a step acts as its mean does, up to the square of it.
-constexpr double slight_swing = 1e-7;
+constexpr double slight_swing = 1e-6;
 
 }  // namespace
 
@@ -71,9 +71,11 @@ void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, 
   smoothness_.weigh(cells.count + 2 * stencil_reach, stencils.from(-stencil_reach),
                     centred_weights_[0]);
   std::copy_n(centred, cells.count, weights);
+  const std::vector<OneSided::Choice>& one_sided = one_sided_.choose(cells, stencils);
+  // Their own stencils do not count, so they need no raising.
+  for (const OneSided::Choice& choice : one_sided) weights[choice.entry] = 1;
   smoothness_.raise_in_short_waves(cells.count, stencils, weights);
-  for (const auto [j, offset] : one_sided_.choose(cells, stencils))
-    weights[j] = centred[j + offset];
+  for (const auto [j, offset] : one_sided) weights[j] = centred[j + offset];
   if (discretisation_.has_source) {
     find_centres(discretisation_, cells, centres_[0]);
     stiffness_.lower_weights_over_step(step, cells.count, u, centres_[0], weights);

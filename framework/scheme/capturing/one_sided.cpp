@@ -1,5 +1,7 @@
 #include "scheme/capturing/one_sided.hpp"
 
+#include "incell/detail/compiler.hpp"
+#include "scheme/capturing/differences.hpp"
 #include "scheme/capturing/predictor_kernels.hpp"
 
 namespace incell::engine {
@@ -9,10 +11,46 @@ namespace {
 constexpr double corner_contrast = 30;
 
 /// With the plain polynomial, some waves gain at each reflection, and grow between two ends. So the
-/// second cell from the end counts its highest difference this many times. That costs one order in
-/// one cell, and none overall. The values come from the eigenvalues of linear advection between
-/// reflecting ends: a crossing then gains under 1e-4 at order 3, and nothing at order 5.
-constexpr double parabola_closure = 0.5, quartic_closure = -3;
+/// cells beside an end are changed by parts of their highest difference. That costs one order in
+/// those cells, and none overall. The values come from the eigenvalues of linear advection between
+/// reflecting ends, at Courant numbers up to 1.
+///
+/// At order 3 the second cell counts that difference this many times, and a crossing gains under
+/// 1e-4.
+constexpr double parabola_closure = 0.5;
+/// At order 5 the second cell and the first gain these multiples of Legendre's P1, taken inwards,
+/// and P2. The face at the end keeps its value, or a given depth would stand on the wrong bed. Of
+/// the values with which no crossing gains anything, a search found these to leave the least error
+/// in a steady flow.
+constexpr std::array<std::array<double, 2>, 2> quartic_closures{
+    {{-0.117, -0.088}, {-0.127, -0.127}}};
+
+template <int degree>
+void find_one_sided(Index offset, const double* u, double* terms) {
+  const Index distance = std::abs(offset);
+  const double inward = offset > 0 ? 1 : -1;
+  // A parabola's stencil is shorter than that of its weight.
+  if (degree < highest_degree) offset /= stencil_reach;
+  Differences near(u + offset);
+  if (degree < highest_degree && distance == 1) {
+    (inward > 0 ? near.right : near.left) += inward * ((parabola_closure - 1) * near.second());
+  }
+  std::array a = plain_polynomial<degree>(near);
+  const double shift = -2 * static_cast<double>(offset);
+  INCELL_UNROLL
+  for (int low = 0; low < degree; ++low) {
+    INCELL_UNROLL
+    for (int p = degree - 1; p >= low; --p) a[p] += shift * a[p + 1];
+  }
+  if (degree == highest_degree && distance > 0) {
+    const auto [odd, even] = quartic_closures[distance - 1];
+    const double fourth = near.fourth();
+    a[0] -= 0.5 * even * fourth, a[1] += inward * odd * fourth, a[2] += 1.5 * even * fourth;
+  }
+  a[0] += u[offset];
+  INCELL_UNROLL
+  for (int p = 0; p <= degree; ++p) terms[term_place(0, p)] = a[p];
+}
 
 }  // namespace
 
@@ -39,14 +77,15 @@ const std::vector<OneSided::Choice>& OneSided::choose(const Range& cells, ConstR
     return is_uniform(count + 2 * stencil_reach, u[k] - 2 * stencil_reach);
   };
   if (!std::ranges::all_of(discretisation_.steady, is_flat)) {
-    roughness_.reserve(1, count);
+    roughness_.reserve(2, count);
     std::fill_n(roughness_[0], count, 0);
     for (const int k : discretisation_.steady) {
       kernels_.add_thirds(count, u[k] - stencil_reach, 1 / discretisation_.scales()[k],
                           roughness_[0]);
     }
-    has_corners = kernels_.any_stands_out(cells.count, roughness_[0] + stencil_reach,
-                                          corner_contrast, stencil_noise);
+    kernels_.mark_outstanding(cells.count, roughness_[0] + stencil_reach, corner_contrast,
+                              stencil_noise, roughness_[1]);
+    has_corners = discretisation_.kernels.largest(cells.count, roughness_[1]) > 0;
   }
   const bool has_ends = !discretisation_.periodic;
   const Index first_inner =
@@ -61,6 +100,10 @@ const std::vector<OneSided::Choice>& OneSided::choose(const Range& cells, ConstR
       chosen_.push_back({j, std::clamp(cell, stencil_reach, last - stencil_reach) - cell});
     } else if (!has_corners) {
       j = has_ends ? last_inner - cells.first : cells.count;
+    } else if (roughness_[1][j] == 0) {
+      const Index last_entry =
+          std::min(cells.count - 1, has_ends ? last_inner - cells.first : cells.count);
+      while (j < last_entry && roughness_[1][j + 1] == 0) ++j;
     } else {
       const double* roughness = roughness_[0] + stencil_reach + j;
       const Index offset = smoothest_neighbour(cell, roughness);
@@ -73,31 +116,9 @@ const std::vector<OneSided::Choice>& OneSided::choose(const Range& cells, ConstR
 }
 
 void OneSided::find_polynomial(Index offset, ConstRows u, Rows terms) const {
-  const int degree = discretisation_.scheme.order - 1;
-  const Index closed_side = std::abs(offset) == 1 ? offset : 0;
-  // A parabola's stencil is shorter than that of its weight.
-  if (degree < highest_degree) offset /= stencil_reach;
-  const double shift = -2 * static_cast<double>(offset);
-  for (int k = 0; k < discretisation_.unknowns; ++k) {
-    double* a = terms[k];
-    std::array<double, 2 * stencil_reach + 1> stencil{};
-    std::copy_n(u[k] + offset - stencil_reach, stencil.size(), stencil.begin());
-    double* centre = stencil.data() + stencil_reach;
-    if (closed_side != 0) {
-      const auto second = [&](Index j) {
-        return (centre[j + 1] - centre[j]) - (centre[j] - centre[j - 1]);
-      };
-      centre[closed_side * degree / 2] +=
-          degree < highest_degree
-              ? (parabola_closure - 1) * second(0)
-              : (quartic_closure - 1) * ((second(-1) + second(1)) - 2 * second(0));
-    }
-    kernels_.polynomials(1, centre, a);
-    for (int low = 0; low < degree && offset != 0; ++low) {
-      for (int p = degree - 1; p >= low; --p)
-        a[term_place(0, p)] += shift * a[term_place(0, p + 1)];
-    }
-  }
+  const auto find =
+      discretisation_.scheme.order == 3 ? find_one_sided<2> : find_one_sided<highest_degree>;
+  for (int k = 0; k < discretisation_.unknowns; ++k) find(offset, u[k], terms[k]);
 }
 
 }  // namespace incell::engine

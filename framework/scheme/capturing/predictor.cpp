@@ -154,14 +154,13 @@ void Predictor::integrate() {
 bool Predictor::mark_bent_entries() {
   if ((bending_ & ~was_held_) == 0) return false;
   const bool all = bending_ != discretisation_.system.steady();
-  std::fill_n(variation_.begin(), width_, all ? 1 : 0);
-  if (all) return true;
+  if (all) {
+    std::fill_n(variation_.begin(), width_, 1);
+    return true;
+  }
+  std::fill_n(variation_.begin(), width_, 0);
   for (const int k : discretisation_.steady) {
-    for (int p = 1; p <= degree_; ++p) {
-      const double* a = term(0, p)[k];
-#pragma omp simd
-      for (Index j = 0; j < width_; ++j) variation_[j] += std::abs(a[j]);
-    }
+    kernels_.add_variation(width_, terms_[k], variation_.data());
   }
   return discretisation_.kernels.largest(count_, variation_.data()) > 0;
 }
@@ -195,7 +194,7 @@ void Predictor::find_bend() {
   system.smooth_integral(w, face(Side::left).from(first), face(Side::right).from(first), links_);
   for (int k = 0; k < unknowns_; ++k) {
     if (holds(system.steady(), k)) continue;
-    std::fill_n(bend_[k], capacity, 0);
+    std::fill_n(bend_[k], width_, 0);
     double* bend = bend_[k] + first;
     kernels_.mean(w, sums_[k], w, bend);
     const double *straight = links_[k], *variation = variation_.data() + first;

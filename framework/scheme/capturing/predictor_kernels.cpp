@@ -226,6 +226,16 @@ void expand_loop(Index count, Index width, const double* rates, double* terms) {
 }
 
 template <int degree>
+void variation_loop(Index width, const double* terms, double* sum) {
+#pragma omp simd
+  for (Index j = 0; j < width; ++j) {
+    double size = sum[j];
+    for (int p = 1; p <= degree; ++p) size += std::abs(terms[term_place(0, p) + j]);
+    sum[j] = size;
+  }
+}
+
+template <int degree>
 void values_loop(Index width, const double* terms, double t, int count, const double* x,
                  double* u) {
   for (Index j = 0; j < width; j += predictor_lanes) {
@@ -275,6 +285,7 @@ PredictorKernels kernels_of_degree(VectorWidth width) {
   kernels.faces = Compiled<faces_loop<degree, true>>::up_to_avx2(width);
   kernels.steady_faces = Compiled<faces_loop<degree, false>>::up_to_avx2(width);
   kernels.expand = Compiled<expand_loop<degree>>::up_to_avx2(width);
+  kernels.add_variation = Compiled<variation_loop<degree>>::up_to_avx2(width);
   kernels.values = Compiled<values_loop<degree>>::up_to_avx2(width);
   kernels.mean = Compiled<mean_loop<degree>>::up_to_avx2(width);
   kernels.romberg = Compiled<romberg_loop>::up_to_avx2(width);

@@ -11,7 +11,7 @@
 
 namespace incell::engine {
 
-inline constexpr Index predictor_lanes = 4, predictor_capacity = 64;
+inline constexpr Index predictor_lanes = 4, predictor_capacity = 128;
 inline constexpr int highest_degree = 4;
 
 constexpr Index term_place(int q, int p) {
@@ -57,6 +57,8 @@ struct PredictorKernels {
   Faces faces, steady_faces;
   /// Completes the terms in t for `count` entries, from rates in slots of `width`.
   void (*expand)(Index count, Index width, const double* rates, double* terms);
+  /// sum += the sizes of the terms in x at t = 0
+  void (*add_variation)(Index width, const double* terms, double* sum);
   /// One slot for each of `count` places at one time.
   void (*values)(Index width, const double* terms, double t, int count, const double* x, double* u);
   /// The weighted sum over Gauss's times, of slots that lie `stride` apart.

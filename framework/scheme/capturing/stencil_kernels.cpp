@@ -5,6 +5,7 @@
 
 #include "incell/detail/compiler.hpp"
 #include "scheme/capturing/compiled.hpp"
+#include "scheme/capturing/differences.hpp"
 #include "scheme/capturing/kernels.hpp"
 #include "scheme/capturing/predictor_kernels.hpp"
 
@@ -13,22 +14,6 @@ namespace {
 
 double lesser(double a, double b) { return a < b ? a : b; }
 double greater(double a, double b) { return a > b ? a : b; }
-
-/// The differences on a stencil of five cells. Sums pair a term with its mirror image.
-struct Differences {
-  explicit Differences(const double* u)
-      : far_left(u[-1] - u[-2]), left(u[0] - u[-1]), right(u[1] - u[0]), far_right(u[2] - u[1]) {}
-
-  double second() const { return right - left; }
-  double third_left() const { return second() - (left - far_left); }
-  double third_right() const { return (far_right - right) - second(); }
-  double thirds() const { return std::abs(third_left()) + std::abs(third_right()); }
-  double variation() const {
-    return (std::abs(far_left) + std::abs(far_right)) + (std::abs(left) + std::abs(right));
-  }
-
-  double far_left, left, right, far_right;
-};
 
 /// The highest differences to the left and to the right, each held to a few times the other.
 struct Highest {
@@ -44,33 +29,26 @@ struct Highest {
 
 // The fit of degree 4 is by least squares. That of degree 2 keeps the values at the faces, since
 // least squares would let long waves grow.
-template <int degree, bool fits>
+template <int degree>
 void polynomials_loop(Index count, const double* u, double* terms) {
   INCELL_INDEPENDENT
   for (Index j = 0; j < count; ++j) {
-    const double left = u[j] - u[j - 1], right = u[j + 1] - u[j], second = right - left;
-    double a0 = -(1.0 / 24) * second, a1 = 0.25 * (left + right), a2 = 0.125 * second;
-    if constexpr (degree == 2 && fits) {
-      const Differences near(u + j);
+    const Differences near(u + j);
+    auto a = plain_polynomial<degree>(near);
+    if constexpr (degree == 2) {
       const Highest third(near.third_left(), near.third_right());
-      a0 += (1.0 / 240) * third.even, a1 -= (1.0 / 24) * third.odd, a2 -= (1.0 / 80) * third.even;
-    } else if constexpr (degree == highest_degree) {
-      const Differences near(u + j);
-      const double third = near.third_left() + near.third_right();
-      const double fourth = near.third_right() - near.third_left();
-      double a3 = (1.0 / 96) * third, a4 = (1.0 / 384) * fourth;
-      a0 += (3.0 / 640) * fourth, a1 -= (5.0 / 96) * third, a2 -= (1.0 / 64) * fourth;
-      if constexpr (fits) {
-        const Highest fifth(fourth - (near.third_left() - Differences(u + j - 1).third_left()),
-                            (Differences(u + j + 1).third_right() - near.third_right()) - fourth);
-        a0 -= (53.0 / 76032) * fifth.even, a2 += (19.0 / 7920) * fifth.even;
-        a1 += (113.0 / 10080) * fifth.odd, a3 -= (5.0 / 1728) * fifth.odd;
-        a4 -= (13.0 / 25344) * fifth.even;
-      }
-      terms[term_place(0, 3) + j] = a3, terms[term_place(0, 4) + j] = a4;
+      a[0] += (1.0 / 240) * third.even, a[2] -= (1.0 / 80) * third.even;
+      a[1] -= (1.0 / 24) * third.odd;
+    } else {
+      const Highest fifth(near.fourth() - Differences(u + j - 1).fourth(),
+                          Differences(u + j + 1).fourth() - near.fourth());
+      a[0] -= (53.0 / 76032) * fifth.even, a[2] += (19.0 / 7920) * fifth.even;
+      a[1] += (113.0 / 10080) * fifth.odd, a[3] -= (5.0 / 1728) * fifth.odd;
+      a[4] -= (13.0 / 25344) * fifth.even;
+      terms[term_place(0, 3) + j] = a[3], terms[term_place(0, 4) + j] = a[4];
     }
-    terms[term_place(0, 0) + j] = u[j] + a0;
-    terms[term_place(0, 1) + j] = a1, terms[term_place(0, 2) + j] = a2;
+    terms[term_place(0, 0) + j] = u[j] + a[0];
+    terms[term_place(0, 1) + j] = a[1], terms[term_place(0, 2) + j] = a[2];
   }
 }
 
@@ -84,15 +62,14 @@ void thirds_loop(Index count, const double* u, double factor, double* sum) {
   for (Index j = 0; j < count; ++j) sum[j] += factor * Differences(u + j).thirds();
 }
 
-bool stands_out_loop(Index count, const double* values, double contrast, double noise) {
-  double found = 0;
-#pragma omp simd reduction(+ : found)
+void stands_out_loop(Index count, const double* values, double contrast, double noise,
+                     double* marks) {
+#pragma omp simd
   for (Index j = 0; j < count; ++j) {
     const double* v = values + j;
     const double least = lesser(lesser(lesser(v[-2], v[2]), lesser(v[-1], v[1])), v[0]);
-    found += greater(greater(v[-1], v[1]), v[0]) > contrast * least + noise ? 1.0 : 0.0;
+    marks[j] = greater(greater(v[-1], v[1]), v[0]) > contrast * least + noise ? 1.0 : 0.0;
   }
-  return found > 0;
 }
 
 void slacks_loop(Index count, const double* fullness, double least, double most, double* slack) {
@@ -224,15 +201,12 @@ double shortfall_loop(Index count, const double* weights) {
 
 StencilKernels stencil_kernels(int degree, VectorWidth width) {
   const bool is_low = degree < highest_degree;
-  return {.polynomials = is_low ? Compiled<polynomials_loop<2, false>>::at(width)
-                                : Compiled<polynomials_loop<highest_degree, false>>::at(width),
-          .fitted_polynomials = is_low
-                                    ? Compiled<polynomials_loop<2, true>>::at(width)
-                                    : Compiled<polynomials_loop<highest_degree, true>>::at(width),
+  return {.fitted_polynomials = is_low ? Compiled<polynomials_loop<2>>::at(width)
+                                       : Compiled<polynomials_loop<highest_degree>>::at(width),
           .add_seconds = Compiled<seconds_loop>::at(width),
           .add_thirds = Compiled<thirds_loop>::at(width),
           .add_waviness = Compiled<waviness_loop>::at(width),
-          .any_stands_out = Compiled<stands_out_loop>::at(width),
+          .mark_outstanding = Compiled<stands_out_loop>::at(width),
           .slacks = Compiled<slacks_loop>::at(width),
           .roughness = Compiled<roughness_loop<false>>::at(width),
           .roughness_beyond_waves = Compiled<roughness_loop<true>>::at(width),

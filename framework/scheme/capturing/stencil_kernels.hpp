@@ -21,11 +21,10 @@ inline bool is_uniform(Index count, const double* values) {
 
 /// Each kernel works on one unknown.
 struct StencilKernels {
-  /// The polynomial with the averages of a centred stencil, as the predictor's terms at t = 0.
-  void (*polynomials)(Index count, const double* u, double* terms);
-  /// The same degree, but fitted to the polynomial of a stencil one cell wider on each side. That
-  /// cuts the error of linear waves by one or two powers of ten. A jump in one of the two further
-  /// cells does not lower the order, nor disturb constant data.
+  /// The predictor's terms at t = 0: a polynomial fitted to the one that is two degrees higher and
+  /// has the averages of a centred stencil. That cuts the error of linear waves by one or two
+  /// powers of ten. A jump in one of the two outermost cells does not lower the order, nor disturb
+  /// constant data.
   void (*fitted_polynomials)(Index count, const double* u, double* terms);
   /// sum += factor * |second difference|
   void (*add_seconds)(Index count, const double* u, double factor, double* sum);
@@ -33,8 +32,9 @@ struct StencilKernels {
   void (*add_thirds)(Index count, const double* u, double factor, double* sum);
   /// The same for the parts of them that a sine wave of five cells or more could have.
   decltype(add_thirds) add_waviness;
-  /// Whether any value or its neighbour is over `noise` plus `contrast` times one within its reach.
-  bool (*any_stands_out)(Index count, const double* values, double contrast, double noise);
+  /// 1 where a value or its neighbour is over `noise` plus `contrast` times one within its reach.
+  void (*mark_outstanding)(Index count, const double* values, double contrast, double noise,
+                           double* marks);
   /// slack = noise + fullness * (least + min(slack, most))
   void (*slacks)(Index count, const double* fullness, double least, double most, double* slack);
   /// Raises `roughness` to the third differences over the sum of the first and scale * slack.

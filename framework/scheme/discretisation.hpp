@@ -14,6 +14,13 @@ namespace incell::engine {
 
 class BoundaryCondition;
 
+/// The change of a steady unknown across a cell beside its peak; see find_crest_slopes.
+struct CrestSlope {
+  Index cell;
+  int unknown;
+  double slope;
+};
+
 /// A problem as every part of a step needs it, with what follows from it worked out once.
 class Discretisation {
  public:
@@ -28,7 +35,8 @@ class Discretisation {
   const Kernels& kernels;
   const int unknowns;
   const bool periodic, has_balance, has_source;
-  const std::vector<int> steady;  ///< the unknowns with u_t = 0
+  const std::vector<int> steady;         ///< the unknowns with u_t = 0
+  std::vector<CrestSlope> crest_slopes;  ///< set once the grid is filled
 
   const State& scales() const { return scales_; }
   void set_scales(const State& scales);

@@ -4,6 +4,7 @@
 #include "base/error.hpp"
 #include "model/riemann_solution.hpp"
 #include "parallel/parallel_for.hpp"
+#include "scheme/crest_slopes.hpp"
 #include "scheme/profile_watch.hpp"
 #include "scheme/stepper.hpp"
 #include "scheme/tracking/breaks.hpp"
@@ -17,6 +18,7 @@ void Stepper::start() {
     discretisation_.problem.initial->fill(own.first, own.count, grid_.now(own.first));
   }));
   find_initial_scales();
+  discretisation_.crest_slopes = find_crest_slopes(discretisation_, grid_, communicator_);
   state_.ledger = bookkeeper_.open_ledger(0);
   bookkeeper_.find_crests();
   for (const Side side : both_sides) {
@@ -93,6 +95,7 @@ void Stepper::find_initial_scales() {
 void Stepper::resume(const SolverState& state) {
   state_ = state;
   discretisation_.set_scales(state_.scales);
+  discretisation_.crest_slopes = find_crest_slopes(discretisation_, grid_, communicator_);
   // A checkpoint of version 1 has no ledger, and its open ends repeated the last cell.
   if (state_.ledger.start.size() == 0) state_.ledger = bookkeeper_.open_ledger(state_.time);
   for (const Side side : both_sides) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "scheme/discretisation.hpp"
 #include "scheme/grid.hpp"
 
@@ -25,20 +27,28 @@ inline void find_centres(const Discretisation& discretisation, const Range& cell
   }
 }
 
+/// Calls visit(entry, item) for each item of a list that lies in one of `cells`. The list is in
+/// ascending order of cell_of(item).
+template <class Item, class CellOf, class Visit>
+void for_listed_cells(const Discretisation& discretisation, const Range& cells,
+                      const std::vector<Item>& list, CellOf cell_of, const Visit& visit) {
+  if (list.empty()) return;
+  const Index period = discretisation.mesh.cells;
+  for (const Index shift : {-period, Index{0}, period}) {
+    if (shift != 0 && !discretisation.periodic) continue;
+    for (auto item = std::ranges::lower_bound(list, cells.first - shift, {}, cell_of);
+         item != list.end() && std::invoke(cell_of, *item) + shift < cells.end(); ++item) {
+      visit(std::invoke(cell_of, *item) + shift - cells.first, *item);
+    }
+  }
+}
+
 /// Calls visit(entry) for each of `cells` that is one of Discretisation::stepped_cells.
 template <class Visit>
 void for_stepped_cells(const Discretisation& discretisation, const Range& cells,
                        const Visit& visit) {
-  const std::vector<Index>& stepped = discretisation.stepped_cells();
-  if (stepped.empty()) return;
-  const Index period = discretisation.mesh.cells;
-  for (const Index shift : {-period, Index{0}, period}) {
-    if (shift != 0 && !discretisation.periodic) continue;
-    for (auto cell = std::ranges::lower_bound(stepped, cells.first - shift);
-         cell != stepped.end() && *cell + shift < cells.end(); ++cell) {
-      visit(*cell + shift - cells.first);
-    }
-  }
+  for_listed_cells(discretisation, cells, discretisation.stepped_cells(), std::identity(),
+                   [&](Index entry, Index /*cell*/) { visit(entry); });
 }
 
 }  // namespace incell::engine

@@ -2,6 +2,7 @@
 
 #include "model/hidden_speeds.hpp"
 #include "scheme/capturing/stencil_kernels.hpp"
+#include "scheme/crest_slopes.hpp"
 
 namespace incell::engine {
 namespace {
@@ -28,6 +29,27 @@ void find_slopes(const Discretisation& discretisation, Index count, ConstRows u,
       kernels.slopes(count, balance[k], alpha, evenness, slope[k]);
     }
   }
+}
+
+// The same alpha, for one cell.
+double alpha_at(const Discretisation& discretisation, ConstRows u) {
+  const Mask thinning = discretisation.roles().nonnegative & ~discretisation.system.steady();
+  double evenness = 1;
+  for (int k = 0; k < discretisation.unknowns; ++k) {
+    if (!holds(thinning, k)) continue;
+    const auto [least, most] = std::minmax({u[k][-1], u[k][0], u[k][1]});
+    evenness = least > 0 ? std::clamp(4 * least / most - 1, 0.0, evenness) : 0;
+  }
+  return 1 + (discretisation.scheme.alpha - 1) * evenness;
+}
+
+void steepen_crests(const Discretisation& discretisation, const Range& cells, ConstRows u,
+                    Rows slope) {
+  for_listed_cells(discretisation, cells, discretisation.crest_slopes, &CrestSlope::cell,
+                   [&](Index j, const CrestSlope& crest) {
+                     double& entry = slope[crest.unknown][j];
+                     entry = steepened(entry, crest, alpha_at(discretisation, u.from(j)));
+                   });
 }
 
 // The predictor knows only the speed of a cell's mean. A scalar law would leave its bounds in a
@@ -78,6 +100,7 @@ void MusclHancock::reconstruct(const Step& step, const Range& cells, ConstRows u
   const ConstRows balance = discretisation_.has_balance ? ConstRows(balance_.from(1)) : u;
   find_slopes(discretisation_, count, u, balance, inner[0], slope_);
   if (unknowns == 1) flatten_steep_cells(discretisation_, cells, u, slope_);
+  steepen_crests(discretisation_, cells, u, slope_);
   for_stepped_cells(discretisation_, cells, [&](Index j) { slope_.set(j, State(unknowns)); });
   if (system.has_fused_loops() && !discretisation_.has_source) {
     return system.predict(count, u, balance, slope_, step.ratio / 2, west, east, inner);

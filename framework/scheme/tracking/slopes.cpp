@@ -1,6 +1,7 @@
 #include "scheme/tracking/slopes.hpp"
 
 #include "scheme/boundary/condition.hpp"
+#include "scheme/crest_slopes.hpp"
 #include "scheme/tracking/fronts.hpp"
 
 namespace incell::engine {
@@ -34,6 +35,7 @@ void Slopes::find(const Patch& patch, const Pieces& pieces, int order) {
 
   limit(pieces);
   if (!discretisation_.steady.empty()) continue_steady(patch, pieces);
+  steepen_crests(patch, pieces);
   flatten_stepped_cells(patch, pieces);
   find_faces(pieces, least_width);
   discretisation_.system.smooth_integral(count, west, east, change);
@@ -205,6 +207,19 @@ void Slopes::continue_steady(const Patch& patch, const Pieces& pieces) {
     for (const int k : discretisation_.steady) {
       const double* u = patch.cells[k] + middle;
       limited_[k][i] = limited(u[0] - u[-1], u[1] - u[0], 0.5 * (u[1] - u[-1]), alphas_[i]);
+    }
+  }
+}
+
+// As in the sweep.
+void Slopes::steepen_crests(const Patch& patch, const Pieces& pieces) {
+  const std::vector<CrestSlope>& crests = discretisation_.crest_slopes;
+  for (Index i = 0; i < pieces.size() && !crests.empty(); ++i) {
+    if (pieces.fan_of(i) != nullptr) continue;
+    const Index cell = patch.in_mesh(discretisation_.mesh, static_cast<Index>(pieces.centre(i)));
+    for (auto crest = std::ranges::lower_bound(crests, cell, {}, &CrestSlope::cell);
+         crest != crests.end() && crest->cell == cell; ++crest) {
+      limited_[crest->unknown][i] = steepened(limited_[crest->unknown][i], *crest, alphas_[i]);
     }
   }
 }

@@ -35,6 +35,7 @@ class Slopes {
   void find_alphas(const Pieces& pieces);
   void limit(const Pieces& pieces);
   void continue_steady(const Patch& patch, const Pieces& pieces);
+  void steepen_crests(const Patch& patch, const Pieces& pieces);
   void flatten_stepped_cells(const Patch& patch, const Pieces& pieces);
   void find_faces(const Pieces& pieces, double least);
 

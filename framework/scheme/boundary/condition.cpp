@@ -67,8 +67,28 @@ class PeriodicCondition final : public BoundaryCondition {
 // The slope of the inner cells is used, so that a jump at the last edge is not continued.
 State BoundaryCondition::ghost(const State& last, const State& second, const State& third) const {
   const State extended = last + (second - third);
-  if (extended == last || discretisation_.admits(extended)) return extended;
-  return discretisation_.with_steady_replaced(last, extended);
+  if (extended == last) return extended;
+  if (!discretisation_.admits(extended))
+    return discretisation_.with_steady_replaced(last, extended);
+  return bent(extended, last + (2 * (last - second) - (second - third)), second - third);
+}
+
+// A straight line gives the last cell the wrong slope of a curved floor, and against a stiff source
+// that is an error of first order. So the steady unknowns follow their parabola, up to twice the
+// inner slope. The others follow theirs only as far as a level surface would: further could make an
+// inlet oscillate.
+State BoundaryCondition::bent(const State& straight, const State& parabola,
+                              const State& inner) const {
+  State layer = straight;
+  for (const int k : discretisation_.steady) {
+    layer[k] += std::clamp(parabola[k] - straight[k], -std::abs(inner[k]), std::abs(inner[k]));
+  }
+  if (layer == straight) return straight;
+  State result = discretisation_.with_steady_of(straight, layer);
+  for (int k = 0; k < result.size(); ++k) {
+    result[k] = layer[k] + minmod(parabola[k] - layer[k], result[k] - layer[k]);
+  }
+  return discretisation_.admits(result) ? result : straight;
 }
 
 State BoundaryCondition::fluctuation(const EdgeSolver& solver, const State& beyond,

@@ -55,6 +55,9 @@ class BoundaryCondition {
   const Discretisation& discretisation_;
   const Side side_;
   const int inward_;
+
+ private:
+  State bent(const State& straight, const State& parabola, const State& inner) const;
 };
 
 std::unique_ptr<BoundaryCondition> make_condition(const Discretisation& discretisation, Side side);

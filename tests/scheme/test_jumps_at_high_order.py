@@ -18,10 +18,10 @@ BORE_OVER_BED = Problem(
 PROBLEMS = {
     # A field that stands still keeps every error that the shock leaves in it.
     "burgers": Problem(BURGERS, [(2, 2), (f"1 + 0.2*{HUMP}", f"1 - 0.1*{HUMP}")], [0.1], 0.15),
-    "gas": Problem(
-        GAS, [GAS_BEHIND, {"tau": f"8*(1 + 0.1*{HUMP})", "u": 0, "p": 0.1}], [0.1], 1.0
+    "gas": Problem(GAS, [GAS_BEHIND, {"tau": f"8*(1 + 0.1*{HUMP})", "u": 0, "p": 0.1}], [0.1], 1.0),
+    "water": Problem(
+        WATER, [(1, 1), (f"1.8 + 0.05*{HUMP}", 0.530039370688997)], [0.1], 0.3, domain=(-0.4, 1.4)
     ),
-    "water": Problem(WATER, [(1, 1), (f"1.8 + 0.05*{HUMP}", 0.530039370688997)], [0.1], 0.3, domain=(-0.4, 1.4)),
     "entropy": Problem(EULER, [MACH_3, {"rho": f"1 + 0.05*{HUMP}", "u": 0, "p": 1}], [0.1], 0.17),
     "bed": BORE_OVER_BED,
     "contact": Problem(

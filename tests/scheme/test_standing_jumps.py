@@ -36,7 +36,7 @@ def test_the_jump_behind_a_bump_settles(solve, tmp_path, cells):
 
     state = {"eta": tail, "q": 0, "b": "max(0, 0.2 - 0.05*(x - 10)^2)"}
     problem = Problem(SHALLOW, [state], [], 900, cells, (0, 25), ({"q": q}, {"h": tail}))
-    (front,) = solve(problem.using(solver="hll"), "--set", "time.until_steady=1e-7").fronts
+    (front,) = solve(problem, "--set", "time.until_steady=1e-7").fronts
     assert json.loads((tmp_path / "out/summary.json").read_text())["steady"]
     assert front["x"] == pytest.approx(bisect(mismatch, 11.4, 12), abs=0.12 * 25 / cells)
 

@@ -12,6 +12,8 @@ constexpr double least_steepening = 4;
 constexpr double least_prominence = 2.5;
 /// A captured shock spreads about this many cells beyond those at its steepest edge.
 constexpr Index shock_reach = 2;
+/// Over that reach it keeps at least this part of the drop in speed at that edge.
+constexpr double least_lasting_part = 0.25;
 /// No front is born within this many cells of another.
 constexpr Index front_spacing = 3;
 
@@ -54,6 +56,26 @@ bool is_narrow(const Discretisation& discretisation, const std::vector<Front>& f
     ++edges;
   }
   return (speed[edge - 1] - speed[edge]) * edges > least_prominence * variation;
+}
+
+/// Whether the two states differ by little more than the height of a floor that can move, as still
+/// water does at a shore. Its speeds change steeply there, and yet it holds no shock.
+bool differ_by_floor(const Discretisation& discretisation, const State& left, const State& right) {
+  constexpr double least_moving_part = 0.01;
+  const Mask floor = discretisation.roles().levels & ~discretisation.system.steady();
+  if (with_entries(left, floor, right) == left) return false;
+  const State carried = with_entries_in_balance(discretisation.system, left, floor, right);
+  const State back = with_entries_in_balance(discretisation.system, right, floor, left);
+  const auto is_still = [&](const State& u) {
+    return discretisation.system.has_reflection() &&
+           discretisation.strength(u, discretisation.system.reflect(u)) <
+               least_moving_part * discretisation.strength(left, right);
+  };
+  if (!discretisation.admits(carried) || !discretisation.admits(back)) {
+    return is_still(left) && is_still(right);
+  }
+  return discretisation.strength(carried, right) <
+         least_moving_part * discretisation.strength(left, right);
 }
 
 }  // namespace
@@ -122,7 +144,7 @@ void start_fronts(const Discretisation& discretisation, Grid& grid,
     const Index edge = edges[e] - window.first;
     const State left = u.get(edge - 1, discretisation.unknowns),
                 right = u.get(edge, discretisation.unknowns);
-    if (!is_free(edges[e])) continue;
+    if (!is_free(edges[e]) || differ_by_floor(discretisation, left, right)) continue;
 
     speeds.reserve(discretisation.unknowns, window.count);
     discretisation.system.eigenvalues(window.count, u, speeds);
@@ -148,14 +170,25 @@ void start_fronts(const Discretisation& discretisation, Grid& grid,
     double strongest = strength::least_at_birth(discretisation.mesh);
     for (const Wave& wave : waves) {
       const double size = discretisation.strength(wave.left, wave.right);
-      if (wave.kind == WaveKind::shock && holds(breaking, wave.family) && size > strongest) {
+      if (wave.kind != WaveKind::shock || !holds(breaking, wave.family) || size <= strongest)
+        continue;
+      // A wiggle, unlike a shock, has the same speed a few cells to each side.
+      const auto drop = [&](const State& from, const State& to) {
+        return (discretisation.eigenvalues(from) - discretisation.eigenvalues(to))[wave.family];
+      };
+      if (drop(behind, ahead) >= least_lasting_part * drop(wave.left, wave.right)) {
         shock = &wave, strongest = size;
       }
     }
     if (shock == nullptr) continue;
     // Where a steady unknown changes as much from cell to cell, the mesh does not hold the channel,
     // and a front would find no place of rest on it.
-    if (discretisation.steady_strength(behind, ahead) > strongest) continue;
+    const double sloping = discretisation.steady_strength(behind, ahead);
+    if (sloping > strongest) continue;
+    // Nor would it beside an end, where the pieces have no slopes.
+    const bool is_at_end = !discretisation.periodic &&
+                           std::min(edges[e], discretisation.mesh.cells - edges[e]) < front_spacing;
+    if (sloping > strength::least_tracked && is_at_end) continue;
     const auto place = std::partition_point(fronts.begin(), fronts.end(),
                                             [&](const Front& f) { return f.cell < edges[e]; });
     fronts.insert(place, {.id = -1,

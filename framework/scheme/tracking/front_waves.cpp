@@ -3,12 +3,20 @@
 namespace incell::engine {
 namespace {
 
-/// A shock below this part of the fastest speed may be about to come to rest.
-constexpr double resting_speed = 0.05;
-
 double lead_of(const std::vector<Front>& fronts, Index f) {
   if (fronts[f].profile) return fronts[f].profile->lead[0];
   return f > 0 && fronts[f - 1].profile ? fronts[f - 1].profile->lead[1] : 0;
+}
+
+// An edge can send a shock back into the cell that has just sent it there. Its place of rest is
+// then the edge, until it is driven off as hard as a small part of a cell's way would drive it.
+bool clings_to_edge(const Discretisation& discretisation, const Front& front, const Slopes& slopes,
+                    Index joint, double part_of_fastest) {
+  constexpr double part_of_cell = 0.05;
+  const State zero(discretisation.unknowns);
+  const double in_cell = std::max(discretisation.strength(slopes.gradient.get(joint - 1), zero),
+                                  discretisation.strength(slopes.gradient.get(joint), zero));
+  return front.speed * part_of_fastest <= 0 && std::abs(part_of_fastest) < part_of_cell * in_cell;
 }
 
 }  // namespace
@@ -37,7 +45,10 @@ void FrontWaves::solve(const Patch& patch, const Pieces& pieces, const Slopes& s
     const bool is_on_edge = may_rest && (front.fraction == 0 || front.fraction == 1);
     if (is_step) {
       riemann_.solve_step(at, solution, fallbacks);
-    } else if (!is_on_edge || !riemann_.solve_on_edge(at, solution)) {
+    } else if (is_on_edge && riemann_.solve_on_edge(at, solution)) {
+      if (clings_to_edge(discretisation_, front, slopes, j, solution.speed / at.speed_scale()))
+        solution.speed = 0;
+    } else {
       level_steady(discretisation_, at.left, at.right, at.fastest);
       if (front.is_kink()) {
         riemann_.solve_kink(front, at, lead_of(patch.fronts, f), solution);

@@ -42,6 +42,9 @@ inline double least_bend(const Mesh& mesh) {
 inline constexpr double inseparable = 1e-7;
 }  // namespace strength
 
+/// A front below this part of the fastest speed may be about to come to rest.
+inline constexpr double resting_speed = 0.05;
+
 inline double mean_speed(const Wave& wave) { return (wave.left_speed + wave.right_speed) / 2; }
 
 /// A family's number among the fields that can move. Unlike the family's own number, it stays the

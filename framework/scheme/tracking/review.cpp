@@ -20,6 +20,31 @@ double widest_held_fan(const Mesh& mesh) {
   return std::max(400.0, 12 * std::sqrt(static_cast<double>(mesh.cells)));
 }
 
+/// A piece with less room than this has no slope of its own.
+constexpr double least_room_at_rest = 2;
+
+/// Where a steady unknown varies, pieces without slopes are out of balance. A passing front leaves
+/// little trace of that, but one that stands beside an end or a stronger one would feed on it.
+bool is_stranded(const Discretisation& discretisation, const Patch& patch, const Pieces& pieces,
+                 const Slopes& slopes, Index f) {
+  const Front& front = patch.fronts[f];
+  if (discretisation.steady.empty() || front.kind == WaveKind::contact) return false;
+  const Index j = pieces.joint_of[f];
+  const auto is_slow = [&](double speed) {
+    return std::abs(speed) < resting_speed * discretisation.fastest(front.left);
+  };
+  const auto is_crowded = [&](Side side) {
+    if (pieces.room(f, side) >= least_room_at_rest) return false;
+    const Index other = f - inward_at(side);
+    if (other < 0 || other == std::ssize(pieces.joint_of)) return patch.end(side).on_boundary;
+    return other < std::ssize(patch.fronts) && patch.fronts[other].kind != WaveKind::contact &&
+           is_slow(patch.fronts[other].speed) &&
+           importance(discretisation, patch.fronts[other]) > importance(discretisation, front);
+  };
+  return std::ranges::any_of(both_sides, is_crowded) && is_slow(front.speed) &&
+         slopes.steady_roughness(j, j) > strength::least_tracked;
+}
+
 }  // namespace
 
 void review(const Discretisation& discretisation, Patch& patch, const Pieces& pieces,
@@ -39,7 +64,10 @@ void review(const Discretisation& discretisation, Patch& patch, const Pieces& pi
       front.bend = discretisation.strength(wave.left, wave.right) / std::max(width, 1.0);
       const bool is_outgrown =
           width > resolved_fan && slopes.roughness(fan->first, fan->end) > front.bend;
-      if (is_outgrown || width > widest_held_fan(discretisation.mesh)) front.profile.reset();
+      // A slope or a source can stop a fan from opening before it is wide enough to outgrow.
+      const bool has_stopped = front.profile && waves[f + 1].speed <= solution.speed;
+      if (is_outgrown || has_stopped || width > widest_held_fan(discretisation.mesh))
+        front.profile.reset();
     } else if (std::min(pieces.room(f, Side::left), pieces.room(f, Side::right)) > room_for_slope) {
       const auto turn = [&](Index joint) {
         return discretisation.strength(slopes.gradient.get(joint - 1), slopes.gradient.get(joint));
@@ -48,7 +76,8 @@ void review(const Discretisation& discretisation, Patch& patch, const Pieces& pi
       front.bend = stands_out ? turn(j) : fading * front.bend;
     }
 
-    if (solution.fate == Fate::is_lost) {
+    if (solution.fate == Fate::is_lost ||
+        (fan == nullptr && is_stranded(discretisation, patch, pieces, slopes, f))) {
       release(discretisation, patch, f, time, log);
     } else if (solution.fate == Fate::fades ||
                (front.is_kink() && fan == nullptr &&

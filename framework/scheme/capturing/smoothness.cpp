@@ -46,6 +46,19 @@ State initial_unrest(const Discretisation& discretisation, Mask geometry) {
   return unrest;
 }
 
+/// Those that a wall reverses.
+Mask odd_unknowns(const Discretisation& discretisation) {
+  Mask odd = 0;
+  if (!discretisation.system.has_reflection()) return odd;
+  for (const State& u : discretisation.roles().probes) {
+    const State image = discretisation.system.reflect(u);
+    for (int k = 0; k < u.size(); ++k) {
+      if (u[k] != 0 && image[k] == -u[k]) odd |= only(k);
+    }
+  }
+  return odd;
+}
+
 /// Whether the unknowns of a state of rest depend on the geometry in other than a linear way.
 bool rest_is_curved(const Discretisation& discretisation, Mask geometry) {
   const std::vector<State>& probes = discretisation.roles().probes;
@@ -65,6 +78,7 @@ Smoothness::Smoothness(const Discretisation& discretisation)
     : discretisation_(discretisation),
       kernels_(stencil_kernels(2, chosen_vector_width())),
       geometry_(discretisation.system.steady() | discretisation.roles().levels),
+      odd_(odd_unknowns(discretisation)),
       unrest_(initial_unrest(discretisation, geometry_)),
       has_curved_rest_(rest_is_curved(discretisation, geometry_)) {}
 
@@ -108,10 +122,26 @@ double Smoothness::initial_waves() const {
   return largest(over(unrest_, discretisation_.scales()));
 }
 
+// A stream over a floor counts as waves of its own size, since it may have come in after the start.
+void Smoothness::allow_for_streams(Index count, ConstRows u, double* slack) {
+  double* stream = measures_[4];
+  std::fill_n(stream, count, initial_waves());
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    if (!holds(odd_, k)) continue;
+    const double *flow = u[k], inverse = 1 / discretisation_.scales()[k];
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) stream[j] = std::max(stream[j], inverse * std::abs(flow[j]));
+  }
+  const double least = slack_in_cells / static_cast<double>(discretisation_.mesh.cells);
+#pragma omp simd
+  for (Index j = 0; j < count; ++j)
+    slack[j] = least * stream[j] + std::min(slack[j], most_slack * stream[j]);
+}
+
 void Smoothness::find_weights(Index count, ConstRows u, const double* waviness, double* weights) {
   const bool spares_waves = waviness != nullptr;
   const State& scales = discretisation_.scales();
-  measures_.reserve(4, count);
+  measures_.reserve(5, count);
   double *roughness = measures_[0], *variation = measures_[1], *fullness = measures_[2];
   std::fill_n(roughness, count, 0);
   std::fill_n(variation, count, discretisation_.has_source ? 1 : 0);
@@ -131,7 +161,12 @@ void Smoothness::find_weights(Index count, ConstRows u, const double* waviness, 
   }
   const double waves = initial_waves();
   const auto cells = static_cast<double>(discretisation_.mesh.cells);
-  kernels_.slacks(count, fullness, slack_in_cells * waves / cells, most_slack * waves, slack);
+  if ((geometry_ & ~flat) == 0 || odd_ == 0) {
+    kernels_.slacks(count, fullness, slack_in_cells * waves / cells, most_slack * waves, slack);
+  } else {
+    allow_for_streams(count, u, slack);
+    kernels_.slacks(count, fullness, 0, HUGE_VAL, slack);
+  }
   if (spares_waves) {
 #pragma omp simd
     for (Index j = 0; j < count; ++j) {

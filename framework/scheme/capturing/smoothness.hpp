@@ -27,11 +27,12 @@ class Smoothness {
   void find_weights(Index count, ConstRows u, const double* waviness, double* weights);
   /// How far the initial data stray from a state of rest, relative to the scales.
   double initial_waves() const;
+  void allow_for_streams(Index count, ConstRows u, double* slack);
   void spare_states_of_rest(Index count, ConstRows u, double* weights);
 
   const Discretisation& discretisation_;
   const StencilKernels kernels_;
-  const Mask geometry_;
+  const Mask geometry_, odd_;
   State unrest_;  ///< how far each unknown of the initial data strays from a state of rest
   bool has_curved_rest_ = false;
   RowBuffer measures_, lenient_, balance_, moved_, far_, midway_;

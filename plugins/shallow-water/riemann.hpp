@@ -20,7 +20,8 @@ class RiemannProblem {
 
   Solution solve(State left, State right) const {
     if (left[2] == right[2]) return waves(left, over_flat_bed({}, left, right));
-    if (is_dry(left) && is_dry(right)) return waves(left, Chain().then(Field::step, right));
+    if (is_receding(left) && is_receding(Equations::reflect(right)))
+      return waves(left, leaving_step_bare(left, right));
 
     // Where several solutions exist, a supercritical stream keeps its way over the step.
     const auto is_supercritical = [&](State u) {
@@ -79,6 +80,16 @@ class RiemannProblem {
     const State middle =
         left[0] > right[0] ? on_curve(Field::slow, left, h) : on_curve(Field::fast, right, h);
     return before.then(Field::slow, middle).then(Field::fast, right);
+  }
+
+  /// Whether no water from this state on the left reaches the step.
+  bool is_receding(State u) const {
+    return is_dry(u) || model_.velocity(u) + 2 * model_.celerity(u[0]) <= 0;
+  }
+  Chain leaving_step_bare(State left, State right) const {
+    const Chain foot = is_dry(left) ? Chain() : Chain().then(Field::slow, {0, 0, left[2]});
+    if (is_dry(right)) return foot.then(Field::step, right);
+    return foot.then(Field::step, {0, 0, right[2]}).then(Field::fast, right);
   }
 
   /// Zero if the two states, of one discharge, can stand beside each other at a step.

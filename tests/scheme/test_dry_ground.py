@@ -61,10 +61,11 @@ def test_a_river_returns_to_its_normal_depth_after_a_flood(solve, inward, start)
     assert h == pytest.approx((0.5 * 0.03 / np.sqrt(0.002)) ** 0.6, rel=1e-3)
 
 
-@pytest.mark.long
 def test_a_slope_drains_until_no_wave_sets_the_time_step(solve):
     puddle = Problem(SHALLOW, [(0.1, 0, "0.5*x"), (0, 0, "0.5*x")], [0.5], 30.0, 100)
-    assert solve(puddle).columns["h"].max() < 1e-11
+    result = solve(puddle)
+    assert result.columns["h"].max() < 1e-11
+    assert result.steps < 3000  # The layer outside slides ever faster, and must not come back in.
 
 
 def test_a_film_starts_to_slide_although_its_waves_are_slow(solve):

@@ -131,7 +131,9 @@ std::string explained(const mu::ParserError& error, const FormulaNames& known) {
 /// The number with the fewest digits between two that are close: the one that the user wrote.
 double roundest_between(double low, double high) {
   if (low <= 0 && high >= 0) return 0;
-  for (int digits = 1; digits < 17; ++digits) {
+  // While the last digit's steps are wider than the gap, fewer digits find no other number.
+  const double spanned = std::floor(std::log10(std::abs(high) / (high - low))) - 1;
+  for (int digits = static_cast<int>(std::clamp(spanned, 1.0, 14.0)); digits < 17; ++digits) {
     const double rounded = std::strtod(fmt::format("{:.{}g}", high, digits).c_str(), nullptr);
     if (rounded >= low && rounded <= high) return rounded;
   }

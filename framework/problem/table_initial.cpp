@@ -118,11 +118,10 @@ class PointTable final : public TableData {
     Index i = std::ranges::partition_point(table_->x, is_passed) - table_->x.begin();
     for (double a = begin;; a = place(i++)) {
       const double b = i < table_->rows() ? std::min(place(i), end) : end;
-      if (b > a || begin == end) add_stretch(i, a, b, mean);
-      for (const double x : {a, b}) {
-        if (!system_->has_cell_state() || !(b > a)) break;
-        const State u = at(i, x);
-        samples.insert(samples.end(), u.begin(), u.end());
+      if (b > a && system_->has_cell_state()) {
+        add_sampled_stretch(i, a, b, mean, samples);
+      } else if (b > a || begin == end) {
+        add_stretch(i, a, b, mean);
       }
       if (b >= end) break;
     }
@@ -161,6 +160,29 @@ class PointTable final : public TableData {
     if (table_->set == 0) return add_node(0, 1);
     add_node(0, 8.0 / 18);
     for (const double side : {-1, 1}) add_node(side * std::sqrt(0.6), 5.0 / 18);
+  }
+
+  // Where an unknown runs out, as a depth does at a shore, the stretch has a corner.
+  void add_sampled_stretch(Index i, double a, double b, RunningMean& mean,
+                           std::vector<double>& samples) const {
+    constexpr int halvings = 40;
+    const auto sample = [&](const State& u) { samples.insert(samples.end(), u.begin(), u.end()); };
+    const State first = at(i, a), last = at(i, b);
+    sample(first);
+    for (int k = 0; k < first.size(); ++k) {
+      if ((first[k] == 0) == (last[k] == 0)) continue;
+      double low = a, high = b;
+      for (int n = 0; n < halvings; ++n) {
+        const double middle = (low + high) / 2;
+        ((at(i, middle)[k] == 0) == (first[k] == 0) ? low : high) = middle;
+      }
+      sample(at(i, low));
+      sample(at(i, high));
+      if (low > a && high < b) add_stretch(i, a, low, mean), a = low;
+      break;
+    }
+    sample(last);
+    add_stretch(i, a, b, mean);
   }
 
   Mesh mesh_;

@@ -18,8 +18,7 @@ constexpr double g = 9.81;
 Description channel(const std::string& lines, int cells = 50) {
   return Description::from_text(
              "model.name = 'shallow-water'\nmesh = { x_min = 0, x_max = 100 }\n" + lines)
-      .set("mesh.cells", cells)
-      .set("scheme.reconstruction", "none");
+      .set("mesh.cells", cells);
 }
 
 Run finished(const Description& description) {
@@ -71,7 +70,8 @@ TEST_CASE("An incident pulse comes in at its height, and leaves when a wall retu
     initial.states = [{ h = 1, q = 0, b = 0 }]
     boundary = { left = { incident = { eta = "1 + 0.001*exp(-((t - 15)/4)^2)" } }, right = "wall" }
     time.end = 110)toml",
-                  400));
+                  400)
+              .set("scheme.order", GENERATE(2, 5)));
   run.advance_to(25);
   CHECK(std::abs(farthest_from(1, run, "h") - 0.001) < 3e-5);
   run.finish();
@@ -80,7 +80,7 @@ TEST_CASE("An incident pulse comes in at its height, and leaves when a wall retu
 }
 
 TEST_CASE("A river with a uniform outlet returns to its normal depth after a flood") {
-  for (const int order : {1, 2}) {
+  for (const int order : {1, 2, 3, 5}) {
     const Run run = finished(channel(R"toml(
       model.parameters.manning = 0.03
       initial.states = [{ h = 0.3, q = 0, b = "-0.002*x" }]
@@ -89,7 +89,7 @@ TEST_CASE("A river with a uniform outlet returns to its normal depth after a flo
                                      20)
                                  .set("scheme.order", order));
     const double error = farthest_from(std::pow(0.5 * 0.03 / std::sqrt(0.002), 0.6), run, "h");
-    CHECK(error < (order == 2 ? 1e-5 : 1e-2));
+    CHECK(error < (order > 1 ? 1e-5 : 1e-2));
   }
 }
 
@@ -127,7 +127,7 @@ TEST_CASE("An intake that runs dry is reported, and leaves no negative depth") {
 TEST_CASE("A lake on a slope stays at rest at every kind of end that holds its level") {
   for (const std::string end :
        {"'open'", "{ eta = 2 }", "{ q = 0 }", "{ incident = { eta = 2 } }"}) {
-    for (const int order : {1, 2}) {
+    for (const int order : {1, 2, 3, 5}) {
       INFO(end << " at order " << order);
       std::string lines = "initial.states = [{ eta = 2, q = 0, b = '0.01*x + 0.1*sin(x)' }]";
       lines.append("\nboundary.left = ").append(end).append("\nboundary.right = ").append(end);

@@ -54,7 +54,7 @@ def random_problem(model, kind, rng):
         "initial": {"breaks": [rng.uniform(0.1, 0.9)], "states": [near(), near()]},
         "boundary": {"left": left, "right": right},
         "scheme": {
-            "order": rng.choice([1, 2]),
+            "order": rng.choice([1, 2, 2, 3, 5]),
             "reconstruction": rng.choice(["none", "roe", "tracked", "tracked"]),
         },
         "time": {"end": END, "max_step": END / 8},

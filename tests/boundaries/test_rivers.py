@@ -6,7 +6,7 @@ import pytest
 G = 9.81
 DRY = {"h": 0, "q": 0, "b": 0}
 coarse_and_fine = pytest.mark.parametrize("refinement", [1, 3])
-each_order = pytest.mark.parametrize("order", [1, 2])
+each_order = pytest.mark.parametrize("order", [1, 2, 3, 5])
 
 
 def reach(length, cells, states, ends, end, breaks=(), model="shallow-water", **more):
@@ -31,9 +31,12 @@ def test_closed_gates_keep_a_dam_break(solve, refinement, order):
 
 
 @coarse_and_fine
-def test_a_drowned_inlet_keeps_its_discharge_and_gives_up_its_depth(solve, refinement):
+@each_order
+def test_a_drowned_inlet_keeps_its_discharge_and_gives_up_its_depth(solve, refinement, order):
     stream = {"h": 0.3, "q": 2}
-    result = solve(reach(200, 50 * refinement, [DRY | stream], [stream, {"h": 1.7}], 300))
+    result = solve(
+        reach(200, 50 * refinement, [DRY | stream], [stream, {"h": 1.7}], 300, order=order)
+    )
     assert result.summary["balance"]["h"]["left"] == pytest.approx(600, rel=1e-10)
     assert result.q[0] == pytest.approx(2, rel=1e-2)
     assert result.warnings == ["left_value_unused"]
@@ -41,9 +44,12 @@ def test_a_drowned_inlet_keeps_its_discharge_and_gives_up_its_depth(solve, refin
 
 
 @coarse_and_fine
-def test_an_inflow_onto_dry_sand_delivers_its_volume(solve, refinement):
+@each_order
+def test_an_inflow_onto_dry_sand_delivers_its_volume(solve, refinement, order):
     result = solve(
-        reach(20, 20 * refinement, [DRY], [{"q": 0.1, "b": 0}, "wall"], 5, model="exner")
+        reach(
+            20, 20 * refinement, [DRY], [{"q": 0.1, "b": 0}, "wall"], 5, model="exner", order=order
+        )
     )
     assert 20 * result.h.mean() == pytest.approx(0.5, rel=1e-10)
 
@@ -84,9 +90,11 @@ def test_a_levee_holds_or_its_loss_is_reported(solve, tmp_path, cells, is_lost, 
 
 
 @pytest.mark.parametrize("tilt", [9e-6, 1.1e-5, 2e-5])
-def test_an_open_outlet_does_not_dam_a_river(solve, tilt):
+@pytest.mark.parametrize("order", [2, 3, 5])
+def test_an_open_outlet_does_not_dam_a_river(solve, tilt, order):
     river = {"h": f"0.97 + {tilt}*x", "q": 1, "b": "2 - 0.001*x"}
-    result = solve(reach(2000, 32, [river], [{"q": 1}, "open"], 3e4, parameters={"manning": 0.03}))
+    ends, rough = [{"q": 1}, "open"], {"manning": 0.03}
+    result = solve(reach(2000, 32, [river], ends, 3e4, parameters=rough, order=order))
     assert result.h == pytest.approx(0.96889, rel=0.05)
 
 
@@ -95,8 +103,8 @@ def test_an_open_outlet_does_not_dam_a_river(solve, tilt):
     ("model", "scheme"),
     [
         *(("shallow-water", {"solver": solver}) for solver in ("roe", "hll", "godunov")),
-        *(("shallow-water", {"reconstruction": kind}) for kind in ("roe", "exact", "tracked")),
-        ("shallow-water", {"order": 1}),
+        *(("shallow-water", {"reconstruction": kind}) for kind in ("none", "roe", "exact")),
+        *(("shallow-water", {"order": order}) for order in (1, 3, 5)),
         ("exner", {}),
     ],
     ids=str,
@@ -138,3 +146,42 @@ def test_a_sill_in_a_channel_passes_the_exact_discharge(solve, width, side_slope
         for solver in ("roe", "godunov")
     )
     assert roe == pytest.approx(exact, rel=2e-3)
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize(
+    ("model", "flow", "shape"),
+    [
+        ("shallow-water", "q", {"b": "0.2*exp(-(x - 5)^2)"}),
+        ("open-channel", "discharge", {"b": 0, "width": "1 - 0.4*exp(-(x - 5)^2)"}),
+    ],
+    ids=["crest", "throat"],
+)
+def test_critical_flow_settles_where_its_control_lies_on_an_edge(solve, model, flow, shape, way):
+    ends = [{flow: 0.5 * way}, {"h": 0}][::way]
+    problem = reach(10, 100, [{"eta": 0.4, flow: 0} | shape], ends, 300, model=model)
+    result = solve(problem, "--set", "time.until_steady=1e-8")
+    assert result.summary["steady"]
+    crest, width = (0.2, 1) if model == "shallow-water" else (0, 0.6)
+    head = (result.eta + result.u**2 / (2 * G))[::way][0]
+    assert head == pytest.approx(crest + 1.5 * ((0.5 / width) ** 2 / G) ** (1 / 3), rel=2e-3)
+
+
+@pytest.mark.parametrize("model", ["shallow-water", "exner"])
+def test_still_water_at_a_shore_holds_no_shock(solve, tmp_path, model):
+    x = (np.arange(101) + 0.5) / 101
+    b = np.maximum(0.2 - 5 * (x - 0.4) ** 2, 0)
+    rows = np.column_stack([x, np.maximum(0.1 - b, 0), 0 * x, b])
+    np.savetxt(tmp_path / "lake.csv", rows, header="x h q b")
+    result = solve(
+        reach(1, 101, [], ["wall"] * 2, 2, model=model) | {"initial": {"file": "lake.csv"}}
+    )
+    assert np.abs(result.q).max() < 1e-14
+    assert not result.warnings
+
+
+def test_a_shore_between_two_rows_of_a_table_keeps_the_volume(solve, tmp_path):
+    (tmp_path / "lake.csv").write_text("x eta q b\n0 0.437 0 0\n1 0.437 0 1\n")
+    result = solve(reach(1, 20, [], ["wall"] * 2, 1) | {"initial": {"file": "lake.csv"}})
+    assert result.h.mean() == pytest.approx(0.437**2 / 2, rel=1e-10)
+    assert np.abs(result.q).max() < 1e-14

@@ -68,6 +68,8 @@ def measure(
     run = tomllib.loads(CASES[name].read_text())
     length, arguments = run["mesh"]["x_max"], arguments_of(name)
     arguments[-1] = str(rows or arguments[-1])
+    if "rows" in run.get("constants", {}):
+        settings += (f"constants.rows={arguments[-1]}",)
     depths, errors, settled = [], [], []
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)

@@ -97,7 +97,11 @@ Profile unknowns_profile(const std::shared_ptr<const System>& system, const Give
       for (Index j = 0; j < count; ++j) u[k][j] = formulas[k](x[j], t);
     }
     if (set == 0) return;
-    for (Index j = 0; j < count; ++j) u.set(j, system->from_set(set, u.get(j, size)));
+    // A model's conversion may hide a value that is not finite, as max(eta - b, 0) does.
+    for (Index j = 0; j < count; ++j) {
+      if (const State values = u.get(j, size); is_finite(values))
+        u.set(j, system->from_set(set, values));
+    }
   };
 }
 

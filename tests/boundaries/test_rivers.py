@@ -185,3 +185,12 @@ def test_a_shore_between_two_rows_of_a_table_keeps_the_volume(solve, tmp_path):
     result = solve(reach(1, 20, [], ["wall"] * 2, 1) | {"initial": {"file": "lake.csv"}})
     assert result.h.mean() == pytest.approx(0.437**2 / 2, rel=1e-10)
     assert np.abs(result.q).max() < 1e-14
+
+
+@pytest.mark.parametrize("level", ["1 + sqrt(x - 3)", "log(max(x - 3, 0))"])
+def test_a_level_that_is_not_finite_is_not_taken_for_dry_ground(solve, engine, level):
+    solve(reach(10, 20, [{"eta": 1, "q": 0, "b": 0}], ["wall"] * 2, 0))
+    setting = f'initial.states[0].eta="{level}"'
+    message = engine("--config", "run.toml", "--output", "bad", "--set", setting, status=2).stderr
+    assert "initial.states[0].eta" in message
+    assert "not finite at x = " in message

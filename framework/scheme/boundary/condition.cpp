@@ -70,6 +70,7 @@ State BoundaryCondition::ghost(const State& last, const State& second, const Sta
   if (extended == last) return extended;
   if (!discretisation_.admits(extended))
     return discretisation_.with_steady_replaced(last, extended);
+  if (discretisation_.steady.empty()) return extended;
   return bent(extended, last + (2 * (last - second) - (second - third)), second - third);
 }
 

@@ -73,3 +73,17 @@ def test_the_page_draws_gauges_and_no_water_on_dry_land(beach, browse):
     assert 0.1 < reached < 0.3
     assert float(row("Run-up", "eta")[1]) == pytest.approx(reached, abs=0.03)
     assert float(row("Extremes", "eta")[4]) < reached + 0.03, "the top of the beach is at 0.5"
+
+
+def test_the_face_of_a_dam_is_no_run_up(engine, tmp_path, browse):
+    (tmp_path / "dam.toml").write_text("""
+        model.name = "shallow-water"
+        mesh = { x_min = 0, x_max = 10, cells = 100 }
+        initial.states = [{ h = "x < 1 ? 1 : 0", u = 0, b = "max(0, (x - 5)/10)" }]
+        time.end = 1.0
+    """)
+    engine("--config", "dam.toml", "--output", "out")
+    path = "//h2[contains(., 'Run-up')]/following::table[1]//tr[*[1] = 'eta']"
+    row = browse(tmp_path / "out/report.html").find_element(By.XPATH, path).text.split()
+    assert 5 < float(row[2]) < 1 + 2 * np.sqrt(9.81)
+    assert float(row[1]) == pytest.approx((float(row[2]) - 5) / 10, abs=0.02)

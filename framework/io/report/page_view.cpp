@@ -43,21 +43,25 @@ void PageView::survey(const Snapshot& now) {
   seen_.has_dry_ground = thinnest <= film_part * seen_.thickest;
   if (!seen_.has_dry_ground) return;
 
-  bool was_dry = false;
-  double level_before = 0;
+  struct Cell {
+    bool is_dry = false;
+    double level = 0, thickness = 0;
+  } before;
   now.for_each_chunk([&](Index first, Index count, ConstRows values) {
     for (Index j = 0; j < count; ++j) {
-      const bool dry = is_dry(values, j);
-      const double level = values[picture_.layers.back().level][j];
-      const double shore = dry ? level_before : level;
-      if (first + j > 0 && dry != was_dry && (!seen_.has_run_up || shore > seen_.run_up)) {
+      const Cell cell{is_dry(values, j), values[picture_.layers.back().level][j],
+                      thickness(values, j)};
+      const Cell &wet = cell.is_dry ? before : cell, &dry = cell.is_dry ? cell : before;
+      // The face of a dam, or a front on flat ground, has not run up anything.
+      const bool is_at_bank = dry.level > wet.level - wet.thickness / 2;
+      if (first + j > 0 && cell.is_dry != before.is_dry && is_at_bank &&
+          (!seen_.has_run_up || wet.level > seen_.run_up)) {
         seen_.has_run_up = true;
-        seen_.run_up = shore;
-        seen_.run_up_x = now.problem().mesh.centre(first + j - (dry ? 1 : 0));
+        seen_.run_up = wet.level;
+        seen_.run_up_x = now.problem().mesh.centre(first + j - (cell.is_dry ? 1 : 0));
         seen_.run_up_time = now.solver_state().time;
       }
-      was_dry = dry;
-      level_before = level;
+      before = cell;
     }
   });
 }

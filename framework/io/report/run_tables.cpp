@@ -63,7 +63,7 @@ std::vector<ResultTable> result_tables(const Snapshot& last, const RunResult& re
 
 ResultTable run_up_table(const PageView& view) {
   ResultTable table{
-      "Run-up: the highest level beside dry ground", {"variable", "level", "at x", "at t"}, {}};
+      "Run-up: the highest level against a dry bank", {"variable", "level", "at x", "at t"}, {}};
   if (const PageView::Seen& seen = view.seen(); seen.has_run_up && view.picture().ground) {
     table.rows.push_back({view.variables()[view.picture().layers.back().level].name,
                           fmt::format("{:.5g}", seen.run_up), fmt::format("{:.7g}", seen.run_up_x),

@@ -43,6 +43,14 @@ PROBLEMS = {
 PROBLEMS |= {
     "flood-5": PROBLEMS["flood"].on(1010).using(order=5),
     "births-5": PROBLEMS["births"].using(order=5),
+    # Short waves, a bore, and a bed that is flat in some blocks only.
+    "ripples-5": Problem(
+        SHALLOW,
+        [(f"{h} + 0.03*sin(900*x^2)", 0.3, "max(0, 0.1 - 4*(x - 0.6)^2)") for h in (1.2, 1)],
+        [0.34],
+        0.01,
+        1013,
+    ).using(order=5, reconstruction="none"),
     "marks-3": PROBLEMS["marks"].using(order=3),
     "river-5": Problem(
         replace(SHALLOW, parameters={"manning": 0.02}),

@@ -91,6 +91,27 @@ struct OpenChannel : incell::Model<4>, common::BedFriction {
     return {wetted > -1e-3 * film() ? max(wetted, 0) : wetted, wetted > film() ? q : 0, b, width};
   }
   static State reflect(State state) { return {state[0], -state[1], state[2], state[3]}; }
+  /// The area at which the discharge q is critical. Each round gains a factor of six or more.
+  double critical_area(double q, double width) const {
+    const double measure = q * q / g;
+    double wetted = std::pow(measure, 0.4);
+    for (int round = 0; round < (side_slope > 0 ? 20 : 1); ++round)
+      wetted = std::cbrt(measure * top_width({wetted, 0, 0, width}));
+    return wetted;
+  }
+  /// With only a level or only a discharge given, the inside cannot say how fast a rapid inflow is,
+  /// and the two would drive each other on. Critical flow then takes over, as in shallow water.
+  State at_boundary(State imposed, State inside, GivenEnd end) const {
+    const auto [wetted, q, b, width] = imposed;
+    const bool gives_level = end.gives(0) || end.gives(4) || end.gives(6);
+    if (wetted < 0 || gives_level == end.gives(1) || end.gives(5)) return imposed;
+    const double inflow = end.inward * q, most = wetted * celerity(imposed);
+    if (inflow <= most) return imposed;
+    if (gives_level) return {wetted, end.inward * most, b, width};
+    const double critical = inflow / critical_area(inflow, width);
+    const double speed = min(max(end.inward * velocity(inside), critical), 3 * critical);
+    return {max(wetted, inflow / speed), q, b, width};
+  }
 
   State flux(State state) const {
     const double h = depth(state), thrust = g * h * h * (state[3] / 2 + side_slope * h / 3);

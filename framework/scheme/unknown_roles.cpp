@@ -54,7 +54,12 @@ bool may_change_sign(const System& system, const State& u, int k) {
 }  // namespace
 
 UnknownRoles find_roles(const System& system, const State& near) {
-  const State scales = natural_scales(system, magnitudes(near, near), near);
+  State sizes = magnitudes(near, near), state = near;
+  // A vacuum has no waves that would relate the sizes, and a floor may pass through zero under it.
+  double speed = 0;
+  system.survey(1, as_rows(state), &speed);
+  for (int k = 0; k < sizes.size() && speed == 0; ++k) sizes[k] = std::max(sizes[k], 1.0);
+  const State scales = natural_scales(system, sizes, near);
   UnknownRoles roles{probes_near(system, near, scales)};
   if (roles.probes.empty()) return roles;
   const State& u = roles.probes.front();

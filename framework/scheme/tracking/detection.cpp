@@ -14,6 +14,8 @@ constexpr double least_prominence = 2.5;
 constexpr Index shock_reach = 2;
 /// Over that reach it keeps at least this part of the drop in speed at that edge.
 constexpr double least_lasting_part = 0.25;
+/// A step in a floor makes waves of half its height in the Riemann problem of any flow over it.
+constexpr double most_displaced = 1.5;
 /// No front is born within this many cells of another.
 constexpr Index front_spacing = 3;
 
@@ -76,6 +78,32 @@ bool differ_by_floor(const Discretisation& discretisation, const State& left, co
   }
   return discretisation.strength(carried, right) <
          least_moving_part * discretisation.strength(left, right);
+}
+
+/// Whether the change between two states carries the conserved combinations at about the shock's
+/// speed, with or without the part that a floor displaces. Steady flow over a rough floor does not,
+/// although its Riemann problems have waves: they leave out the source that balances them.
+bool moves_with(const Discretisation& discretisation, const Wave& shock, const State& behind,
+                const State& ahead) {
+  // A step can choke a flow and hold a shock that the cells on its two sides know nothing of.
+  const State before = moving_speeds(discretisation, behind);
+  const State after = moving_speeds(discretisation, ahead);
+  double drop = 0;
+  for (int p = 0; p < before.size(); ++p) {
+    const double miss = std::abs(shock.left_speed - (before[p] + after[p]) / 2);
+    if (miss < before[p] - after[p]) drop = std::max(drop, before[p] - after[p]);
+  }
+  if (drop == 0) return false;
+  const double tolerance = (std::abs(shock.left_speed) + drop) / 2;
+  const State flux = discretisation.conserved_flux(ahead) - discretisation.conserved_flux(behind);
+  const auto is_carried = [&](const State& jump) {
+    return std::ranges::all_of(discretisation.system.declaration().conserved, [&](const State& c) {
+      return std::abs(dot(c, flux) - shock.left_speed * dot(c, jump)) <=
+             tolerance * std::abs(dot(c, jump));
+    });
+  };
+  return is_carried(ahead - behind) ||
+         is_carried(ahead - discretisation.with_steady_of(behind, ahead));
 }
 
 }  // namespace
@@ -185,10 +213,17 @@ void start_fronts(const Discretisation& discretisation, Grid& grid,
     // and a front would find no place of rest on it.
     const double sloping = discretisation.steady_strength(behind, ahead);
     if (sloping > strongest) continue;
+    // A floor's scale depends on its datum, but what it displaces does not.
+    const double displaced =
+        discretisation.strength(left, discretisation.with_steady_of(left, right));
+    if (displaced > most_displaced * strongest) continue;
     // Nor would it beside an end, where the pieces have no slopes.
     const bool is_at_end = !discretisation.periodic &&
                            std::min(edges[e], discretisation.mesh.cells - edges[e]) < front_spacing;
-    if (sloping > strength::least_tracked && is_at_end) continue;
+    if (sloping > strength::least_tracked &&
+        (is_at_end || !moves_with(discretisation, *shock, behind, ahead))) {
+      continue;
+    }
     const auto place = std::partition_point(fronts.begin(), fronts.end(),
                                             [&](const Front& f) { return f.cell < edges[e]; });
     fronts.insert(place, {.id = -1,

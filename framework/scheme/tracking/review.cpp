@@ -45,6 +45,23 @@ bool is_stranded(const Discretisation& discretisation, const Patch& patch, const
          slopes.steady_roughness(j, j) > strength::least_tracked;
 }
 
+/// The same on a floor that moves, beside an end that needs the slope of the last cell to drain.
+bool blocks_end(const Discretisation& discretisation, const Patch& patch, const Pieces& pieces,
+                const Slopes& slopes, Index f) {
+  const Front& front = patch.fronts[f];
+  const auto blocks = [&](Side side) {
+    const bool left = side == Side::left;
+    const double room = left ? position(front) : patch.length() - position(front);
+    return room < least_room_at_rest && patch.end(side).on_boundary &&
+           discretisation.problem.boundary(side).kind == BoundaryKind::uniform;
+  };
+  if (!std::ranges::any_of(both_sides, blocks)) return false;
+  const Mask floor = discretisation.roles().levels & ~discretisation.system.steady();
+  const Index j = pieces.joint_of[f];
+  return std::abs(front.speed) < resting_speed * discretisation.fastest(front.left) &&
+         slopes.roughness(j, j, floor) > strength::least_tracked;
+}
+
 }  // namespace
 
 void review(const Discretisation& discretisation, Patch& patch, const Pieces& pieces,
@@ -80,6 +97,7 @@ void review(const Discretisation& discretisation, Patch& patch, const Pieces& pi
         (fan == nullptr && is_stranded(discretisation, patch, pieces, slopes, f))) {
       release(discretisation, patch, f, time, log);
     } else if (solution.fate == Fate::fades ||
+               (fan == nullptr && blocks_end(discretisation, patch, pieces, slopes, f)) ||
                (front.is_kink() && fan == nullptr &&
                 front.bend < strength::least_bend(discretisation.mesh))) {
       if (!front.is_kink()) ++log.fallbacks[fallback::front_faded];

@@ -194,3 +194,78 @@ def test_a_level_that_is_not_finite_is_not_taken_for_dry_ground(solve, engine, l
     message = engine("--config", "run.toml", "--output", "bad", "--set", setting, status=2).stderr
     assert "initial.states[0].eta" in message
     assert "not finite at x = " in message
+
+
+def canal(way, ends, end, width="15", **scheme):
+    """A dry reach of 300 m with a mild slope. S in a formula runs downstream."""
+    s = "x" if way > 0 else "(300 - x)"
+    state = {"h": 0, "discharge": 0, "b": f"-0.001*{s}", "width": width.replace("S", s)}
+    rough = {"manning": 0.015}
+    return reach(
+        300, 60, [state], ends[::way], end, model="open-channel", parameters=rough, **scheme
+    )
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_level_floods_a_dry_canal_with_critical_flow(solve, way):
+    result = solve(canal(way, ["wall", {"h": 1}], 20))
+    assert 300 * result.area.mean() == pytest.approx(15 * np.sqrt(G) * 20, rel=0.01)
+
+
+@pytest.mark.parametrize("order", [2, 5])
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_discharge_alone_keeps_up_no_jet_on_a_mild_slope(solve, way, order):
+    ends = [{"discharge": 14 * way}, {"h": 0}]
+    result = solve(canal(way, ends, 1000, "15 + 5*sin(S/40)", order=order))
+    assert (np.abs(result.u) / np.sqrt(G * result.h))[::way][:10].max() < 1
+
+
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize("taper", [0.02, -0.02])
+def test_a_uniform_outlet_holds_the_normal_depth_of_its_own_width(solve, way, taper):
+    result = solve(canal(way, [{"discharge": 5 * way}, "uniform"], 3000, f"15 + {taper}*S"))
+    area, h, width = (column[::way][-1] for column in (result.area, result.h, result.width))
+    conveyance = area * (area / (width + 2 * h)) ** (2 / 3) / 0.015
+    assert conveyance * np.sqrt(0.001) == pytest.approx(5, rel=0.08)  # 5% of the depth
+
+
+@pytest.mark.parametrize(("place", "warnings"), [(275, []), (285, ["right_slope_unknown"])])
+def test_a_step_that_hides_the_slope_at_a_uniform_outlet_is_reported(solve, place, warnings):
+    river = {"h": 0.3, "q": 0.3, "b": f"-0.001*x - 0.05*(x > {place})"}
+    assert solve(reach(300, 30, [river], [{"q": 0.3}, "uniform"], 10)).warnings == warnings
+
+
+@pytest.mark.parametrize(
+    ("model", "bed", "kind"),
+    [
+        ("shallow-water", "-0.001*x", "tracked"),
+        ("exner", "-0.001*x", "none"),
+        pytest.param("exner", "min(0, 0.01 - 0.001*x)", "tracked", marks=pytest.mark.long),
+    ],
+)
+def test_a_dry_river_drains_through_a_uniform_outlet(solve, model, bed, kind):
+    rough = {"manning": 0.015} | ({"grass": 0} if model == "exner" else {})
+    ends = [{"q": 0.3}, "uniform"]
+    result = solve(
+        reach(
+            300,
+            30,
+            [DRY | {"b": bed}],
+            ends,
+            1500,
+            model=model,
+            parameters=rough,
+            reconstruction=kind,
+        )
+    )
+    assert result.h[-1] == pytest.approx((0.3 * 0.015 / np.sqrt(0.001)) ** 0.6, rel=0.03)
+
+
+def test_steady_flow_over_a_rough_survey_starts_no_shocks(solve):
+    rng = np.random.default_rng(3)
+    x = np.linspace(0, 1e4, 41)
+    survey = np.column_stack([x, 350 - 4e-4 * x + 0.15 * rng.uniform(-1, 1, 41)])
+    river, rough = {"h": 0.5, "q": 0, "b": "bed(x)"}, {"manning": 0.03}
+    problem = reach(1e4, 150, [river], [{"q": 0.2}, {"h": 0.5}], 5e5, parameters=rough)
+    problem["tables"] = {"bed": {"points": survey.tolist()}}
+    assert solve(problem, "--set", "time.until_steady=1e-6").summary["steady"]

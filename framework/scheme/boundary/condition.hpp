@@ -29,6 +29,9 @@ class BoundaryCondition {
   virtual EndFlow flow(const State& inside, double time) const = 0;
   /// The neighbour that gives the last cell its slope, from the last three cells.
   virtual State ghost(const State& last, const State& second, const State& third) const;
+  /// Whether the end takes its incoming waves from these two cells in such a way that a slope
+  /// continued from the inside would feed them.
+  virtual bool repeats(const State& /*last*/, const State& /*second*/) const { return false; }
   virtual bool reflects() const { return false; }
 
   /// Why the condition gives no admissible state, in words, if it does not.
@@ -49,6 +52,9 @@ class BoundaryCondition {
                     bool* fell_back = nullptr) const;
   /// The change from one cell to the next at the start, outwards.
   State initial_outward_change() const;
+  /// `last` one cell further out, on a floor that keeps its slope. Any other geometry stops
+  /// changing: a channel that narrowed for ever would hold no uniform flow.
+  State repeated(const State& last, const State& change) const;
   /// The unknowns that describe the channel and not its contents.
   Mask geometry() const { return discretisation_.system.steady() | discretisation_.roles().levels; }
 

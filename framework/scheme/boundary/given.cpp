@@ -21,7 +21,20 @@ constexpr GivenCondition::Accuracy for_flow{2e-3, 0.2, 2e-3}, for_state{1e-7, 2e
 GivenCondition::GivenCondition(const Discretisation& discretisation, Side side)
     : BoundaryCondition(discretisation, side),
       given_(discretisation.system, discretisation.problem.boundary(side).given, side),
-      equations_(discretisation, given_, side) {}
+      equations_(discretisation, given_, side) {
+  discretisation.roles();  // They must be found before the threads start.
+}
+
+// A rapid inflow with too few values takes its speed from the inside. If it slows down there, its
+// slope would keep up a jet that nothing has given, and that would hold the tailwater off.
+bool GivenCondition::repeats(const State& last, const State& second) const {
+  const auto standing = static_cast<int>(discretisation_.steady.size());
+  if (given_.count() >= last.size() - standing || last == second) return false;
+  const State speeds = inward_ * discretisation_.eigenvalues(last);
+  const int slowest = inward_ > 0 ? standing : last.size() - 1 - standing;
+  return std::ranges::min(speeds) >= 0 && speeds[slowest] > 0 &&
+         speeds[slowest] > inward_ * discretisation_.eigenvalues(second)[slowest];
+}
 
 // A wave that is small beside the problem may still be large in a thin layer. The speeds show it.
 double GivenCondition::wave_strength(const State& from, const State& to) const {

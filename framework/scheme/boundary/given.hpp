@@ -22,6 +22,7 @@ class GivenCondition final : public BoundaryCondition {
   EndFlow flow(const State& inside, double time) const override;
   /// Also gives the state on the end, to the accuracy that a fluctuation needs.
   EndFlow flow(State inside, double time, State& on_end) const;
+  bool repeats(const State& last, const State& second) const override;
   std::optional<std::string> fault(const State& inside, double time) const override;
   void warn(const EndFlow& flow, double time, Warnings& warnings) const override;
 

@@ -88,8 +88,12 @@ void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, 
   // Such an end takes its incoming waves from the cells, and a one-sided polynomial would feed
   // them.
   for (const Side side : both_sides) {
-    if (discretisation_.problem.boundary(side).kind != BoundaryKind::uniform) continue;
-    clear_round(discretisation_.mesh.end_cell(side) - cells.first);
+    const Index j = discretisation_.mesh.end_cell(side) - cells.first;
+    if (j < -stencil_reach || j >= cells.count + stencil_reach) continue;
+    const int unknowns = discretisation_.unknowns;
+    if (discretisation_.boundary(side).repeats(u.get(j, unknowns),
+                                               u.get(j + inward_at(side), unknowns)))
+      clear_round(j);
   }
   // Nothing is taken from the entries beyond the ends, so they need no second reconstruction.
   if (cells.first < 0) weights[0] = weights[1];

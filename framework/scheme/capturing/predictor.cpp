@@ -117,9 +117,11 @@ void Predictor::find_source(double t, int places, const double* x, ConstRows u, 
                         result);
 }
 
-void Predictor::find_values(Index first, Index width, double t, int places, const double* x) {
-  for (int k = 0; k < unknowns_; ++k)
-    kernels_.values(width, terms_[k] + first, t, places, x, values_[k]);
+void Predictor::find_values(Index first, Index width, double t, int places, const double* x,
+                            Mask unknowns) {
+  for (int k = 0; k < unknowns_; ++k) {
+    if (holds(unknowns, k)) kernels_.values(width, terms_[k] + first, t, places, x, values_[k]);
+  }
 }
 
 State Predictor::at(Index entry, double x, double t) const {
@@ -177,9 +179,10 @@ void Predictor::find_bend() {
   const Index w = round_up(end - first, predictor_lanes);
   expand(first, w);
   constexpr std::array x{-1.0, 0.0, 1.0, -0.5, 0.5};
+  find_values(first, w, 0, 5, x.data(), system.steady());
   for (int m = 0; m < rule.count; ++m) {
     const bool is_middle = rule.times[m] == 0.5;
-    find_values(first, w, rule.times[m], is_middle ? 5 : 3, x.data());
+    find_values(first, w, rule.times[m], is_middle ? 5 : 3, x.data(), ~system.steady());
     system.smooth_integral(w, values_, values_.from(2 * w), links_);
     system.smooth_integral(2 * w, values_, values_.from(w), links_.from(w));
     if (is_middle) {
@@ -216,7 +219,7 @@ void Predictor::find_gain() {
     const double reach = is_middle ? std::sqrt(14.0 / 15) : std::numbers::inv_sqrt3;
     const std::array x{-reach, reach, 0.0};
     const int places = is_middle ? 3 : 2;
-    find_values(0, width_, rule.times[m], places, x.data());
+    find_values(0, width_, rule.times[m], places, x.data(), ~Mask{0});
     find_source(rule.times[m], places, x.data(), values_, sums_);
     for (int k = 0; k < unknowns_; ++k) {
       const double* s = sums_[k];

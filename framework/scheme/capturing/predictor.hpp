@@ -68,8 +68,8 @@ class Predictor {
   void add_source(const Stage& stage);
   /// dt S at `places` slots of `u`, at one time.
   void find_source(double t, int places, const double* x, ConstRows u, Rows result);
-  /// Fills `places` slots of `values_`, for some of the entries.
-  void find_values(Index first, Index width, double t, int places, const double* x);
+  /// Fills `places` slots of `values_`, for some of the entries and unknowns.
+  void find_values(Index first, Index width, double t, int places, const double* x, Mask unknowns);
   bool mark_bent_entries();
   void find_bend();
   void find_gain();

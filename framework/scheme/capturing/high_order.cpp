@@ -72,6 +72,7 @@ void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, 
                     centred_weights_[0]);
   std::copy_n(centred, cells.count, weights);
   const std::vector<OneSided::Choice>& one_sided = one_sided_.choose(cells, stencils);
+  if (!one_sided_.is_repeated()) last_part_ = {0, 0};
   // Their own stencils do not count, so they need no raising.
   for (const OneSided::Choice& choice : one_sided) weights[choice.entry] = 1;
   smoothness_.raise_in_short_waves(cells.count, stencils, weights);
@@ -154,19 +155,22 @@ void HighOrder::predict(const Step& step, const Range& cells, const Range& part,
   const int unknowns = discretisation_.unknowns;
   const auto [first, count] = part;
   double* weights = weights_[0] + first;
+  const bool is_as_before = first == last_part_.first && count == last_part_.count;
+  const Mask changed = is_as_before ? ~discretisation_.system.steady() : ~Mask{0};
+  last_part_ = part;
   for (int k = 0; k < unknowns; ++k) {
     const double* u = stencils[k] + first;
     if (holds(discretisation_.system.steady(), k) &&
         is_uniform(count + 2 * longest_reach, u - longest_reach)) {
       predictor_.hold(k, u[0]);
-    } else {
+    } else if (holds(changed, k)) {
       kernels_.fitted_polynomials(count, u, predictor_.term(0, 0)[k]);
     }
   }
   for (const auto [j, offset] : one_sided_.chosen()) {
     if (j < part.first || j >= part.end()) continue;
-    one_sided_.find_polynomial(offset, stencils.from(j),
-                               predictor_.term(0, 0).from(j - part.first));
+    one_sided_.find_polynomial(offset, stencils.from(j), predictor_.term(0, 0).from(j - part.first),
+                               changed);
   }
   if (discretisation_.has_source) std::copy_n(centres_[0] + first, count, predictor_.centres());
   predictor_.evolve_faces(step, count);

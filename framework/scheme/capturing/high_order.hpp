@@ -58,6 +58,7 @@ class HighOrder {
   RowBuffer weights_, centred_weights_, centres_, stencils_, low_west_, low_east_, low_inner_;
   RowBuffer west_excess_, east_excess_, bend_, gain_;  ///< all but the gain are weighted
   bool bends_ = false;
+  Range last_part_;  ///< the entries whose steady terms are still in the predictor
   /// At each end and each of Gauss's times, the weighted departure of the face from its mean.
   std::array<std::array<State, 3>, 2> swings_;
   std::array<double, 2> end_weights_{};

@@ -1,5 +1,7 @@
 #include "scheme/capturing/one_sided.hpp"
 
+#include <utility>
+
 #include "incell/detail/compiler.hpp"
 #include "scheme/capturing/differences.hpp"
 #include "scheme/capturing/predictor_kernels.hpp"
@@ -69,7 +71,29 @@ Index OneSided::smoothest_neighbour(Index cell, const double* roughness) const {
   return 0;
 }
 
+bool OneSided::is_as_before(const Range& cells, ConstRows u) {
+  const bool has_same_cells = cells.first == last_cells_.first && cells.count == last_cells_.count;
+  last_cells_ = cells;
+  if (!has_same_cells) {
+    last_scales_ = State(discretisation_.unknowns);
+    return false;
+  }
+  const Index count = cells.count + 4 * stencil_reach;
+  last_steady_.reserve(discretisation_.unknowns, count);
+  bool is_same = std::exchange(last_scales_, discretisation_.scales()) == discretisation_.scales();
+  for (const int k : discretisation_.steady) {
+    const double* row = u[k] - 2 * stencil_reach;
+    if (std::memcmp(row, last_steady_[k], static_cast<std::size_t>(count) * sizeof(double)) == 0)
+      continue;
+    std::copy_n(row, count, last_steady_[k]);
+    is_same = false;
+  }
+  return is_same;
+}
+
 const std::vector<OneSided::Choice>& OneSided::choose(const Range& cells, ConstRows u) {
+  is_repeated_ = is_as_before(cells, u);
+  if (is_repeated_) return chosen_;
   chosen_.clear();
   const Index count = cells.count + 2 * stencil_reach, last = discretisation_.mesh.cells - 1;
   bool has_corners = false;
@@ -115,10 +139,12 @@ const std::vector<OneSided::Choice>& OneSided::choose(const Range& cells, ConstR
   return chosen_;
 }
 
-void OneSided::find_polynomial(Index offset, ConstRows u, Rows terms) const {
+void OneSided::find_polynomial(Index offset, ConstRows u, Rows terms, Mask unknowns) const {
   const auto find =
       discretisation_.scheme.order == 3 ? find_one_sided<2> : find_one_sided<highest_degree>;
-  for (int k = 0; k < discretisation_.unknowns; ++k) find(offset, u[k], terms[k]);
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    if (holds(unknowns, k)) find(offset, u[k], terms[k]);
+  }
 }
 
 }  // namespace incell::engine

@@ -23,15 +23,22 @@ class OneSided {
   /// `u` starts at the first of the cells, and has twice `stencil_reach` more on each side.
   const std::vector<Choice>& choose(const Range& cells, ConstRows u);
   const std::vector<Choice>& chosen() const { return chosen_; }
+  /// Whether the last two choices had the same cells and steady unknowns, as on a mesh of one
+  /// block.
+  bool is_repeated() const { return is_repeated_; }
   /// Gives one entry its terms at t = 0. Both blocks start at that entry.
-  void find_polynomial(Index offset, ConstRows u, Rows terms) const;
+  void find_polynomial(Index offset, ConstRows u, Rows terms, Mask unknowns) const;
 
  private:
   Index smoothest_neighbour(Index cell, const double* roughness) const;
+  bool is_as_before(const Range& cells, ConstRows u);
 
   const Discretisation& discretisation_;
   const StencilKernels& kernels_;
-  RowBuffer roughness_;
+  RowBuffer roughness_, last_steady_;
+  Range last_cells_{0, -1};
+  State last_scales_;
+  bool is_repeated_ = false;
   std::vector<Choice> chosen_;
 };
 

@@ -48,7 +48,7 @@ Predictor::Predictor(const Discretisation& discretisation, int order)
 }
 
 void Predictor::hold(int unknown, double value) {
-  held_ |= Mask{1} << unknown;
+  held_ |= only(unknown);
   if (holds(was_held_, unknown) && nodes_[unknown][0] == value) return;
   for (int p = 0; p <= degree_; ++p) std::fill_n(term(0, p)[unknown], capacity, p == 0 ? value : 0);
   std::fill_n(nodes_[unknown], node_places.size() * capacity, value);

@@ -152,7 +152,7 @@ void Smoothness::find_weights(Index count, ConstRows u, const double* waviness, 
   }
   Mask flat = 0;
   for (const int k : discretisation_.steady) {
-    if (is_uniform(count + 2 * stencil_reach, u[k] - stencil_reach)) flat |= Mask{1} << k;
+    if (is_uniform(count + 2 * stencil_reach, u[k] - stencil_reach)) flat |= only(k);
   }
   double* slack = measures_[3];
   std::fill_n(slack, count, 0);

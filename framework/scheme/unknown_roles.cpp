@@ -11,23 +11,28 @@ namespace {
 /// round-off. This part of the change lies far from both.
 constexpr double least_displacement = 1e-6;
 
+// Each unknown moves in turn, up if it can, since the data may lie on any bound. The first round
+// only makes room for those that cannot move before others have.
 std::vector<State> probes_near(const System& system, const State& near, const State& scales) {
-  constexpr int wanted = 3, most_tries = 48;
+  constexpr int wanted = 3;
+  constexpr double reach = 0.05;
   std::vector<State> probes;
-  double reach = 0.05, irregular = 0;
-  for (int tries = 0; tries < most_tries && std::ssize(probes) < wanted; ++tries) {
-    State u = near;
+  State u = near;
+  double irregular = 0;
+  for (int round = 0; round <= wanted; ++round) {
     for (int k = 0; k < u.size(); ++k) {
       irregular = std::fmod(irregular + std::numbers::phi, 1);
-      u[k] += reach * (0.2 + irregular) * scales[k];
+      for (const double part : {1.0, -1.0, 0.1, -0.1, 1e-3, -1e-3, 1e-5, -1e-5}) {
+        State moved = u;
+        moved[k] = near[k] + part * reach * (0.2 + irregular) * scales[k];
+        if (system.violation(moved)) continue;
+        u = moved;
+        break;
+      }
     }
-    if (system.violation(u)) {
-      reach *= 0.8;
-    } else {
-      probes.push_back(u);
-    }
+    if (round > 0) probes.push_back(u);
   }
-  if (std::ssize(probes) < wanted) probes.clear();
+  if (system.violation(probes.front())) probes.clear();
   return probes;
 }
 
@@ -70,8 +75,10 @@ UnknownRoles find_roles(const System& system, const State& near) {
     moved[k] += 0.1 * (u[k] - near[k]);
     if (!system.has_balance() || !system.keeps_rules(moved)) continue;
     const State displaced = with_entries_in_balance(system, u, only(k), moved) - moved;
+    const double least = least_displacement * std::abs(moved[k] - u[k]) / scales[k];
+    // A level is a balance variable itself.
     const bool displaces =
-        largest(over(displaced, scales)) > least_displacement * (moved[k] - u[k]) / scales[k];
+        largest(over(displaced, scales)) > least && std::abs(displaced[k]) / scales[k] < least;
     if (displaces && acts_only_by_its_gradient(system, u, moved)) roles.levels |= only(k);
   }
   return roles;

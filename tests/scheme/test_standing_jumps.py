@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from problems import SHALLOW, Problem
+from problems import SHALLOW, Named, Problem, coarsened
 from references import bisect
 
 G = 9.81
@@ -51,3 +51,13 @@ def test_a_jump_part_of_the_way_down_a_drop_stays_there(solve, level, way):
     result = solve(Problem(SHALLOW, states, [0.5], 0.5, 40))
     assert result.error(np.repeat(states, 20, axis=0)) < 1e-10
     assert result.fallbacks == {}
+
+
+def test_a_jump_at_the_foot_of_a_rough_fall_comes_to_rest(solve):
+    """Its jet is narrower than a cell. Nothing from there may climb the fall."""
+    model = Named(SHALLOW.name, SHALLOW.unknowns, {"manning": 0.05})
+    state = {"h": 0.0576, "u": 0, "b": "0.29*(x > 0.2295)"}
+    problem = Problem(model, [state], [], 0.2, 200, boundary=("wall", "open"))
+    result, fine = solve(problem), solve(problem.on(1600))
+    assert [front["kind"] for front in result.fronts] == ["shock", "shock", "contact"]
+    assert np.abs(result.u - coarsened(fine.u, 200))[:, 1].mean() < 5e-5

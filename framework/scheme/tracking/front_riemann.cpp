@@ -205,7 +205,7 @@ void FrontRiemann::emit(const Meeting& at, FrontSolution& solution) const {
   if (solution.emissions.empty()) return;
 
   // A solver may miss a jump condition, as it must beside a vacuum. The side that has the faster
-  // waves makes that up.
+  // waves makes that up, and for an unknown that cannot be negative, the side that has more.
   State defect = total;
   if (origin_ == Origin::split) {
     system.smooth_integral(1, as_rows(at.left), as_rows(at.right), as_rows(defect));
@@ -213,10 +213,14 @@ void FrontRiemann::emit(const Meeting& at, FrontSolution& solution) const {
     system.conserve(at.left, at.right, defect);
   }
   defect -= total;
-  const double west = at.fastest[0] * at.fastest[0], east = at.fastest[1] * at.fastest[1];
-  if (!(west + east > 0)) return;
-  solution.beside[0].add(west / (west + east), defect);
-  solution.beside[1].add(east / (west + east), defect);
+  const Mask scarce = discretisation_.roles().nonnegative;
+  for (int k = 0; k < defect.size(); ++k) {
+    const double west = at.fastest[0] * at.fastest[0] * (holds(scarce, k) ? at.left[k] : 1);
+    const double east = at.fastest[1] * at.fastest[1] * (holds(scarce, k) ? at.right[k] : 1);
+    if (!(west + east > 0)) continue;
+    solution.beside[0][k] += west / (west + east) * defect[k];
+    solution.beside[1][k] += east / (west + east) * defect[k];
+  }
 }
 
 // With no solution to its Riemann problem, a front is an edge like any other.

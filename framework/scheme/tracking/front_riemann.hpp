@@ -38,11 +38,11 @@ struct FrontSolution {
   Fate fate = Fate::stays;
   WaveKind kind = WaveKind::shock;
   int family = 0;
-  /// The jump in `rest`, from left to right, at the place where the front is at mid-step.
-  State jump;
-  State shock;  ///< the part of that which is its own wave, if that is a shock; otherwise zero
-  /// The integral of A du from the faces to that place. It belongs to what the front sweeps.
-  State swept;
+  /// `rest` on the left and the right, at the place where the front is at mid-step.
+  std::array<State, 2> sides;
+  State shock;  ///< its own wave's jump, if that is a shock; otherwise zero
+  /// The integral of A du from each face to that place. It belongs to what the front sweeps.
+  std::array<State, 2> swept;
   /// The integral of A du that the waves lack, for the left and the right.
   std::array<State, 2> beside;
   std::vector<Emission> emissions;  ///< its own wave too

@@ -123,10 +123,10 @@ void FrontWaves::integrate(const Pieces& pieces, Index joint, const Approach& le
   const auto integral = [&](std::size_t n) {
     return entries[n] < 0 ? State(discretisation_.unknowns) : integrals_.get(entries[n]);
   };
-  solution.swept = (integral(0) - integral(2)) + (integral(1) - integral(3));
+  solution.swept = {integral(0) - integral(2), integral(1) - integral(3)};
   solution.beside[0] += integral(4);
   solution.beside[1] += integral(5);
-  solution.jump = (at.right - right.profile_at_edge) - (at.left - left.profile_at_edge);
+  solution.sides = {at.left - left.profile_at_edge, at.right - right.profile_at_edge};
 }
 
 // The reconstruction of a steady unknown has a small step at each edge, and a shock's place of rest

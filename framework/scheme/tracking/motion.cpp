@@ -3,13 +3,13 @@
 namespace incell::engine {
 namespace {
 
-/// Nothing is spread over less than this many cells, lest round-off fill a sliver.
-constexpr double shortest_deposit = 1e-6;
 /// A change of this part of the scale is the round-off of adding and taking away a jump.
 constexpr double constant_round_off = 4e-15;
-/// A deposit that has turned round this often is shut in, and stays in the widest piece that it
-/// met.
-constexpr int most_turns = 3;
+
+/// What the source adds to a piece in the second half of the step.
+State late_source(const Motion::Before& before, Index i) {
+  return before.transport.from_source.get(i) - before.faces.half_source.get(i);
+}
 
 }  // namespace
 
@@ -22,9 +22,12 @@ void Motion::apply(const Before& before, const std::vector<double>& places, doub
   for (std::size_t f = 0; f < places.size(); ++f) {
     speeds_.push_back((places[f] - position(before.patch.fronts[f])) / ratio);
   }
+  deposits_.begin(before.patch, courant, transfers);
   recut(before);
+  swaths_.resize(places.size());
+  for (Index f = 0; f < std::ssize(places); ++f) sweep(before, f, ratio);
   for (Index f = 0; f < std::ssize(places); ++f) {
-    sweep(before, f, ratio);
+    seal(before, f);
     emit(before, f, ratio);
     flush_sliver(before, f);
   }
@@ -73,14 +76,31 @@ void Motion::recut(const Before& before) {
   }
 }
 
+template <class Visit>
+void Motion::for_swept_pieces(Index f, const Visit& visit) const {
+  const Swath& swath = swaths_[f];
+  const Index way = speeds_[f] > 0 ? -1 : 1;
+  for (Index i = moved.joint_of[f] + std::min<Index>(way, 0); i >= 0 && i < moved.size();
+       i += way) {
+    if (moved.width(i) == 0) continue;
+    const double west = std::max(swath.west, moved.joints[i].x);
+    const double east = std::min(swath.east, moved.joints[i + 1].x);
+    if (!(east > west)) break;
+    visit(i, west, east);
+  }
+}
+
 // What a front has swept changes from the state on one side of it to that on the other.
 void Motion::sweep(const Before& before, Index f, double ratio) {
   const Pieces& old = before.pieces;
   const FrontSolution& solution = before.waves[f];
-  const Index j = old.joint_of[f], new_joint = moved.joint_of[f];
-  const double start = old.joints[j].x, shift = moved.joints[new_joint].x - start;
+  const Index j = old.joint_of[f];
+  const double start = old.joints[j].x, end = moved.joints[moved.joint_of[f]].x,
+               shift = end - start;
+  Swath& swath = swaths_[f];
+  swath.west = std::min(start, end), swath.east = std::max(start, end);
 
-  State swept = solution.swept;
+  std::array<State, 2> swept = solution.swept;
   // The faces were continued by the front's last speed, which may be far above the present one.
   double spread = std::max(std::abs(shift), ratio * std::abs(before.patch.fronts[f].speed));
   for (const Index i : {j - 1, j}) {
@@ -88,49 +108,88 @@ void Motion::sweep(const Before& before, Index f, double ratio) {
     if (fan == nullptr) continue;
     const Index first = old.joints[fan->first].front;
     const FanPoint &face = before.faces.point(old, *fan, j), edge(*fan->profile, i < j ? 1 : 0);
-    swept += slip(*fan->profile, speeds_[first], speeds_[first + 1], i < j ? face : edge,
-                  i < j ? edge : face);
+    swept[i < j ? 0 : 1] += slip(*fan->profile, speeds_[first], speeds_[first + 1],
+                                 i < j ? face : edge, i < j ? edge : face);
     spread = std::max(spread, courant_ - old.width(*fan));
   }
+  const State total = -ratio * (swept[0] + swept[1]);
   if (shift == 0) {
-    for (const double reach : {-courant_, courant_}) {
-      deposit(before.patch, {f, reach, -1, -ratio / 2 * swept});
-    }
+    deposits_.spread({f, -before.transport.reach(j - 1), -1, -ratio * swept[0]});
+    deposits_.spread({f, before.transport.reach(j), -1, -ratio * swept[1]});
     return;
   }
-  deposit(before.patch, {f, std::copysign(spread, -shift), -1, -ratio * swept});
+  const std::size_t ahead = shift > 0 ? 1 : 0;
+  const double kept = 1 - deposits_.permeability(f, shift > 0 ? -1 : 1);
+  deposits_.spread(
+      {f, std::copysign(spread, -shift), -1, State(total).add(kept * ratio, swept[ahead])});
+  swath.held_back = -kept * ratio * swept[ahead];
 
   const double sign = shift > 0 ? 1 : -1;
-  State change = -sign * solution.jump, slope(change.size());
+  swath.change = sign * (solution.sides[0] - solution.sides[1]);
   if (discretisation_.has_source) {
     const State difference = source_difference(before, j);
-    change.add(sign, difference);
+    swath.change.add(sign, difference);
     transfers.source.add(shift, difference);
   }
   // The jump in slope is [A u_x] / speed, plus the change of the jump along its way. Beyond what
   // those allow it is the reconstruction's error, which must not disturb a field that does not
   // jump.
-  const State zero(slope.size());
+  const State zero = swath.slope = State(total.size());
   const double varying = std::max(discretisation_.strength(before.slopes.gradient.get(j - 1), zero),
                                   discretisation_.strength(before.slopes.gradient.get(j), zero));
-  for (int k = 0; k < slope.size(); ++k) {
+  for (int k = 0; k < zero.size(); ++k) {
     const double most =
-        2 * (std::abs(ratio * swept[k]) / (shift * shift) + varying * std::abs(solution.shock[k]));
+        2 * (std::abs(total[k]) / (shift * shift) + varying * std::abs(solution.shock[k]));
     const double difference = before.slopes.gradient[k][j - 1] - before.slopes.gradient[k][j];
-    slope[k] = sign * std::clamp(difference, -most, most);
+    swath.slope[k] = sign * std::clamp(difference, -most, most);
   }
-  const double low = std::min(start, moved.joints[new_joint].x);
-  const double high = std::max(start, moved.joints[new_joint].x);
-  const Index way = shift > 0 ? -1 : 1;
-  for (Index i = shift > 0 ? new_joint - 1 : new_joint; i >= 0 && i < moved.size(); i += way) {
-    if (moved.width(i) == 0) continue;
-    const double west = std::max(low, moved.joints[i].x);
-    const double east = std::min(high, moved.joints[i + 1].x);
-    if (!(east > west)) break;
-    const double share = (east - west) / moved.width(i);
-    add(i, share, change);
-    add(i, share * ((west + east) - (low + high)) / 2, slope);
-  }
+  for_swept_pieces(f, [&](Index i, double west, double east) {
+    moved.add(i, 1 / moved.width(i), swath.amount(west, east));
+  });
+}
+
+// What is swept keeps the errors of the side ahead. Where that side holds far more of something,
+// as water does beside air, they would be the whole state behind. So they are put back ahead.
+void Motion::seal(const Before& before, Index f) {
+  const Swath& swath = swaths_[f];
+  const Index way = speeds_[f] > 0 ? 1 : -1;
+  const double kept = 1 - deposits_.permeability(f, static_cast<int>(-way));
+  if (swath.east == swath.west || kept == 0) return;
+  const Pieces& old = before.pieces;
+  const Index behind = old.joint_of[f] - (way > 0 ? 1 : 0);
+  Swath own{swath.west,
+            swath.east,
+            before.waves[f].sides[way > 0 ? 0 : 1],
+            before.slopes.gradient.get(behind),
+            {}};
+  if (discretisation_.has_source) own.change += late_source(before, behind);
+
+  State amount = swath.held_back;
+  for_swept_pieces(f, [&](Index i, double west, double east) {
+    State foreign = -1 * own.amount(west, east);
+    for (Index p = behind + way; p >= 0 && p < old.size(); p += way) {
+      const Swath piece{old.joints[p].x,
+                        old.joints[p + 1].x,
+                        before.transport.rest.get(p),
+                        before.slopes.gradient.get(p),
+                        {}};
+      if (way > 0 ? piece.west >= east : piece.east <= west) break;
+      foreign += piece.amount(west, east);
+    }
+    for (Index g = f; g >= 0 && g < std::ssize(swaths_); g += way) {
+      if (way > 0 ? swaths_[g].west >= east : swaths_[g].east <= west) break;
+      if (swaths_[g].east > swaths_[g].west) foreign += swaths_[g].amount(west, east);
+    }
+    moved.add(i, -kept / moved.width(i), foreign);
+    amount.add(kept, foreign);
+  });
+  deposits_.spread(
+      {f, static_cast<double>(way) * before.transport.reach(behind + way), -1, amount});
+}
+
+State Motion::Swath::amount(double from, double to) const {
+  from = std::max(from, west), to = std::min(to, east);
+  return std::max(to - from, 0.0) * State(change).add(((from + to) - (west + east)) / 2, slope);
 }
 
 // Past an edge, what a front sweeps keeps the jump of the reconstruction at that edge. Behind a
@@ -151,8 +210,8 @@ void Motion::flush_sliver(const Before& before, Index f) {
   jump *= static_cast<double>(way) * slowness;
   for (const int k : discretisation_.steady) jump[k] = 0;
   const Index sliver = shift > 0 ? new_joint - 1 : new_joint;
-  add(sliver, -1, jump);
-  deposit(before.patch, {f, std::copysign(courant_, -shift), -1, moved.width(sliver) * jump});
+  moved.add(sliver, -1, jump);
+  deposits_.spread({f, std::copysign(courant_, -shift), -1, moved.width(sliver) * jump});
 }
 
 // By how much more the source changes the left of a front than its right, in the second half of
@@ -161,9 +220,6 @@ void Motion::flush_sliver(const Before& before, Index f) {
 State Motion::source_difference(const Before& before, Index joint) const {
   const double x = before.patch.x(discretisation_.mesh, before.pieces.joints[joint].x);
   const double dt = before.step.dt / 2;
-  const auto in_piece = [&](Index i) {
-    return before.transport.from_source.get(i) - before.faces.half_source.get(i);
-  };
   const auto at_front = [&](const State& face) {
     State relaxed = face;
     discretisation_.relax(1, as_rows(relaxed), &x, before.step.time + dt, &dt);
@@ -171,7 +227,7 @@ State Motion::source_difference(const Before& before, Index joint) const {
   };
   const State bound =
       at_front(before.faces.east.get(joint - 1)) - at_front(before.faces.west.get(joint));
-  State difference = in_piece(joint - 1) - in_piece(joint);
+  State difference = late_source(before, joint - 1) - late_source(before, joint);
   for (int k = 0; k < bound.size(); ++k) difference[k] = minmod(difference[k], 2 * bound[k]);
   return difference;
 }
@@ -187,63 +243,16 @@ void Motion::emit(const Before& before, Index f, double ratio) {
     amount.add(-ratio, solution.beside[i < j ? 0 : 1]);
     // What a narrow fan passes on leaves it on both sides.
     const bool leaves = is_shared && old.fan_of(i) != nullptr;
-    deposit(before.patch, {f, (i < j) != leaves ? -courant_ : courant_, -1, amount});
+    const double reach = before.transport.reach(i);
+    deposits_.spread({f, (i < j) != leaves ? -reach : reach, -1, amount});
   }
 
   const double round_off = 4 * std::numeric_limits<double>::epsilon() * (1 + old.joints[j].x);
   for (const Emission& wave : solution.emissions) {
     wave.spread(speed, ratio, round_off, [&](double reach, const State& amount) {
-      deposit(before.patch, {f, reach, wave.field, amount});
+      deposits_.spread({f, reach, wave.field, amount});
     });
   }
-}
-
-// A piece that is narrower than the reach takes its share, and the rest goes on.
-void Motion::deposit(const Patch& patch, Deposit load) {
-  if (std::ranges::all_of(load.amount, [](double value) { return value == 0; })) return;
-  int direction = load.reach > 0 ? 1 : -1;
-  double length = std::max(std::abs(load.reach), shortest_deposit);
-  Index i = moved.joint_of[load.front] - (direction > 0 ? 0 : 1), widest = i;
-  for (int turns = 0; moved.width(i) < length;) {
-    add(i, 1 / length, load.amount);
-    load.amount *= 1 - moved.width(i) / length;
-    length -= moved.width(i);
-    if (moved.width(i) > moved.width(widest)) widest = i;
-
-    const Index j = direction > 0 ? i + 1 : i;
-    const Side side = direction > 0 ? Side::right : Side::left;
-    bool stops = moved.joints[j].is_end;
-    if (moved.joints[j].is_front() && turns == 0) {
-      // A shock swallows the waves that cannot outrun it; nothing may appear in front of it.
-      const Front& front = patch.fronts[moved.joints[j].front];
-      const int field = moving_field(discretisation_, front.family, front.speed);
-      stops = carries_steady_jump(discretisation_, front) ||
-              (front.kind == WaveKind::shock && load.field >= 0 &&
-               (load.field - field) * direction <= 0);
-    }
-    if (!stops) {
-      i += direction;
-      continue;
-    }
-    if ((j == 0 || j == moved.size()) && patch.end(side).on_boundary &&
-        discretisation_.reflects(side)) {
-      const State reflected = discretisation_.system.reflect(load.amount);
-      transfers.ends[index_of(side)] += reflected - load.amount;
-      load.amount = reflected;
-    } else {
-      length = std::max(length, courant_);
-    }
-    direction = -direction;
-    if (++turns == most_turns) {
-      i = widest;
-      break;
-    }
-  }
-  add(i, 1 / moved.width(i), load.amount);
-}
-
-void Motion::add(Index i, double factor, const State& amount) {
-  for (int k = 0; k < discretisation_.unknowns; ++k) moved.rest[k][i] += factor * amount[k];
 }
 
 }  // namespace incell::engine

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "scheme/tracking/deposits.hpp"
 #include "scheme/tracking/front_waves.hpp"
 
 namespace incell::engine {
@@ -29,25 +30,31 @@ class Motion {
   Transfers transfers;  ///< what walls and the source gave
 
  private:
-  /// An amount that is spread evenly over a length, from a front's new place.
-  struct Deposit {
-    Index front;
-    double reach;  ///< negative to the left
-    int field;     ///< -1 if it is no wave
-    State amount;
+  /// The stretch that a front has swept, and the linear function by which that changed.
+  struct Swath {
+    double west = 0, east = 0;
+    State change, slope;  ///< at its centre
+    State held_back;      ///< what a contact keeps from its far side, besides
+
+    /// The integral of that function over a stretch.
+    State amount(double from, double to) const;
   };
 
+  /// Calls visit(piece, west, east) for each new piece's part of a front's swath.
+  template <class Visit>
+  void for_swept_pieces(Index f, const Visit& visit) const;
   void recut(const Before& before);
   void sweep(const Before& before, Index f, double ratio);
+  void seal(const Before& before, Index f);
   void emit(const Before& before, Index f, double ratio);
   void flush_sliver(const Before& before, Index f);
   State source_difference(const Before& before, Index joint) const;
   void keep_constant(const Pieces& old, Index f, Side side);
-  void deposit(const Patch& patch, Deposit load);
-  void add(Index i, double factor, const State& amount);
 
   const Discretisation& discretisation_;
+  Deposits deposits_{discretisation_, moved};
   double courant_ = 0;
+  std::vector<Swath> swaths_;
   std::vector<double> speeds_;
 };
 

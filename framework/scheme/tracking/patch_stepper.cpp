@@ -121,8 +121,8 @@ std::optional<StepFailure> PatchStepper::try_local_step(Patch& patch, Step& loca
       with_ratio(allowed, std::min(allowed.ratio, ratio_to_collision(patch, speeds_)));
   slopes_.find(patch, pieces_, safety.order);
   faces_.predict(patch, pieces_, slopes_, expected, courant, safety.order);
-  const Index fell_back =
-      transport_.solve_edges(patch, pieces_, faces_, expected, courant, safety.solver);
+  transport_.find_reaches(patch, pieces_, surveyed_, allowed.ratio, courant);
+  const Index fell_back = transport_.solve_edges(patch, pieces_, faces_, expected, safety.solver);
   waves_.solve(patch, pieces_, slopes_, faces_, transport_, expected.ratio, log.fallbacks);
 
   for (Index f = 0; f < std::ssize(speeds_); ++f) speeds_[f] = waves_[f].speed;

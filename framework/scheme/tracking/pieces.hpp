@@ -30,6 +30,9 @@ class Pieces {
   void cut(Patch& patch);
   /// The same cells, with the fronts at other places, and no values yet.
   void lay_out(const Patch& patch, const std::vector<double>& places);
+  void add(Index i, double factor, const State& amount) {
+    for (int k = 0; k < amount.size(); ++k) rest[k][i] += factor * amount[k];
+  }
   /// Works out `u` from `rest`.
   void add_profiles();
   /// Writes `u` and the fronts' places to the patch. Its steady unknowns stay as they are.

@@ -4,11 +4,30 @@
 
 namespace incell::engine {
 
+// Beside a contact the waves of one side may be far slower than those that set the step.
+void Transport::find_reaches(const Patch& patch, const Pieces& pieces,
+                             const std::vector<double>& fastest, double ratio, double courant) {
+  constexpr double least_part = 1.0 / 32;
+  courant_ = courant;
+  reaches_.assign(static_cast<std::size_t>(pieces.size()), least_part * courant);
+  for (std::size_t f = 0; f < patch.fronts.size(); ++f) {
+    const Index j = pieces.joint_of[f];
+    for (const Index i : {j - 1, j}) {
+      const Index far = i < j ? i : i + 1, next = i < j ? i - 1 : i + 1;
+      double speed = std::max(fastest[i], std::abs(patch.fronts[f].speed));
+      if (!pieces.joints[far].is_front()) {
+        speed = pieces.joints[far].is_end ? courant / ratio : std::max(speed, fastest[next]);
+      }
+      const double reach = pieces.fan_of(i) != nullptr ? courant : std::min(ratio * speed, courant);
+      reaches_[i] = std::max(reaches_[i], reach);
+    }
+  }
+}
+
 Index Transport::solve_edges(const Patch& patch, const Pieces& pieces, const Faces& faces,
-                             const Step& step, double courant, Solver solver) {
+                             const Step& step, Solver solver) {
   const int unknowns = discretisation_.unknowns;
   const Index count = pieces.size();
-  courant_ = courant;
   for (RowBuffer* block :
        {&rest, &passed_on, &from_source, &left_, &right_, &minus_, &plus_, &inner_}) {
     block->reserve(unknowns, count + 1);
@@ -40,8 +59,8 @@ Index Transport::solve_edges(const Patch& patch, const Pieces& pieces, const Fac
 }
 
 State Transport::arriving(const Pieces& pieces, Index i, double ratio) const {
-  const double passing = 1 - pieces.width(i) / courant_;
-  return -passing * ratio / courant_ * (plus_.get(i) + minus_.get(i + 1));
+  const double passing = 1 - pieces.width(i) / reach(i);
+  return -passing * ratio / reach(i) * (plus_.get(i) + minus_.get(i + 1));
 }
 
 void Transport::advance(const Patch& patch, const Pieces& pieces, Faces& faces, const Step& step,
@@ -67,7 +86,7 @@ void Transport::advance(const Patch& patch, const Pieces& pieces, Faces& faces, 
       const double share = fan != nullptr ? std::min(1.0, pieces.width(*fan) / courant_) : 1;
       for (int k = 0; k < unknowns; ++k) {
         const double edge = plus_[k][i] + minus_[k][i + 1];
-        const double taken = edge / std::max(width, courant_) +
+        const double taken = edge / std::max(width, reach(i)) +
                              (share * inner_[k][i] + (wide - width) * faces.change[k][i]) / wide;
         rest[k][i] = pieces.rest[k][i] - step.ratio * taken;
         passed_on[k][i] = step.ratio * (width * taken - (edge + inner_[k][i]));
@@ -100,10 +119,10 @@ void Transport::follow_neighbour(const Pieces& pieces, Index joint, Side side, d
       pieces.joints[left ? i : neighbour].is_front()) {
     return;
   }
-  weight *= 1 - pieces.width(i) / courant_;
+  weight *= 1 - pieces.width(i) / reach(i);
   for (int k = 0; k < discretisation_.unknowns; ++k) {
     const double own =
-        rest[k][i] - pieces.rest[k][i] + ratio * (plus_[k][i] + minus_[k][i + 1]) / courant_;
+        rest[k][i] - pieces.rest[k][i] + ratio * (plus_[k][i] + minus_[k][i + 1]) / reach(i);
     const double excess = own - minmod(own, rest[k][neighbour] - pieces.rest[k][neighbour]);
     rest[k][i] -= weight * excess;
     passed_on[k][i] += pieces.width(i) * weight * excess;

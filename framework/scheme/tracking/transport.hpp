@@ -13,11 +13,16 @@ class Transport {
  public:
   explicit Transport(const Discretisation& discretisation) : discretisation_(discretisation) {}
 
-  /// `courant` is how many cells the fastest wave may cross. Returns the number of edges at which
-  /// the solver fell back on a simpler one.
+  /// `courant` is how many cells the fastest wave may cross, and `fastest` holds each piece's
+  /// speed.
+  void find_reaches(const Patch& patch, const Pieces& pieces, const std::vector<double>& fastest,
+                    double ratio, double courant);
+  /// How many cells the waves in a piece beside a front may cross.
+  double reach(Index i) const { return reaches_[i]; }
+  /// Returns the number of edges at which the solver fell back on a simpler one.
   Index solve_edges(const Patch& patch, const Pieces& pieces, const Faces& faces, const Step& step,
-                    double courant, Solver solver);
-  bool passes_on(const Pieces& pieces, Index i) const { return pieces.width(i) < courant_; }
+                    Solver solver);
+  bool passes_on(const Pieces& pieces, Index i) const { return pieces.width(i) < reach(i); }
   /// How what passes through a piece changes the state at its front.
   State arriving(const Pieces& pieces, Index i, double ratio) const;
 
@@ -38,6 +43,7 @@ class Transport {
 
   const Discretisation& discretisation_;
   double courant_ = 0;
+  std::vector<double> reaches_;
   RowBuffer left_, right_, minus_, plus_;  ///< for each joint
   RowBuffer inner_;
   std::vector<Index> fell_back_;

@@ -114,9 +114,8 @@ void Collisions::resolve(Patch& patch, const Pieces& pieces, const Slopes& slope
 }
 
 void Collisions::part(Site& site, PatchLog& log, double time, double x) {
-  constexpr double step_stands_out = 4;
   const bool is_step = discretisation_.steady_strength(site.left, site.right) >
-                       std::max(step_stands_out * site.steady_roughness, strength::least_tracked);
+                       std::max(strength::step_stands_out * site.steady_roughness, strength::least_tracked);
   const std::array fastest{discretisation_.fastest(site.left), discretisation_.fastest(site.right)};
   if (!is_step) level_steady(discretisation_, site.left, site.right, fastest);
   site.speed_scale = std::max(fastest[0], fastest[1]);

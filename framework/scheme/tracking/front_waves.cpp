@@ -37,13 +37,16 @@ void FrontWaves::solve(const Patch& patch, const Pieces& pieces, const Slopes& s
         approach(pieces, slopes, faces, transport, j, Side::left, shift, ratio, at);
     const Approach right =
         approach(pieces, slopes, faces, transport, j, Side::right, shift, ratio, at);
-    const bool is_step = front.kind == WaveKind::contact && front.speed == 0 &&
+    // A shock that has come to rest on a true step becomes that step.
+    const double contrast = front.kind == WaveKind::shock ? strength::step_stands_out : 1;
+    const bool is_step = !front.is_kink() && front.speed == 0 &&
                          discretisation_.steady_strength(at.left, at.right) >
-                             std::max(slopes.steady_roughness(j, j), strength::least_tracked);
+                             std::max(contrast * slopes.steady_roughness(j, j), strength::least_tracked);
     const bool may_rest = front.kind == WaveKind::shock && !discretisation_.steady.empty() &&
                           std::abs(front.speed) < resting_speed * at.speed_scale();
     const bool is_on_edge = may_rest && (front.fraction == 0 || front.fraction == 1);
     if (is_step) {
+      solution.kind = WaveKind::contact;
       riemann_.solve_step(at, solution, fallbacks);
     } else if (is_on_edge && riemann_.solve_on_edge(at, solution)) {
       if (clings_to_edge(discretisation_, front, slopes, j, solution.speed / at.speed_scale()))

@@ -32,6 +32,8 @@ inline double floor(double roughness, double most) {
   constexpr double stands_out = 20;
   return std::clamp(stands_out * roughness, least_tracked, most);
 }
+/// A step in a steady unknown is this many times that unknown's change between the cells near it.
+inline constexpr double step_stands_out = 4;
 /// The least Front::bend that is worth a front: a slope that would change the state by 1 / sqrt(N)
 /// of its scale across the domain.
 inline double least_bend(const Mesh& mesh) {

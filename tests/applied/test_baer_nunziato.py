@@ -136,7 +136,7 @@ def test_a_shock_that_stands_inside_the_contact_is_exact(solve):
 def test_water_that_bursts_into_air_has_the_two_fluid_solution(solve):
     water, air = (1000, 0, 1e9), (50, 0, 1e5)
     states = [(1 - 1e-6, *water, 50, 0, 1e9), (1e-6, 1000, 0, 1e5, *air)]
-    result = solve(Problem(WATER, states, [0.6], 1.5e-4, 200)).columns
+    result = solve(Problem(WATER, states, [0.6], 1.5e-4, 400)).columns
 
     def velocity(p):
         return WATER.behind(WATER.solid, water, -1, p)[1], WATER.behind(WATER.gas, air, 1, p)[1]
@@ -144,7 +144,7 @@ def test_water_that_bursts_into_air_has_the_two_fluid_solution(solve):
     (pressure,) = newton(lambda p: [np.subtract(*velocity(p[0]))], [1e7])
     interface = 0.6 + 1.5e-4 * velocity(pressure)[0]
     assert result["alpha_s"].mean() == pytest.approx(interface, abs=1e-3)
-    assert result["p_g"][int(200 * interface) + 2] == pytest.approx(pressure, rel=0.02)
+    assert result["p_g"][int(400 * interface) + 4] == pytest.approx(pressure, rel=0.02)
 
 
 def test_the_solution_does_not_depend_on_the_units(solve):

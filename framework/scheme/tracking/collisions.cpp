@@ -114,8 +114,9 @@ void Collisions::resolve(Patch& patch, const Pieces& pieces, const Slopes& slope
 }
 
 void Collisions::part(Site& site, PatchLog& log, double time, double x) {
-  const bool is_step = discretisation_.steady_strength(site.left, site.right) >
-                       std::max(strength::step_stands_out * site.steady_roughness, strength::least_tracked);
+  const bool is_step =
+      discretisation_.steady_strength(site.left, site.right) >
+      std::max(strength::step_stands_out * site.steady_roughness, strength::least_tracked);
   const std::array fastest{discretisation_.fastest(site.left), discretisation_.fastest(site.right)};
   if (!is_step) level_steady(discretisation_, site.left, site.right, fastest);
   site.speed_scale = std::max(fastest[0], fastest[1]);

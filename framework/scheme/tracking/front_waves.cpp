@@ -39,9 +39,10 @@ void FrontWaves::solve(const Patch& patch, const Pieces& pieces, const Slopes& s
         approach(pieces, slopes, faces, transport, j, Side::right, shift, ratio, at);
     // A shock that has come to rest on a true step becomes that step.
     const double contrast = front.kind == WaveKind::shock ? strength::step_stands_out : 1;
-    const bool is_step = !front.is_kink() && front.speed == 0 &&
-                         discretisation_.steady_strength(at.left, at.right) >
-                             std::max(contrast * slopes.steady_roughness(j, j), strength::least_tracked);
+    const bool is_step =
+        !front.is_kink() && front.speed == 0 &&
+        discretisation_.steady_strength(at.left, at.right) >
+            std::max(contrast * slopes.steady_roughness(j, j), strength::least_tracked);
     const bool may_rest = front.kind == WaveKind::shock && !discretisation_.steady.empty() &&
                           std::abs(front.speed) < resting_speed * at.speed_scale();
     const bool is_on_edge = may_rest && (front.fraction == 0 || front.fraction == 1);

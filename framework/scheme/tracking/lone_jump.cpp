@@ -41,13 +41,13 @@ bool LoneJump::advance(Patch& patch, ConstRows cells, const Step& step, PatchLog
 
   for (SmoothSide& side : sides_) side.predict(patch, step);
   if (!follow(front, roughest, step.ratio)) return false;
-  const double place = position(front) + step.ratio * passage_.speed();
+  const double place = position(front) + step.ratio * course_.speed();
   for (SmoothSide& side : sides_) {
-    if (!side.advance(patch, step, passage_)) return false;
+    if (!side.advance(patch, step, course_)) return false;
   }
   moved_.clear();
   for (const std::size_t s : {0U, 1U})
-    sides_[s].recut(passage_, step.ratio, place, sides_[1 - s], moved_);
+    sides_[s].recut(course_, step.ratio, place, sides_[1 - s], moved_);
   spare_idle_unknowns(step.ratio);
   if (!admits_moved()) return false;
   for (const SmoothSide& side : sides_) log.transfers.source += side.gain();
@@ -86,24 +86,24 @@ bool LoneJump::follow(const Front& front, double roughness, double ratio) {
     for (std::size_t m = 0; m < gauss_times.size(); ++m) {
       const double t = gauss_times[m];
       const double x = position(front) + ratio * t * (speed + change * (t - 1) / 2);
-      Meeting& at = passage_.meetings[m];
+      Meeting& at = course_.meetings[m];
       at.left = sides_[0].beside_jump(m, x), at.right = sides_[1].beside_jump(m, x);
       at.fastest = {discretisation_.fastest(at.left), discretisation_.fastest(at.right)};
       if (!std::isfinite(at.fastest[0] + at.fastest[1]) || ratio * at.speed_scale() > 1)
         return false;
       level_steady(discretisation_, at.left, at.right, at.fastest);
 
-      FrontSolution& solution = passage_.solutions[m];
+      FrontSolution& solution = course_.solutions[m];
       solution.reset(front);
       riemann_.solve_jump(front, at, roughness, solution, fallbacks);
       if (solution.fate != Fate::stays || solution.kind != front.kind || !fallbacks.empty() ||
           !(ratio * std::abs(solution.speed - front.speed) < furthest_swerve)) {
         return false;
       }
-      passage_.places[m] = x;
+      course_.places[m] = x;
     }
-    speed = passage_.speed();
-    change = (passage_.solutions[1].speed - passage_.solutions[0].speed) /
+    speed = course_.speed();
+    change = (course_.solutions[1].speed - course_.solutions[0].speed) /
              (gauss_times[1] - gauss_times[0]);
   }
   return true;
@@ -114,7 +114,7 @@ bool LoneJump::follow(const Front& front, double roughness, double ratio) {
 void LoneJump::spare_idle_unknowns(double ratio) {
   constexpr double most_reshaping = 4;
   State activity = magnitudes(sides_[0].activity(), sides_[1].activity());
-  for (const FrontSolution& solution : passage_.solutions) {
+  for (const FrontSolution& solution : course_.solutions) {
     for (const Emission& wave : solution.emissions) {
       const bool is_own = wave.slowest <= solution.speed && solution.speed <= wave.fastest;
       activity = magnitudes(activity, is_own ? wave.jump : ratio * wave.integral);
@@ -164,7 +164,7 @@ void LoneJump::store(Patch& patch, double place) const {
   Front& front = patch.fronts[0];
   front.cell = static_cast<Index>(place);
   front.fraction = place - static_cast<double>(front.cell);
-  front.speed = passage_.speed(), front.family = passage_.solutions[1].family;
+  front.speed = course_.speed(), front.family = course_.solutions[1].family;
   const auto set = [&](Index cell, const State& u) {
     patch.cells.set(cell, discretisation_.with_steady_replaced(u, patch.cells.get(cell)));
   };

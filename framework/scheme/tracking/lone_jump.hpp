@@ -29,7 +29,7 @@ class LoneJump {
   Smoothness smoothness_;
   Stiffness stiffness_;
   FrontRiemann riemann_;
-  Passage passage_;
+  Course course_;
   std::vector<Stretch> moved_;  ///< the cells and pieces after the step, in any order
   std::vector<State> unmoved_;  ///< what each of those held before it
   RowBuffer row_, weights_;

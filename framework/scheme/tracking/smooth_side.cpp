@@ -104,10 +104,10 @@ void SmoothSide::predict(const Patch& patch, const Step& step) {
   }
 }
 
-bool SmoothSide::advance(const Patch& patch, const Step& step, const Passage& passage) {
-  integrate(patch, passage, step.ratio);
+bool SmoothSide::advance(const Patch& patch, const Step& step, const Course& course) {
+  integrate(patch, course, step.ratio);
   gain_ = State(discretisation_.unknowns);
-  if (discretisation_.has_source) add_source(patch, step, passage);
+  if (discretisation_.has_source) add_source(patch, step, course);
   return solve_edges(step.ratio);
 }
 
@@ -135,22 +135,22 @@ bool SmoothSide::admits(Rows states, Index count) {
 
 // The integrals of A du form one chain from the jump to the sweep's face, so conserved combinations
 // stay conserved. Romberg's rule on one link and two gives the other products their order.
-void SmoothSide::integrate(const Patch& patch, const Passage& passage, double ratio) {
+void SmoothSide::integrate(const Patch& patch, const Course& course, double ratio) {
   const Inflow& inflow = patch.end(side_).inflow;
   pairs_ = 0;
   for (std::size_t m = 0; m < gauss_times.size(); ++m) {
-    const State& at_jump = way_ < 0 ? passage.meetings[m].left : passage.meetings[m].right;
+    const State& at_jump = way_ < 0 ? course.meetings[m].left : course.meetings[m].right;
     State last;
     for (std::size_t v = 0; v < volumes_.size(); ++v) {
       const Cubic& shape = volumes_[v].shapes[m];
-      const Stretch over = extent(v, passage.places[m]);
+      const Stretch over = extent(v, course.places[m]);
       const State first = v == 0 ? at_jump : shape.at(outer(over) - way_);
       const State middle = shape.at(over.centre());
       last = shape.at(outer(over));
       add_pair(first, middle), add_pair(middle, last), add_pair(first, last);
     }
     add_pair(last, inflow.face);
-    const FrontSolution& solution = passage.solutions[m];
+    const FrontSolution& solution = course.solutions[m];
     volumes_[0].gained.add(-way_ * ratio / 2 * solution.speed, at_jump);
     volumes_[0].gained.add(-ratio / 2, solution.beside[index_of(side_)]);
   }
@@ -196,11 +196,11 @@ bool SmoothSide::solve_edges(double ratio) {
   return fell_back_.empty();
 }
 
-void SmoothSide::add_source(const Patch& patch, const Step& step, const Passage& passage) {
+void SmoothSide::add_source(const Patch& patch, const Step& step, const Course& course) {
   for (std::size_t m = 0; m < gauss_times.size(); ++m) {
     Index count = 0;
     for (std::size_t v = 0; v < volumes_.size(); ++v) {
-      for (const double x : extent(v, passage.places[m]).gauss_points()) {
+      for (const double x : extent(v, course.places[m]).gauss_points()) {
         numbers_[count] = patch.x(discretisation_.mesh, x);
         left_.set(count++, volumes_[v].shapes[m].at(x));
       }
@@ -208,7 +208,7 @@ void SmoothSide::add_source(const Patch& patch, const Step& step, const Passage&
     discretisation_.gains(count, left_, numbers_.data(), step.time + gauss_times[m] * step.dt,
                           step.dt, plus_);
     for (Index v = 0; v < std::ssize(volumes_); ++v) {
-      const double weight = extent(v, passage.places[m]).width() / 4;
+      const double weight = extent(v, course.places[m]).width() / 4;
       const State gained = weight * (plus_.get(2 * v) + plus_.get(2 * v + 1));
       volumes_[v].gained += gained;
       gain_ += gained;
@@ -219,14 +219,14 @@ void SmoothSide::add_source(const Patch& patch, const Step& step, const Passage&
 // The first volume is shared out by its shape. The jump's waves go to the stretches that they
 // sweep, the earliest furthest: were they spread over the volume, the cubic would feed on what it
 // had extrapolated. What is still lacking of the total is spread evenly.
-void SmoothSide::recut(const Passage& passage, double ratio, double place, const SmoothSide& other,
+void SmoothSide::recut(const Course& course, double ratio, double place, const SmoothSide& other,
                        std::vector<Stretch>& moved) const {
   const Volume& volume = volumes_[0];
   const Stretch whole = extent(0, place);
   const std::size_t first = moved.size();
   State lacking = volume.gained;
   // A field that stands still keeps its departures as a shock passes.
-  const bool is_crossed = passage.solutions[0].kind == WaveKind::shock;
+  const bool is_crossed = course.solutions[0].kind == WaveKind::shock;
   if (is_crossed) {
     for (const Stretch& kept : other.departures_) lacking.add(overlap(kept, whole), kept.mean);
     for (const Stretch& kept : departures_)
@@ -259,8 +259,8 @@ void SmoothSide::recut(const Passage& passage, double ratio, double place, const
         piece.mean.add(lagrange * shared / (std::abs(reach) * piece.width()), amount);
       }
     };
-    for (const Emission& wave : passage.solutions[m].emissions) {
-      wave.spread(passage.solutions[m].speed, ratio, own_reach, deposit);
+    for (const Emission& wave : course.solutions[m].emissions) {
+      wave.spread(course.solutions[m].speed, ratio, own_reach, deposit);
     }
   }
 

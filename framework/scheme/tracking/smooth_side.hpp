@@ -13,7 +13,7 @@ namespace incell::engine {
 inline constexpr std::array<double, 2> gauss_times = {time_rule(2).times[0], time_rule(2).times[1]};
 
 /// What a jump does at each of Gauss's times.
-struct Passage {
+struct Course {
   std::array<double, 2> places{};
   std::array<Meeting, 2> meetings;
   std::array<FrontSolution, 2> solutions;
@@ -43,9 +43,9 @@ class SmoothSide {
   State beside_jump(std::size_t time, double x) const { return volumes_[0].shapes[time].at(x); }
 
   /// Finds what each volume gains in the step. False if a state is inadmissible.
-  bool advance(const Patch& patch, const Step& step, const Passage& passage);
+  bool advance(const Patch& patch, const Step& step, const Course& course);
   /// After both sides' `advance`: appends each cell or piece of one, with the jump at `place`.
-  void recut(const Passage& passage, double ratio, double place, const SmoothSide& other,
+  void recut(const Course& course, double ratio, double place, const SmoothSide& other,
              std::vector<Stretch>& moved) const;
   /// The amount that this side held in a stretch when the step began.
   State held(const Stretch& over) const;
@@ -65,9 +65,9 @@ class SmoothSide {
   Stretch between(double inner, double outer) const;
   Stretch extent(std::size_t volume, double place) const;
   void add_pair(const State& inner, const State& outer);
-  void integrate(const Patch& patch, const Passage& passage, double ratio);
+  void integrate(const Patch& patch, const Course& course, double ratio);
   bool solve_edges(double ratio);
-  void add_source(const Patch& patch, const Step& step, const Passage& passage);
+  void add_source(const Patch& patch, const Step& step, const Course& course);
   bool admits(Rows states, Index count);
 
   const Discretisation& discretisation_;

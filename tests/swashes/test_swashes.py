@@ -74,6 +74,15 @@ def test_a_rapid_stream_has_order_two_on_a_bed_with_all_digits(engine, tmp_path,
     assert np.log2(errors[0] / errors[1]) > 1.8
 
 
+@pytest.mark.parametrize("order", [2, 5])
+def test_a_sheet_far_thinner_than_the_fall_over_a_cell_grows_no_waves(build_dir, order):
+    """On this mesh the Courant number sets the step, and the bed falls by 16 depths in a cell."""
+    settings = (f"scheme.order={order}",)
+    assert (
+        table.measure(build_dir, "moving-rain-with", (400,), *settings, rows=2000).errors[0] < 6e-4
+    )
+
+
 # On these meshes a jump rests on an edge, or a fan from the outlet closes before it is resolved.
 @pytest.mark.parametrize(
     ("name", "cells"),

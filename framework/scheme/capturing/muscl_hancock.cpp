@@ -74,7 +74,11 @@ void flatten_steep_cells(const Discretisation& discretisation, const Range& cell
 }  // namespace
 
 MusclHancock::MusclHancock(const Discretisation& discretisation, Rows balance, Rows slope)
-    : discretisation_(discretisation), source_(discretisation), balance_(balance), slope_(slope) {
+    : discretisation_(discretisation),
+      source_(discretisation),
+      steep_floor_(discretisation),
+      balance_(balance),
+      slope_(slope) {
   // They must be found before the threads start.
   if (discretisation.scheme.alpha > 1) discretisation.roles();
 }
@@ -113,6 +117,7 @@ void MusclHancock::reconstruct(const Step& step, const Range& cells, ConstRows u
     system.product(count, u, slope_, inner);
   }
   if (discretisation_.has_source) {
+    steep_floor_.predict(count, u, step.ratio / 2, faces);
     find_centres(discretisation_, cells, source_.positions(count));
     source_.predict(count, u, step.ratio / 2, step.time, step.dt / 2, inner);
   }

@@ -2,6 +2,7 @@
 
 #include "scheme/capturing/cell_faces.hpp"
 #include "scheme/capturing/source.hpp"
+#include "scheme/capturing/steep_floor.hpp"
 
 namespace incell::engine {
 
@@ -14,10 +15,12 @@ class MusclHancock {
 
   /// `u` starts at the first of the cells.
   void reconstruct(const Step& step, const Range& cells, ConstRows u, const CellFaces& faces);
+  SteepFloor& steep_floor() { return steep_floor_; }
 
  private:
   const Discretisation& discretisation_;
   SourceStep source_;
+  SteepFloor steep_floor_;
   Rows balance_, slope_;
 };
 

@@ -1,7 +1,6 @@
 #include "scheme/capturing/source.hpp"
 
 #include <limits>
-#include <numbers>
 
 namespace incell::engine {
 
@@ -28,7 +27,6 @@ void SourceStep::predict(Index count, ConstRows u, double factor, double time, d
 // The two-stage, L-stable, diagonally implicit Runge-Kutta method, with the transport as a
 // constant forcing.
 void SourceStep::complete(Index count, ConstRows u, double time, double dt, Rows next) {
-  constexpr double gamma = 1 - 1 / std::numbers::sqrt2;
   const int unknowns = discretisation_.unknowns;
   const Kernels& kernels = discretisation_.kernels;
 

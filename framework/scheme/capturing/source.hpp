@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numbers>
 #include <vector>
 
 #include "numerics/row_buffer.hpp"
@@ -11,6 +12,9 @@ namespace incell::engine {
 /// when stiff and keeps the states in which the two balance.
 class SourceStep {
  public:
+  /// The part of the step at which `complete` has its first stage.
+  static constexpr double gamma = 1 - 1 / std::numbers::sqrt2;
+
   explicit SourceStep(const Discretisation& discretisation) : discretisation_(discretisation) {}
 
   /// Room for the x of each entry, to be filled before the calls below.

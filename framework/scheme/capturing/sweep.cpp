@@ -83,6 +83,7 @@ void Sweep::note_hidden_speeds(const Range& range, ConstRows u) {
 }
 
 void Sweep::add_source(const Step& step, const Range& range, ConstRows u, Rows next) {
+  if (!high_order_) u = second_order_.steep_floor().complete(1, range.count, u, step.ratio, next);
   RowBuffer& transported = west_;
   copy_rows(discretisation_.unknowns, range.count, next, transported);
   if (!high_order_ || high_order_->needs_implicit_source({1, range.count})) {

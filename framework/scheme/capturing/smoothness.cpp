@@ -124,24 +124,33 @@ double Smoothness::initial_waves() const {
 
 // A stream over a floor counts as waves of its own size, since it may have come in after the start.
 void Smoothness::allow_for_streams(Index count, ConstRows u, double* slack) {
-  double* stream = measures_[4];
-  std::fill_n(stream, count, initial_waves());
+  double *stream = measures_[4], *sloping = measures_[5];
+  std::fill_n(stream, count, 0);
+  std::fill_n(sloping, count, 0);
   for (int k = 0; k < discretisation_.unknowns; ++k) {
-    if (!holds(odd_, k)) continue;
-    const double *flow = u[k], inverse = 1 / discretisation_.scales()[k];
+    const double *row = u[k], inverse = 1 / discretisation_.scales()[k];
+    if (holds(odd_, k)) {
 #pragma omp simd
-    for (Index j = 0; j < count; ++j) stream[j] = std::max(stream[j], inverse * std::abs(flow[j]));
+      for (Index j = 0; j < count; ++j) stream[j] += inverse * std::abs(row[j]);
+    } else if (holds(geometry_, k)) {
+#pragma omp simd
+      for (Index j = 0; j < count; ++j)
+        sloping[j] += std::abs(row[j + 1] - row[j]) + std::abs(row[j] - row[j - 1]);
+    }
   }
-  const double least = slack_in_cells / static_cast<double>(discretisation_.mesh.cells);
-#pragma omp simd
-  for (Index j = 0; j < count; ++j)
-    slack[j] = least * stream[j] + std::min(slack[j], most_slack * stream[j]);
+  // On a flat floor a cell gets the bits that it would get in a block that is flat throughout.
+  const double waves = initial_waves();
+  const auto cells = static_cast<double>(discretisation_.mesh.cells);
+  for (Index j = 0; j < count; ++j) {
+    const double size = sloping[j] > 0 ? std::max(waves, stream[j]) : waves;
+    slack[j] = slack_in_cells * size / cells + std::min(slack[j], most_slack * size);
+  }
 }
 
 void Smoothness::find_weights(Index count, ConstRows u, const double* waviness, double* weights) {
   const bool spares_waves = waviness != nullptr;
   const State& scales = discretisation_.scales();
-  measures_.reserve(5, count);
+  measures_.reserve(6, count);
   double *roughness = measures_[0], *variation = measures_[1], *fullness = measures_[2];
   std::fill_n(roughness, count, 0);
   std::fill_n(variation, count, discretisation_.has_source ? 1 : 0);

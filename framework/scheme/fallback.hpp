@@ -13,6 +13,7 @@ using Fallbacks = std::map<std::string, std::int64_t>;
 /// The keys of `fallbacks` in summary.json.
 namespace fallback {
 inline constexpr const char* edge_solver = "edge_solver";
+inline constexpr const char* mixed = "mixed";
 inline constexpr const char* first_order = "first_order";
 inline constexpr const char* godunov = "godunov";
 inline constexpr const char* local_steps = "local_steps";

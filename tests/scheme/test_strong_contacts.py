@@ -1,11 +1,11 @@
-"""Interfaces between a dense and a thin material, in data that are not constant."""
+"""Fronts beside states that small errors make inadmissible, in data that are not constant."""
 
 import json
 import random
 
 import numpy as np
 import pytest
-from problems import Named, Problem, averages
+from problems import Named, Problem, Result, averages
 
 EULER = Named("euler", ("rho", "momentum", "energy"))
 WATER_AND_AIR = Named(
@@ -55,3 +55,19 @@ def test_water_under_pressure_drives_air(solve, tmp_path):
     for result in (coarse, fine):
         assert ((result.u[:, 4] > 1e-3) & (result.u[:, 4] < 0.999)).sum() <= 1
     assert contacts(coarse)[0]["x"] == pytest.approx(contacts(fine)[0]["x"], abs=2e-5)
+
+
+@pytest.mark.parametrize("cells", [100, 170])
+def test_a_dam_break_with_hardly_any_shear_keeps_its_fronts(solve, tmp_path, cells):
+    """The stress is a small difference of large energies, and the least error makes it negative."""
+    model = Named("shear-shallow-water", ("h", "hu", "hv", "e11", "e12", "e22"))
+    still = {"u": 0, "p11": 2e-4, "p12": 0, "p22": 2e-3}
+    states = [still | {"h": 1, "v": 0.1}, still | {"h": "0.14*(1 + 0.1*sin(20*x))", "v": 0.2}]
+    problem = Problem(model, states, [0.4], 0.1, cells, boundary=("wall", "wall"))
+    result = solve(problem, "--set", "output.times=[0]")
+    assert result.fallbacks["mixed"] > 0
+    assert "front_released" not in result.fallbacks
+    start = Result(problem, tmp_path / "out", "frame-0001.csv").u
+    assert np.abs((result.u - start).mean(axis=0)[[0, 2, 5]]).max() < 1e-14
+    fine = solve(problem.on(800))
+    assert result.fronts[-1]["x"] == pytest.approx(fine.fronts[-1]["x"], abs=5e-4)

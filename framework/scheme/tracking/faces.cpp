@@ -118,12 +118,14 @@ void Faces::integrate(const Pieces& pieces) {
 void Faces::flatten_inadmissible(const Pieces& pieces) {
   const Index count = pieces.size();
   west_speeds_.resize(static_cast<std::size_t>(count));
+  unfit.reset();
   east_speeds_.resize(static_cast<std::size_t>(count));
   discretisation_.system.survey(count, west, west_speeds_.data());
   discretisation_.system.survey(count, east, east_speeds_.data());
   for (Index i = 0; i < count; ++i) {
     if (std::isfinite(west_speeds_[i] + east_speeds_[i])) continue;
     const HeldFan* fan = pieces.fan_of(i);
+    if (fan != nullptr && !fan->profile->has_vacuum()) unfit = i;
     west.set(i, fan != nullptr ? point(pieces, *fan, i).state : pieces.u.get(i));
     east.set(i, fan != nullptr ? point(pieces, *fan, i + 1).state : pieces.u.get(i));
     change.set(i, State(discretisation_.unknowns));

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "scheme/capturing/source.hpp"
 #include "scheme/tracking/slopes.hpp"
 
@@ -38,6 +40,9 @@ class Faces {
   RowBuffer inner;        ///< the integral of A du from west to east, less that of the profile
   RowBuffer change;       ///< -d(rest)/dt by transport, with time as dt / dx
   RowBuffer half_source;  ///< what the source has added by mid-step
+  /// A piece of a held fan whose rest makes its profile inadmissible. Only a fan into a vacuum can
+  /// do without its rest.
+  std::optional<Index> unfit;
 
  private:
   void place_profiles(const Patch& patch, const Pieces& pieces, double half);

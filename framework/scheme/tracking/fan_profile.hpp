@@ -22,6 +22,7 @@ struct FanProfile {
     constexpr double round_off = 1e-6;
     return std::abs(lead[edge]) > round_off * (wave.right_speed - wave.left_speed);
   }
+  bool has_vacuum() const { return ends_in_vacuum(0) || ends_in_vacuum(1); }
 
   Wave wave;
   std::vector<State> terms, integral_terms;  ///< the coefficients of Chebyshev's polynomials

@@ -1,6 +1,7 @@
 #include "scheme/tracking/patch_stepper.hpp"
 
 #include "scheme/tracking/cautions.hpp"
+#include "scheme/tracking/mending.hpp"
 #include "scheme/tracking/review.hpp"
 #include "scheme/tracking/spacing.hpp"
 
@@ -121,6 +122,7 @@ std::optional<StepFailure> PatchStepper::try_local_step(Patch& patch, Step& loca
       with_ratio(allowed, std::min(allowed.ratio, ratio_to_collision(patch, speeds_)));
   slopes_.find(patch, pieces_, safety.order);
   faces_.predict(patch, pieces_, slopes_, expected, courant, safety.order);
+  if (faces_.unfit) return StepFailure{pieces_.centre(*faces_.unfit), pieces_.u.get(*faces_.unfit)};
   transport_.find_reaches(patch, pieces_, surveyed_, allowed.ratio, courant);
   const Index fell_back = transport_.solve_edges(patch, pieces_, faces_, expected, safety.solver);
   waves_.solve(patch, pieces_, slopes_, faces_, transport_, expected.ratio, log.fallbacks);
@@ -136,7 +138,15 @@ std::optional<StepFailure> PatchStepper::try_local_step(Patch& patch, Step& loca
   }
   transport_.advance(patch, pieces_, faces_, local, speeds_);
   motion_.apply({patch, pieces_, slopes_, faces_, transport_, waves_, local}, places_, courant);
-  if (auto failure = survey(motion_.moved, fastest)) return failure;
+  Index mended = 0;
+  while (auto failure = survey(motion_.moved, fastest)) {
+    const Index piece = first_refused();
+    if (mended++ == std::ssize(speeds_) ||
+        !mend(discretisation_, patch, motion_.moved, piece, courant / allowed.ratio)) {
+      return failure;
+    }
+  }
+  if (mended > 0) log.fallbacks[fallback::mixed] += mended;
 
   if (fell_back > 0) log.fallbacks[fallback::edge_solver] += fell_back;
   transport_.account(patch, pieces_, faces_, local, log.transfers);
@@ -151,9 +161,13 @@ std::optional<StepFailure> PatchStepper::survey(Pieces& pieces, double& fastest)
   discretisation_.system.survey(pieces.size(), pieces.u, surveyed_.data());
   fastest = discretisation_.kernels.largest(pieces.size(), surveyed_.data());
   if (std::isfinite(fastest)) return std::nullopt;
-  const Index i = std::ranges::find_if_not(surveyed_, [](double s) { return std::isfinite(s); }) -
-                  surveyed_.begin();
+  const Index i = first_refused();
   return StepFailure{pieces.centre(i), pieces.u.get(i)};
+}
+
+Index PatchStepper::first_refused() const {
+  return std::ranges::find_if_not(surveyed_, [](double s) { return std::isfinite(s); }) -
+         surveyed_.begin();
 }
 
 // What is cheapest to lose goes first.

@@ -40,6 +40,8 @@ class PatchStepper {
   std::optional<StepFailure> try_local_step(Patch& patch, Step& local, const Safety& safety,
                                             PatchLog& log);
   std::optional<StepFailure> survey(Pieces& pieces, double& fastest);
+  /// The first piece that the last survey found inadmissible.
+  Index first_refused() const;
   bool make_safer(Patch& patch, const Step& step, const StepFailure& failure, Safety& safety,
                   PatchLog& log) const;
   void thin_out(Patch& patch, Index collisions, double time, PatchLog& log) const;

@@ -19,7 +19,7 @@ from problems import Named, Problem, Result, coarsened
 FINER = 16
 # An exact answer moves with its breaks, so no smaller error is used to judge a nudge.
 NUDGED = 1e-6
-# Those of tracking, which would otherwise gain by its defaults alone.
+# The defaults of tracking. None is also run with them, to show what the fronts alone give.
 SETTINGS = {"cfl": 0.9, "alpha": 2}
 
 
@@ -270,7 +270,7 @@ class Bench:
         return coarsened(fine, problem.cells)
 
     def compare(self, family, problem):
-        """The error over that of none, and how far a mirror or a nudge moves the answer."""
+        """The error over those of none, and how far a mirror or a nudge moves the answer."""
         exact = self.reference(family, replace(problem, scheme={}))
         sizes = np.ptp(exact, axis=0) + 1e-3 * np.abs(exact).max()
 
@@ -278,7 +278,8 @@ class Bench:
             return (np.abs(a - b).mean(axis=0) / sizes).sum()
 
         tracked, summary = self.run(problem)
-        plain, _ = self.run(problem.using(reconstruction="none", **SETTINGS))
+        plain, _ = self.run(problem.using(reconstruction="none"))
+        alike, _ = self.run(problem.using(reconstruction="none", **SETTINGS))
         error = gap(tracked, exact)
         nudged, _ = self.run(replace(problem, breaks=[x + 1e-9 for x in problem.breaks]))
         moved = gap(nudged, tracked)
@@ -288,18 +289,20 @@ class Bench:
             moved = max(moved, gap(image[::-1] * signs, tracked))
         return {
             "ratio": error / max(gap(plain, exact), 1e-9),
+            "alike": error / max(gap(alike, exact), 1e-9),
             "moved": moved / max(error, NUDGED),
             "warnings": [warning["kind"] for warning in summary["warnings"]],
         }
 
     def cost(self, problem):
-        """The processor time of tracked over that of none at 400 cells, each the best of three."""
+        """The processor time of tracked over those of none at 400 cells, each the best of three."""
 
-        def seconds(reconstruction):
-            chosen = problem.on(400).using(reconstruction=reconstruction, **SETTINGS)
+        def seconds(**scheme):
+            chosen = problem.on(400).using(**scheme)
             return min(self.run(chosen)[1]["solve_seconds"] for _ in range(3))
 
-        return seconds("tracked") / seconds("none")
+        tracked = seconds()
+        return [tracked / seconds(reconstruction="none", **scheme) for scheme in ({}, SETTINGS)]
 
 
 def main():
@@ -319,15 +322,21 @@ def main():
             if options.order:
                 problems = [problem.using(order=options.order) for problem in problems]
             if options.cost:
-                median, ninth = np.quantile([bench.cost(p) for p in problems], [0.5, 0.9])
-                row = f"time over none: median {median:.1f}, ninth decile {ninth:.1f}"
+                median, ninth = np.quantile([bench.cost(p) for p in problems], [0.5, 0.9], axis=0)
+                row = (
+                    f"time over none: median {median[0]:.1f}, ninth decile {ninth[0]:.1f};"
+                    f" alike: {median[1]:.1f}, {ninth[1]:.1f}"
+                )
             else:
                 results = [bench.compare(family, problem) for problem in problems]
                 ratios = np.array([result["ratio"] for result in results])
+                alike = np.array([result["alike"] for result in results])
                 moved = np.array([result["moved"] for result in results])
                 row = (
                     f"error over none: median {np.median(ratios):.3f}, largest {ratios.max():.2f},"
-                    f" {(ratios > 1.1).sum()} above 1.1; mirror or nudge: largest {moved.max():.2g}"
+                    f" {(ratios > 1.1).sum()} above 1.1;"
+                    f" alike: {np.median(alike):.3f}, {alike.max():.2f}, {(alike > 1.1).sum()};"
+                    f" mirror or nudge: largest {moved.max():.2g}"
                     f" of the error, {(moved > 0.1).sum()} above 0.1;"
                     f" {sum(bool(result['warnings']) for result in results)} with warnings"
                 )

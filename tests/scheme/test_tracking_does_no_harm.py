@@ -126,6 +126,25 @@ def test_the_flow_over_a_steep_weir_settles(solve, cells):
     assert np.abs(q - 1).max() < 0.02
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("solve", [2], indirect=True)
+def test_three_states_do_not_breed_fronts(solve, start_and_end, summary):
+    (model,) = (family.model for family in FAMILIES if family.model.name == "baer-nunziato")
+    states = [
+        ("0.495*(1 + 0.08*sin(4*pi*x + 1.2))", 1.85, 0.034, 3.18, 1.32, -0.0164, 2.52),
+        (0.702, 2.25, 0.0153, 0.799, 0.642, -0.39, "0.753*(1 + 0.18*sin(2*pi*x + 5.2))"),
+        ("0.736*(1 + 0.17*sin(8*pi*x + 3.2))", 2.8, 0.178, 3.45, 1.95, -0.295, 2.57),
+    ]
+    ring = Problem(model, states, [-0.158, 0.255], 1.55, 200, CENTRED, ("periodic", "periodic"))
+    start, end = start_and_end(ring)
+    assert len(summary()["fronts"]) < 60
+    for mass in (
+        lambda at: at["alpha_s"] * at["rho_s"],
+        lambda at: (1 - at["alpha_s"]) * at["rho_g"],
+    ):
+        assert mass(end).mean() == pytest.approx(mass(start).mean(), rel=1e-12)
+
+
 SAMPLED = [*FAMILIES[:5], *(family for family in FAMILIES if family.model.name == "blood-flow")]
 
 
@@ -134,7 +153,8 @@ SAMPLED = [*FAMILIES[:5], *(family for family in FAMILIES if family.model.name =
 def test_a_sample_of_the_random_problems(build_dir, tmp_path, family):
     bench = Bench(build_dir, tmp_path)
     results = [bench.compare(family, draw(family, seed).on(100)) for seed in range(3)]
-    assert max(result["ratio"] for result in results) <= 1.1
+    assert np.median([result["ratio"] for result in results]) <= 0.3
+    assert max(result["alike"] for result in results) <= 1.1
     assert max(result["moved"] for result in results) <= 0.1
 
 

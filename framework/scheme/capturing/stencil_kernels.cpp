@@ -12,9 +12,6 @@
 namespace incell::engine {
 namespace {
 
-double lesser(double a, double b) { return a < b ? a : b; }
-double greater(double a, double b) { return a > b ? a : b; }
-
 /// The highest differences to the left and to the right, each held to a few times the other.
 struct Highest {
   Highest(double left, double right) {
@@ -143,12 +140,9 @@ void raise_loop(Index count, const double* values, double* weights) {
 }
 
 void evenness_loop(Index count, const double* u, double* evenness) {
-  const double tiny = std::numeric_limits<double>::min();
 #pragma omp simd
   for (Index j = 0; j < count; ++j) {
-    const double least = lesser(lesser(u[j - 1], u[j + 1]), u[j]);
-    const double most = greater(greater(u[j - 1], u[j + 1]), greater(u[j], tiny));
-    evenness[j] = lesser(evenness[j], greater(4 * least / most - 1, 0));
+    evenness[j] = lesser(evenness[j], evenness_of(u[j - 1], u[j], u[j + 1]));
   }
 }
 

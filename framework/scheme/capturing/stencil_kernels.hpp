@@ -3,6 +3,8 @@
 
 #include <cstring>
 
+#include <limits>
+
 #include "base/vector_width.hpp"
 #include "numerics/state.hpp"
 
@@ -17,6 +19,19 @@ inline constexpr double stencil_noise = 1e-13;
 inline bool is_uniform(Index count, const double* values) {
   const auto bytes = static_cast<std::size_t>(count - 1) * sizeof(double);
   return std::memcmp(values, values + 1, bytes) == 0;
+}
+
+// Unlike std::min and std::max, these become single vector instructions.
+inline double lesser(double a, double b) { return a < b ? a : b; }
+inline double greater(double a, double b) { return a > b ? a : b; }
+
+/// For an unknown that cannot be negative: falls from 1 to 0 as its least value in three cells
+/// falls from a half to a quarter of its largest.
+inline double evenness_of(double before, double own, double after) {
+  const double least = lesser(lesser(before, after), own);
+  const double most =
+      greater(greater(before, after), greater(own, std::numeric_limits<double>::min()));
+  return greater(4 * least / most - 1, 0);
 }
 
 /// Each kernel works on one unknown.
@@ -52,8 +67,7 @@ struct StencilKernels {
                   double rough, double* weights);
   /// Raises each weight to the least of the values within its reach.
   void (*raise)(Index count, const double* values, double* weights);
-  /// For an unknown that cannot be negative: lowers `evenness` from 1 to 0 as its least value in
-  /// three cells falls from a half to a quarter of its largest.
+  /// Lowers `evenness` to `evenness_of` each cell and its neighbours.
   void (*evenness)(Index count, const double* u, double* evenness);
   /// The slope of `limited`, with 1 + (alpha - 1) * evenness in place of alpha.
   void (*slopes)(Index count, const double* u, double alpha, const double* evenness, double* slope);

@@ -1,6 +1,7 @@
 #include "scheme/tracking/slopes.hpp"
 
 #include "scheme/boundary/condition.hpp"
+#include "scheme/capturing/stencil_kernels.hpp"
 #include "scheme/crest_slopes.hpp"
 #include "scheme/tracking/fronts.hpp"
 
@@ -141,10 +142,7 @@ void Slopes::find_alphas(const Pieces& pieces) {
     for (Index i = 0, last = pieces.size() - 1; i <= last; ++i) {
       const double before = trust_[i + 1] == 0 ? u[i] : (i > 0 ? u[i - 1] : beyond[0]);
       const double after = trust_[i + 2] == 0 ? u[i] : (i < last ? u[i + 1] : beyond[last + 2]);
-      const double least = std::min({before, u[i], after}), most = std::max({before, u[i], after});
-      if (2 * least > most) continue;
-      const double evenness = least > 0 ? std::max(4 * least / most - 1, 0.0) : 0;
-      alphas_[i] = std::min(alphas_[i], 1 + (alpha - 1) * evenness);
+      alphas_[i] = std::min(alphas_[i], 1 + (alpha - 1) * evenness_of(before, u[i], after));
     }
   }
 }

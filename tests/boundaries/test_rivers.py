@@ -89,6 +89,7 @@ def test_a_levee_holds_or_its_loss_is_reported(solve, tmp_path, cells, is_lost, 
     assert result.warnings == ["crest_not_resolved"] * is_lost
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("tilt", [9e-6, 1.1e-5, 2e-5])
 @pytest.mark.parametrize("order", [2, 3, 5])
 def test_an_open_outlet_does_not_dam_a_river(solve, tilt, order):
@@ -148,6 +149,7 @@ def test_a_sill_in_a_channel_passes_the_exact_discharge(solve, width, side_slope
     assert roe == pytest.approx(exact, rel=2e-3)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("way", [1, -1])
 @pytest.mark.parametrize(
     ("model", "flow", "shape"),
@@ -212,6 +214,7 @@ def test_a_level_floods_a_dry_canal_with_critical_flow(solve, way):
     assert 300 * result.area.mean() == pytest.approx(15 * np.sqrt(G) * 20, rel=0.01)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("order", [2, 5])
 @pytest.mark.parametrize("way", [1, -1])
 def test_a_discharge_alone_keeps_up_no_jet_on_a_mild_slope(solve, way, order):

@@ -98,6 +98,7 @@ def test_simple_wave(solve, order):
     assert exact_order(solve, problem, depth, 80) > LEAST_ORDER[order]
 
 
+@pytest.mark.long
 @each_order
 def test_source_in_x_t_and_the_state(solve, order):
     """The density exp(sin(2 pi x) sin(t) - t) is carried at unit speed and pressure."""
@@ -121,6 +122,7 @@ def test_wave_through_given_and_open_ends(solve, order):
     assert found > LEAST_ORDER[order]
 
 
+@pytest.mark.long
 @each_order
 def test_steady_flow_over_a_smooth_bed(solve, order):
     h = "(1 + 0.1*sin(5*x))"

@@ -50,12 +50,14 @@ def test_a_jump_that_runs_into_smooth_data(solve, name, order, least):
     assert fine.error(solve(PROBLEMS[name].on(800).using(order=2)).u) < 1e-4
 
 
+@pytest.mark.long
 def test_a_source_beside_the_shock(solve):
     rain = f'source={{h="0.1*t*h*{HUMP}"}}'
     found, _ = order_between(solve, BORE_OVER_BED.using(order=5), 200, "--set", rain)
     assert found > 3.5
 
 
+@pytest.mark.long
 def test_a_shock_on_a_slope_against_the_formula_of_hopf_and_lax(solve):
     """The sum w of the two unknowns obeys Burgers' equation. Its integral is a minimum over y."""
     state = "0.25 + 0.1*sin(6*x)"

@@ -53,6 +53,7 @@ def test_a_jump_part_of_the_way_down_a_drop_stays_there(solve, level, way):
     assert result.fallbacks == {}
 
 
+@pytest.mark.long
 def test_a_jump_at_the_foot_of_a_rough_fall_comes_to_rest(solve):
     """Its jet is narrower than a cell. Nothing from there may climb the fall."""
     model = Named(SHALLOW.name, SHALLOW.unknowns, {"manning": 0.05})

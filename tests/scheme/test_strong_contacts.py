@@ -43,6 +43,7 @@ def test_a_shock_in_a_dense_gas_leaves_the_interface_sharp(solve, seed):
     assert not result.fallbacks.keys() & {"first_order", "front_released"}
 
 
+@pytest.mark.long
 def test_water_under_pressure_drives_air(solve, tmp_path):
     common = {"rho1": "50*(1 + 0.2*sin(11*x))", "rho2": "1000*(1 + 0.01*sin(17*x))", "u": 0}
     states = [
@@ -57,7 +58,7 @@ def test_water_under_pressure_drives_air(solve, tmp_path):
     assert contacts(coarse)[0]["x"] == pytest.approx(contacts(fine)[0]["x"], abs=2e-5)
 
 
-@pytest.mark.parametrize("cells", [100, 170])
+@pytest.mark.parametrize("cells", [100, pytest.param(170, marks=pytest.mark.long)])
 def test_a_dam_break_with_hardly_any_shear_keeps_its_fronts(solve, tmp_path, cells):
     """The stress is a small difference of large energies, and the least error makes it negative."""
     model = Named("shear-shallow-water", ("h", "hu", "hv", "e11", "e12", "e22"))

@@ -76,7 +76,7 @@ double CrestWatch::displacement(const Crest& crest, const State& u, const State&
   State raised = u;
   raised[crest.unknown] += crest.loss;
   raised = with_entries_in_balance(discretisation_.system, u, only(crest.unknown), raised);
-  const Mask layers = discretisation_.roles().nonnegative & ~discretisation_.system.steady();
+  const Mask layers = discretisation_.thinning();
   double most = 0;
   for (int k = 0; k < u.size(); ++k) {
     if (holds(layers, k) && u[k] > 0) most = std::max(most, (u[k] - raised[k]) / sizes[k]);

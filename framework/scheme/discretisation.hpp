@@ -50,6 +50,11 @@ class Discretisation {
   /// The largest |eigenvalue|; NaN if u is inadmissible.
   double fastest(State u) const;
   bool admits(const State& u) const { return std::isfinite(fastest(u)); }
+  /// The same for a block. `speeds` is work space for each entry.
+  bool admits(Index count, Rows u, double* speeds) const {
+    system.survey(count, u, speeds);
+    return std::isfinite(kernels.largest(count, speeds));
+  }
   State eigenvalues(const State& u) const;
   /// u with the steady unknowns of `other`, and its other entries as they were.
   State with_steady_replaced(State u, const State& other) const {
@@ -61,6 +66,10 @@ class Discretisation {
 
   /// Found when first asked for, which must be before the threads start.
   const UnknownRoles& roles() const;
+  /// The unknowns that describe the channel and not its contents.
+  Mask geometry() const { return system.steady() | roles().levels; }
+  /// The unknowns that move and cannot be negative, and so can thin out.
+  Mask thinning() const { return roles().nonnegative & ~system.steady(); }
   /// Those that must have no slope; see find_stepped_cells.
   const std::vector<Index>& stepped_cells() const { return stepped_cells_; }
   /// As System::relax, with the run file's source added to the model's.

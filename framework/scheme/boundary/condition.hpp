@@ -55,8 +55,6 @@ class BoundaryCondition {
   /// `last` one cell further out, on a floor that keeps its slope. Any other geometry stops
   /// changing: a channel that narrowed for ever would hold no uniform flow.
   State repeated(const State& last, const State& change) const;
-  /// The unknowns that describe the channel and not its contents.
-  Mask geometry() const { return discretisation_.system.steady() | discretisation_.roles().levels; }
 
   const Discretisation& discretisation_;
   const Side side_;

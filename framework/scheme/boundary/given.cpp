@@ -58,7 +58,8 @@ State GivenCondition::completed(const State& inside, double time) const {
   if (best != plain || (least > 0 && least <= allowed)) return best;
   State filling(inside.size());
   for (const int k : given_.set()) {
-    const bool is_free = k < inside.size() && !given_.gives(k) && !holds(geometry(), k);
+    const bool is_free =
+        k < inside.size() && !given_.gives(k) && !holds(discretisation_.geometry(), k);
     if (is_free && holds(discretisation_.roles().nonnegative, k)) {
       filling[k] = discretisation_.scales()[k];
     }

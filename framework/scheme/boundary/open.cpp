@@ -47,7 +47,7 @@ OpenCondition::OpenCondition(const Discretisation& discretisation, Side side)
   const State change = initial_outward_change();
   if (largest(change) == 0) return;
   if (discretisation.has_balance) {
-    fall_ = likeness_to_layer(change) * with_entries(fall_, geometry(), change);
+    fall_ = likeness_to_layer(change) * with_entries(fall_, discretisation_.geometry(), change);
   }
   if (discretisation.has_source) held_ = held_force(change);
   // Constant cells meet the slope as steps between their centres.
@@ -59,9 +59,10 @@ OpenCondition::OpenCondition(const Discretisation& discretisation, Side side)
 // way to a level surface, and in proportion between the two.
 double OpenCondition::likeness_to_layer(const State& change) const {
   const System& system = discretisation_.system;
-  const State next = outside_ + change, layer = with_entries(outside_, geometry(), next);
+  const State next = outside_ + change,
+              layer = with_entries(outside_, discretisation_.geometry(), next);
   if (layer == outside_ || !system.keeps_rules(layer)) return 0;
-  const State level = with_entries_in_balance(system, outside_, geometry(), next);
+  const State level = with_entries_in_balance(system, outside_, discretisation_.geometry(), next);
   const State scales = natural_scales(system, magnitudes(outside_, level), outside_);
   const double likeness = 1 - 2 * distance(next, layer, scales) / distance(level, layer, scales);
   return likeness > 0 ? likeness : 0;

@@ -13,8 +13,7 @@ namespace {
 void find_slopes(const Discretisation& discretisation, Index count, ConstRows u, ConstRows balance,
                  double* evenness, Rows slope) {
   const double alpha = discretisation.scheme.alpha;
-  const Mask thinning =
-      alpha > 1 ? discretisation.roles().nonnegative & ~discretisation.system.steady() : 0;
+  const Mask thinning = alpha > 1 ? discretisation.thinning() : 0;
   static const StencilKernels kernels = stencil_kernels(2, chosen_vector_width());
   if (thinning != 0) std::fill_n(evenness, count, 1);
   for (int k = 0; k < discretisation.unknowns; ++k) {
@@ -33,12 +32,10 @@ void find_slopes(const Discretisation& discretisation, Index count, ConstRows u,
 
 // The same alpha, for one cell.
 double alpha_at(const Discretisation& discretisation, ConstRows u) {
-  const Mask thinning = discretisation.roles().nonnegative & ~discretisation.system.steady();
+  const Mask thinning = discretisation.thinning();
   double evenness = 1;
   for (int k = 0; k < discretisation.unknowns; ++k) {
-    if (!holds(thinning, k)) continue;
-    const auto [least, most] = std::minmax({u[k][-1], u[k][0], u[k][1]});
-    evenness = least > 0 ? std::clamp(4 * least / most - 1, 0.0, evenness) : 0;
+    if (holds(thinning, k)) evenness = lesser(evenness, evenness_of(u[k][-1], u[k][0], u[k][1]));
   }
   return 1 + (discretisation.scheme.alpha - 1) * evenness;
 }

@@ -77,7 +77,7 @@ bool rest_is_curved(const Discretisation& discretisation, Mask geometry) {
 Smoothness::Smoothness(const Discretisation& discretisation)
     : discretisation_(discretisation),
       kernels_(stencil_kernels(2, chosen_vector_width())),
-      geometry_(discretisation.system.steady() | discretisation.roles().levels),
+      geometry_(discretisation.geometry()),
       odd_(odd_unknowns(discretisation)),
       unrest_(initial_unrest(discretisation, geometry_)),
       has_curved_rest_(rest_is_curved(discretisation, geometry_)) {}

@@ -26,7 +26,7 @@ void SteepFloor::find_pull(Index count, const double* fall, ConstRows u, ConstRo
   const int unknowns = discretisation_.unknowns;
   copy_rows(unknowns, count, u, high_);
   for (int k = 0; k < unknowns; ++k) {
-    if (!holds(discretisation_.roles().nonnegative & ~discretisation_.system.steady(), k)) continue;
+    if (!holds(discretisation_.thinning(), k)) continue;
     for (Index j = 0; j < count; ++j) high_[k][j] = std::max(thick[k][j], 0.0);
   }
   copy_rows(unknowns, count, high_, low_);

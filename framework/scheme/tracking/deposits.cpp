@@ -16,7 +16,7 @@ constexpr int most_turns = 3;
 void Deposits::begin(const Patch& patch, double courant, Transfers& transfers) {
   patch_ = &patch, courant_ = courant, transfers_ = &transfers;
   permeabilities_.assign(patch.fronts.size(), {1, 1});
-  const Mask scarce = discretisation_.roles().nonnegative & ~discretisation_.system.steady();
+  const Mask scarce = discretisation_.thinning();
   for (std::size_t f = 0; f < patch.fronts.size(); ++f) {
     const Front& front = patch.fronts[f];
     for (int k = 0; k < discretisation_.unknowns && front.kind == WaveKind::contact; ++k) {

@@ -136,7 +136,7 @@ void LoneJump::spare_idle_unknowns(double ratio) {
   }
   if (idle == 0) return;
 
-  const Mask geometry = discretisation_.system.steady() | discretisation_.roles().levels;
+  const Mask geometry = discretisation_.geometry();
   State lacking(share.size());
   double length = 0;
   for (std::size_t i = 0; i < moved_.size(); ++i) {
@@ -156,8 +156,7 @@ void LoneJump::spare_idle_unknowns(double ratio) {
 bool LoneJump::admits_moved() {
   const Index count = std::ssize(moved_);
   for (Index i = 0; i < count; ++i) row_.set(i, moved_[i].mean);
-  discretisation_.system.survey(count, row_, weights_[0]);
-  return std::isfinite(discretisation_.kernels.largest(count, weights_[0]));
+  return discretisation_.admits(count, row_, weights_[0]);
 }
 
 void LoneJump::store(Patch& patch, double place) const {

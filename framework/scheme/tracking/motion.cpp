@@ -134,7 +134,8 @@ void Motion::sweep(const Before& before, Index f, double ratio) {
   // The jump in slope is [A u_x] / speed, plus the change of the jump along its way. Beyond what
   // those allow it is the reconstruction's error, which must not disturb a field that does not
   // jump.
-  const State zero = swath.slope = State(total.size());
+  const State zero(total.size());
+  swath.slope = zero;
   const double varying = std::max(discretisation_.strength(before.slopes.gradient.get(j - 1), zero),
                                   discretisation_.strength(before.slopes.gradient.get(j), zero));
   for (int k = 0; k < zero.size(); ++k) {

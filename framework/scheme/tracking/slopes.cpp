@@ -135,7 +135,7 @@ void Slopes::find_alphas(const Pieces& pieces) {
   const double alpha = discretisation_.scheme.alpha;
   alphas_.assign(static_cast<std::size_t>(pieces.size()), alpha);
   if (alpha == 1) return;
-  const Mask thinning = discretisation_.roles().nonnegative & ~discretisation_.system.steady();
+  const Mask thinning = discretisation_.thinning();
   for (int k = 0; k < discretisation_.unknowns; ++k) {
     if (!holds(thinning, k)) continue;
     const double *u = pieces.u[k], *beyond = states_[k];

@@ -128,11 +128,6 @@ void SmoothSide::add_pair(const State& inner, const State& outer) {
   right_.set(pairs_++, way_ < 0 ? inner : outer);
 }
 
-bool SmoothSide::admits(Rows states, Index count) {
-  discretisation_.system.survey(count, states, numbers_.data());
-  return std::isfinite(discretisation_.kernels.largest(count, numbers_.data()));
-}
-
 // The integrals of A du form one chain from the jump to the sweep's face, so conserved combinations
 // stay conserved. Romberg's rule on one link and two gives the other products their order.
 void SmoothSide::integrate(const Patch& patch, const Course& course, double ratio) {
@@ -177,7 +172,10 @@ bool SmoothSide::solve_edges(double ratio) {
   for (std::size_t i = 0; i < departures_.size(); ++i) {
     add_pair(pieces_[i].mean, pieces_[i].mean - departures_[i].mean);
   }
-  if (!admits(left_, pairs_) || !admits(right_, pairs_)) return false;
+  if (!discretisation_.admits(pairs_, left_, numbers_.data()) ||
+      !discretisation_.admits(pairs_, right_, numbers_.data())) {
+    return false;
+  }
   fell_back_.clear();
   discretisation_.model.edge_solver(discretisation_.scheme.solver)
       .fluctuations(pairs_, left_, right_, minus_, plus_, fell_back_);

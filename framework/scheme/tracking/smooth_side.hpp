@@ -68,7 +68,6 @@ class SmoothSide {
   void integrate(const Patch& patch, const Course& course, double ratio);
   bool solve_edges(double ratio);
   void add_source(const Patch& patch, const Step& step, const Course& course);
-  bool admits(Rows states, Index count);
 
   const Discretisation& discretisation_;
   const Side side_;

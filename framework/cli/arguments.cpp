@@ -25,10 +25,13 @@ struct CommandForm {
 
 const std::vector<CommandForm> command_forms{
     {"", {"config", "set", "output", "threads", "quiet", "restart", "salvage"}, {"config"}, ""},
-    {"compare", {"config", "set", "output", "threads", "quiet", "paths"}, {"config"}, ""},
-    {"converge", {"config", "set", "output", "threads", "quiet", "cells"}, {"config", "cells"}, ""},
+    {"compare", {"config", "set", "output", "threads", "quiet", "paths", "json"}, {"config"}, ""},
+    {"converge",
+     {"config", "set", "output", "threads", "quiet", "cells", "json"},
+     {"config", "cells"},
+     ""},
     {"models", {"markdown", "quiet"}, {}, "[NAME]"},
-    {"check", {"config", "set", "quiet"}, {}, "NAME_OR_FILE"},
+    {"check", {"config", "set", "json", "quiet"}, {}, "NAME_OR_FILE"},
     {"riemann", {"config", "set", "json", "quiet"}, {"config"}, ""},
     {"new", {"quiet"}, {}, "NAME"}};
 
@@ -158,7 +161,7 @@ Arguments parse_arguments(const std::vector<std::string>& words) {
   if (has("salvage") && !has("restart")) throw usage_error("--salvage goes with --restart");
   if (has("set") && !has("config")) throw usage_error("--set goes with --config");
   arguments.markdown = has("markdown");
-  arguments.json = has("json");
+  arguments.run.json = has("json");
   return arguments;
 }
 
@@ -198,6 +201,7 @@ Options:
   --output DIR      the output folder; by default the run file's stem and "-output"
   --threads N       by default the engine measures what is fastest
   --quiet           show no progress
+  --json            print the result of compare, converge, riemann or check as JSON
   --restart         continue from the checkpoint in the output folder
   --salvage         with --restart: go on without damaged frames or journals
 

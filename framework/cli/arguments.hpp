@@ -14,6 +14,7 @@ struct RunArguments {
   std::optional<std::filesystem::path> output;
   int threads = 0;  ///< 0 lets the engine choose
   bool quiet = false;
+  bool json = false;     ///< the result is printed as JSON
   bool salvage = false;  ///< a restart goes on without damaged output
 };
 
@@ -22,7 +23,7 @@ struct Arguments {
   std::optional<std::string> name;  ///< the word after the command
   RunArguments run;
   std::string cells, paths;  ///< the texts of --cells and --paths
-  bool restart = false, markdown = false, json = false, help = false, version = false;
+  bool restart = false, markdown = false, help = false, version = false;
 
   /// Whether the command solves, and so may be shared by the ranks of a launcher.
   bool uses_ranks() const;

@@ -6,6 +6,7 @@
 #include "cli/notices.hpp"
 #include "cli/run_command.hpp"
 #include "cli/terminal.hpp"
+#include "io/json.hpp"
 #include "plugin/child_process.hpp"
 
 namespace incell::engine {
@@ -68,17 +69,32 @@ std::string run_one(Subject subject, const NamedCheck& check) {
   }
 }
 
-void print_check(const char* name, const Finding& finding) {
-  constexpr std::array words{"ok", "skipped", "warning", "FAILED"};
-  std::string text;
-  for (const char c : finding.text) text += c == '\n' ? "\n            " : std::string(1, c);
-  print_formatted("  {:<8}{:<20}{}\n", words[static_cast<std::size_t>(finding.grade)], name, text);
-}
+/// What the checks have found. It is printed as it grows, unless it is wanted as JSON.
+struct CheckReport {
+  bool as_json = false;
+  std::string text = {};
+  Json rows = Json::array();
+  std::vector<Grade> grades = {};
 
-/// Appends the grade of each check.
-void check_path(const Subject& subject, std::vector<Grade>& grades) {
+  void say(const std::string& lines) {
+    text += lines;
+    if (!as_json) print_result(lines);
+  }
+
+  void add(const std::string& path, const char* name, const Finding& finding) {
+    constexpr std::array words{"ok", "skipped", "warning", "FAILED"};
+    const char* word = words[static_cast<std::size_t>(finding.grade)];
+    std::string indented;
+    for (const char c : finding.text) indented += c == '\n' ? "\n            " : std::string(1, c);
+    say(fmt::format("  {:<8}{:<20}{}\n", word, name, indented));
+    rows.push_back({{"path", path}, {"check", name}, {"result", word}, {"text", finding.text}});
+    grades.push_back(finding.grade);
+  }
+};
+
+void check_path(const Subject& subject, CheckReport& report) {
   const Plugin& plugin = subject.choice.plugin;
-  print_formatted("\npath {}\n", subject.choice.path_name());
+  report.say(fmt::format("\npath {}\n", subject.choice.path_name()));
   for (const NamedCheck& check : named_checks) {
     if (check.if_viscous == IfViscous::only_then && !is_viscous(subject.choice)) continue;
     const ChildResult child = run_in_child([&] { return run_one(subject, check); });
@@ -86,10 +102,9 @@ void check_path(const Subject& subject, std::vector<Grade>& grades) {
         child.mishap.empty()
             ? Finding{static_cast<Grade>(child.text.at(0) - '0'), child.text.substr(1)}
             : Finding{Grade::failed, plugin.file().string() + ' ' + child.mishap};
-    print_check(check.name, finding);
-    grades.push_back(finding.grade);
+    report.add(subject.choice.path_name(), check.name, finding);
     if (finding.grade == Grade::failed && (&check == named_checks.data() || child.hung)) {
-      print_formatted("  The remaining checks cannot run.\n");
+      report.say("  The remaining checks cannot run.\n");
       break;
     }
   }
@@ -132,21 +147,21 @@ std::vector<Subject> subjects_of(const Plugin& plugin) {
 }  // namespace
 
 ExitStatus run_check(const std::string& name_or_file, RunArguments arguments) {
+  CheckReport report{arguments.json};
   const std::vector<Subject> subjects =
       !arguments.config.empty()  ? std::vector{subject_of_run(name_or_file, std::move(arguments))}
       : names_file(name_or_file) ? subjects_of(Plugin(name_or_file))
                                  : subjects_of(find_plugin_aloud(name_or_file, {}));
   const Plugin& plugin = subjects.front().choice.plugin;
-  print_formatted("{} ({})\n", plugin.declaration().name, plugin.file().string());
-  std::vector<Grade> grades;
-  for (const Subject& subject : subjects) check_path(subject, grades);
-  if (const auto faults = std::ranges::count(grades, Grade::failed); faults > 0) {
-    print_formatted("\n{} check{} failed.\n", faults, faults == 1 ? "" : "s");
-    return ExitStatus::check_failed;
-  }
-  const auto warnings = std::ranges::count(grades, Grade::warning);
-  print_formatted("\nNo fault was found{}.\n", warnings > 0 ? ", but see the warnings" : "");
-  return ExitStatus::done;
+  report.say(fmt::format("{} ({})\n", plugin.declaration().name, plugin.file().string()));
+  for (const Subject& subject : subjects) check_path(subject, report);
+  const auto faults = std::ranges::count(report.grades, Grade::failed);
+  const bool has_warnings = std::ranges::count(report.grades, Grade::warning) > 0;
+  report.say(faults > 0     ? fmt::format("\n{} check{} failed.\n", faults, faults == 1 ? "" : "s")
+             : has_warnings ? "\nNo fault was found, but see the warnings.\n"
+                            : "\nNo fault was found.\n");
+  if (report.as_json) print_result(json_text({{"checks", report.rows}, {"text", report.text}}));
+  return faults > 0 ? ExitStatus::check_failed : ExitStatus::done;
 }
 
 }  // namespace incell::engine

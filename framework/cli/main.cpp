@@ -45,7 +45,7 @@ int dispatch(const Arguments& arguments) {
   } else if (command == "check") {
     return static_cast<int>(run_check(arguments.name.value_or(""), arguments.run));
   } else if (command == "riemann") {
-    return static_cast<int>(run_riemann(arguments.run, arguments.json));
+    return static_cast<int>(run_riemann(arguments.run, arguments.run.json));
   } else {
     return run_simulation(arguments.run, arguments.restart);
   }

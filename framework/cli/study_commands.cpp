@@ -9,6 +9,7 @@
 #include "cli/run_command.hpp"
 #include "cli/terminal_host.hpp"
 #include "driver/studies.hpp"
+#include "io/json.hpp"
 
 namespace incell::engine {
 namespace {
@@ -64,8 +65,9 @@ std::vector<ModelChoice> parse_paths(const std::string& text, const ModelChoice&
   return choices;
 }
 
-ExitStatus print_outcome(const StudyOutcome& outcome) {
-  print_result(outcome.text);
+ExitStatus print_outcome(const StudyOutcome& outcome, bool as_json) {
+  const Json json{{"text", outcome.text}, {"warnings", outcome.warnings}};
+  print_result(as_json ? json_text(json) : outcome.text + outcome.files);
   return outcome.status;
 }
 
@@ -77,14 +79,16 @@ ExitStatus run_compare(const RunArguments& arguments, const std::string& paths) 
   const StudyOptions options{arguments.threads, arguments.quiet};
   return print_outcome(paths.empty()
                            ? compare_schemes(run, options, host)
-                           : compare_paths(run, parse_paths(paths, run.model), options, host));
+                           : compare_paths(run, parse_paths(paths, run.model), options, host),
+                       arguments.json);
 }
 
 ExitStatus run_converge(const RunArguments& arguments, const std::string& cells) {
   const std::vector<Index> counts = parse_cell_counts(cells);
   TerminalHost host(arguments.quiet);
   return print_outcome(refine_mesh(load_run(arguments), counts, cells_option,
-                                   {arguments.threads, arguments.quiet}, host));
+                                   {arguments.threads, arguments.quiet}, host),
+                       arguments.json);
 }
 
 }  // namespace incell::engine

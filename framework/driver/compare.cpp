@@ -115,13 +115,14 @@ StudyOutcome compare_schemes(const RunDescription& run, const StudyOptions& opti
   page.data["exact"] = std::move(exact);
   page.data["schemes"] = contenders_json(contenders, run.scheme);
   ResultTable csv{"", study.csv_header(), {}};
+  std::vector<StudyRun> trials;
   for (const auto& [reconstruction, order, trial, profiles] : contenders) {
+    trials.push_back(trial);
     csv.rows.push_back(
         study.csv_row({std::string(word_for(reconstruction)), std::to_string(order)}, trial));
   }
-  const bool any_finished = std::ranges::any_of(contenders, &StudyRun::finished, &Contender::trial);
-  return {any_finished ? ExitStatus::done : ExitStatus::run_failed,
-          study.publish(std::move(page), csv)};
+  return study.publish(std::move(page), csv, trials,
+                       std::ranges::any_of(trials, &StudyRun::finished));
 }
 
 }  // namespace incell::engine

@@ -24,9 +24,6 @@ StudyOutcome compare_paths(const RunDescription& run, const std::vector<ModelCho
     trials.push_back(study.solve(variant, name, [&](const Snapshot& last) {
       view.survey(last);
       page.data["paths"].emplace_back(computed_profiles(last, view, stretches))["name"] = name;
-      for (const Warning& warning : last.solver_state().warnings.list) {
-        page.notes.push_back(fmt::format("Warning under {}: {}", name, in_words(warning)));
-      }
     }));
   }
 
@@ -46,9 +43,8 @@ StudyOutcome compare_paths(const RunDescription& run, const std::vector<ModelCho
                               run.declaration().name, word_for(run.scheme.reconstruction),
                               run.scheme.order, run.mesh.cells, run.end_time);
   page.tables = {table};
-  return {
-      std::ranges::all_of(trials, &StudyRun::finished) ? ExitStatus::done : ExitStatus::run_failed,
-      study.publish(std::move(page), csv)};
+  return study.publish(std::move(page), csv, trials,
+                       std::ranges::all_of(trials, &StudyRun::finished));
 }
 
 }  // namespace incell::engine

@@ -141,8 +141,7 @@ StudyOutcome refine_mesh(const RunDescription& run, const std::vector<Index>& co
     variant.cells_place = place;
     trials[m] = study.solve(variant, fmt::format("{} cells", counts[m]));
   }
-  const bool all_finished = std::ranges::all_of(trials, &StudyRun::finished);
-  const Refinement refinement(study, counts, std::move(trials));
+  const Refinement refinement(study, counts, trials);
 
   Page page;
   page.body = "converge.html";
@@ -154,8 +153,8 @@ StudyOutcome refine_mesh(const RunDescription& run, const std::vector<Index>& co
   for (const Norm& norm : study_norms)
     page.tables.push_back(refinement.table(norm, study.printed()));
   page.data = refinement.json(static_cast<int>(run.declaration().variables.size()));
-  return {all_finished ? ExitStatus::done : ExitStatus::run_failed,
-          study.publish(std::move(page), refinement.csv())};
+  return study.publish(std::move(page), refinement.csv(), trials,
+                       std::ranges::all_of(trials, &StudyRun::finished));
 }
 
 }  // namespace incell::engine

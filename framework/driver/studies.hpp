@@ -15,7 +15,9 @@ struct StudyOptions {
 
 struct StudyOutcome {
   ExitStatus status = ExitStatus::done;
-  std::string text;  ///< the main table and the notes, for a terminal
+  std::string text;                   ///< the main table and the notes, for a terminal
+  std::string files;                  ///< the lines that name what was written
+  std::vector<std::string> warnings;  ///< one for each kind, with its runs; `text` has them too
 };
 
 /// Every reconstruction at every order. It has failed if no run finished.

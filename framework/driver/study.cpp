@@ -7,6 +7,30 @@
 #include "io/run_file/resolved.hpp"
 
 namespace incell::engine {
+namespace {
+
+/// A sentence for each kind. It names the runs that have it, and gives the details of the first.
+std::vector<std::string> warnings_by_kind(const std::vector<StudyRun>& trials) {
+  std::vector<std::string> kinds, sentences;
+  for (const StudyRun& first : trials) {
+    for (const Warning& warning : first.warnings) {
+      if (std::ranges::count(kinds, warning.kind) > 0) continue;
+      kinds.push_back(warning.kind);
+      std::vector<std::string> labels;
+      for (const StudyRun& trial : trials) {
+        if (std::ranges::count(trial.warnings, warning.kind, &Warning::kind) > 0) {
+          labels.push_back(trial.label);
+        }
+      }
+      if (labels.size() == trials.size()) labels = {"every run"};
+      sentences.push_back(
+          fmt::format("Warning under {}: {}", fmt::join(labels, "; "), in_words(warning)));
+    }
+  }
+  return sentences;
+}
+
+}  // namespace
 
 const StudyError* StudyRun::error(int variable) const {
   const auto is_it = [&](const StudyError& error) { return error.norms.variable == variable; };
@@ -36,6 +60,8 @@ StudyRun Study::solve(const RunDescription& variant, const std::string& label,
 
   StudyRun trial;
   const Snapshot& last = loop.now();
+  trial.label = label;
+  trial.warnings = last.solver_state().warnings.list;
   trial.failure = loop.result().failure;
   trial.solve_seconds = loop.result().solve_seconds;
   trial.steps = last.solver_state().steps;
@@ -118,14 +144,25 @@ std::vector<std::string> Study::csv_row(std::vector<std::string> first_cells,
   return row;
 }
 
-std::string Study::publish(Page page, const ResultTable& csv) const {
+StudyOutcome Study::publish(Page page, ResultTable csv, const std::vector<StudyRun>& trials,
+                            bool has_succeeded) const {
+  csv.header.emplace_back("warnings");
+  for (std::size_t k = 0; k < trials.size(); ++k) {
+    std::string& kinds = csv.rows[k].emplace_back();
+    for (const Warning& warning : trials[k].warnings) {
+      kinds += (kinds.empty() ? "" : " ") + warning.kind;
+    }
+  }
+  const std::vector<std::string> warnings = warnings_by_kind(trials);
+  page.notes.insert(page.notes.end(), warnings.begin(), warnings.end());
   page.settings = resolved_text(run_);
   files_.write(render_page(page, run_), csv);
   const ResultTable& table = page.tables.front();
   std::string text = fmt::format("{}\n{}\n\n{}:\n{}\n", page.title, page.subtitle, table.caption,
                                  aligned_text(table));
   for (const std::string& note : page.notes) text += note + '\n';
-  return text + (page.notes.empty() ? "" : "\n") + files_.paths_in_words();
+  return {has_succeeded ? ExitStatus::done : ExitStatus::run_failed,
+          text + (page.notes.empty() ? "" : "\n"), files_.paths_in_words(), warnings};
 }
 
 }  // namespace incell::engine

@@ -13,10 +13,12 @@
 namespace incell::engine {
 
 struct StudyRun {
+  std::string label;
   std::string failure;  ///< the message, if the run failed
   std::int64_t steps = 0, fallbacks = 0;
   double solve_seconds = 0;
   std::vector<StudyError> errors;  ///< empty after a failure, and for the reference
+  std::vector<Warning> warnings;
 
   bool finished() const { return failure.empty(); }
   /// Null if that variable was not measured.
@@ -53,8 +55,10 @@ class Study {
   std::vector<std::string> csv_row(std::vector<std::string> first_cells,
                                    const StudyRun& trial) const;
 
-  /// Writes both files, and returns the page's subtitle, first table and notes, then the paths.
-  std::string publish(Page page, const ResultTable& csv) const;
+  /// Adds the warnings of the trials, which are the CSV's rows, and writes both files. The text is
+  /// the page's subtitle, first table and notes.
+  StudyOutcome publish(Page page, ResultTable csv, const std::vector<StudyRun>& trials,
+                       bool has_succeeded) const;
 
  private:
   const RunDescription& run_;

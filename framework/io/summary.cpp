@@ -137,7 +137,7 @@ std::string summary_json(const RunDescription& run, const Snapshot& last, const 
     gauge[run.declaration().variables[misfit.variable].name] = {{"rms", misfit.rms},
                                                                 {"samples", misfit.samples}};
   }
-  return summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  return json_text(summary);
 }
 
 std::string summary_text(const RunDescription& run, const Snapshot& last, const RunResult& result) {

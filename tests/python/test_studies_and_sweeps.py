@@ -61,6 +61,14 @@ def test_the_studies_give_the_command_lines_tables(stoker, command):
     assert Path("out/compare.html").exists()
 
 
+def test_the_studies_pass_on_the_warnings_of_their_runs(stoker):
+    stoker["boundary"] = {"left": dict(q=0.1, b=1)}
+    for study in (incell.compare, lambda problem: incell.converge(problem, [10, 20])):
+        with pytest.warns(incell.EngineWarning, match="every run: .*b cannot change"):
+            table = study(stoker)
+        assert set(table["warnings"]) == {"left_steady_value_unused"}
+
+
 def test_models_and_check(stoker):
     assert incell.models().loc["lagrangian-gas", "parameters"] == {"gamma": 1.4}
     found = incell.check("shallow-water", stoker)

@@ -92,3 +92,25 @@ def test_a_study_replaces_only_its_own_files(name, engine, gas_2, tmp_path):
     (tmp_path / name).write_text("my notes")
     assert name in engine(*run, status=2).stderr
     assert (tmp_path / name).read_text() == "my notes"
+
+
+@pytest.mark.parametrize("command", [["compare"], ["converge", "--cells", "10,20"]])
+def test_a_study_passes_on_the_warnings_of_its_runs(command, engine, tmp_path):
+    (tmp_path / "run.toml").write_text(
+        """
+        model.name = "shallow-water"
+        mesh = { x_min = 0, x_max = 1, cells = 10 }
+        initial.states = [{ h = 1, u = 0, b = 0 }]
+        boundary.left = { q = 0.1, b = 1 }
+        time.end = 0.1
+        """
+    )
+    engine("--config", "run.toml")
+    (warning,) = json.loads((tmp_path / "run-output/summary.json").read_text())["warnings"]
+    said = engine(*command, "--config", "run.toml").stdout
+    assert said.count(f"Warning under every run: {warning['text']}") == 1
+    assert "b cannot change" in (tmp_path / f"run-output/{command[0]}.html").read_text()
+    table = rows(tmp_path / f"run-output/{command[0]}.csv")
+    assert {row["warnings"] for row in table} == {warning["kind"]}
+    (sentence,) = json.loads(engine(*command, "--config", "run.toml", "--json").stdout)["warnings"]
+    assert sentence in said

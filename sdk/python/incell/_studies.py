@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import json
 import os
-import re
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from . import _engine
 from ._command import ENGINE, call, error_of
 from ._errors import InputError, warn
 from ._model import Model
-from ._problem import Overrides, Problem, Source
+from ._problem import Overrides, Problem, Source, without_line
 from ._simulation import Folder, folder_of, thread_count
 
 if TYPE_CHECKING:
@@ -28,6 +28,8 @@ def _write_run_file(problem: Problem, work: Path, arrays: Path) -> Path:
     """Mistakes show here, with their place in the user's own input."""
     with problem.described(arrays) as description:
         run = _engine.Run(description, 1, None, False)
+    for notice in run.notices():
+        warn(without_line(notice))
     file = work / (f"{problem.file.stem}.toml" if problem.file else "run.toml")
     file.write_bytes(run.resolved())
     return file
@@ -56,18 +58,22 @@ def _study(
         options = [f"--config={_write_run_file(problem, Path(work), folder)}", f"--output={folder}"]
         if count := thread_count(threads):
             options.append(f"--threads={count}")
-        ended = call([ENGINE, *command, "--quiet", *options], command[0], progress)
+        ended = call([ENGINE, *command, "--quiet", "--json", *options], command[0], progress)
         if ended.returncode not in (0, RUN_FAILED) or not ended.stdout:
             raise error_of(ended)
         table = pandas.read_csv(folder / f"{stem or command[0]}.csv", dtype=str)
+    table["warnings"] = table["warnings"].fillna("")
     table = pandas.DataFrame({name: _typed(cells) for name, cells in table.items()})
-    text = "".join(line for line in ended.stdout.splitlines(True) if work not in line).strip()
+    said = json.loads(ended.stdout)
+    text = said["text"].strip()
     failed = table["status"] == "failed"
     if failed.all():
         ended.stdout = text
         raise error_of(ended)
     if failed.any():
         warn(f"{failed.sum()} of the {len(table)} runs failed:\n{text}")
+    for warning in said["warnings"]:
+        warn(warning)
     table.attrs["text"] = text
     return table
 
@@ -162,21 +168,12 @@ def check(
     if not isinstance(model, str) or model.startswith("-") or "\0" in model:
         raise InputError("give a Model, the name of a model, or the path of a plugin")
     with tempfile.TemporaryDirectory() as work:
-        command = [str(ENGINE), "check", model]
+        command = [str(ENGINE), "check", "--json", model]
         if problem is not None:
             file = _write_run_file(Problem(problem, overrides), Path(work), Path(work))
             command.append(f"--config={file}")
         ended = call(command, "check", progress)
     if ended.returncode not in (0, CHECK_FAILED):
         raise error_of(ended)
-    rows: list[list[str]] = []
-    path = ""
-    for line in ended.stdout.splitlines():
-        if line.startswith("path "):
-            path = line.removeprefix("path ")
-        elif found := re.fullmatch(r"  (ok|skipped|warning|FAILED) +(\S+) *(.*)", line):
-            rows.append([path, found[2], found[1], found[3]])
-        elif rows and line.startswith("    "):
-            rows[-1][-1] += "\n" + line.strip()
-    table = pandas.DataFrame(rows, columns=["path", "check", "result", "text"])
-    return Check(ended.returncode == 0, table, ended.stdout)
+    said = json.loads(ended.stdout)
+    return Check(ended.returncode == 0, pandas.DataFrame(said["checks"]), said["text"])

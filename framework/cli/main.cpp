@@ -92,10 +92,14 @@ int main(int argc, char** argv) {
   using namespace incell::engine;
   open_closed_streams();
   survive_failed_writes();
-  try_plugins_in_child_process();
+  screen_plugins_by(try_in_child);
   // HDF5 fails where a file system has no locks. The output folder's own lock serves instead.
   setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
   return reporting_errors([&] {
+    if (argc == 3 && std::string_view(argv[1]) == trial_option) {
+      print_result(try_in_child(argv[2]));
+      return 0;
+    }
     return run_command_line(parse_arguments({argv + 1, argv + argc}));
   });
 }

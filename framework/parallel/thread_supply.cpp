@@ -1,5 +1,6 @@
 #include "parallel/thread_supply.hpp"
 
+#include <omp.h>
 #include <pthread.h>
 
 #include <algorithm>
@@ -21,6 +22,12 @@ std::size_t openmp_stack_bytes() {
   while (*unit == ' ') ++unit;
   const std::size_t power = std::string_view("bkmg").find(static_cast<char>(std::tolower(*unit)));
   return number << 10 * (power == std::string_view::npos ? 1 : power);
+}
+
+// After a fork, libgomp would wait for threads that the child does not have. So they are dismissed
+// before it, and each process starts its own when it next needs them.
+[[gnu::constructor]] void dismiss_threads_before_forks() {
+  pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
 }
 
 void* wait_at(void* gate) {

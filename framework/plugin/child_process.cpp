@@ -2,7 +2,8 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <poll.h>
+#include <spawn.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -18,61 +19,18 @@
 namespace incell::engine {
 namespace {
 
-// The child's reply ends with one of these, which tells it from a plugin that calls exit.
-constexpr char returned = '\1', threw = '\2';
-constexpr char heartbeat = '\3';
-constexpr int default_seconds = 10, most_seconds = 86400;
-int reply_channel = -1, patience = 0;
+/// In memory that the child shares with its parent.
+struct Reply {
+  enum class Kind { none, returned, threw } kind;
+  std::array<char, 1 << 16> text;
+  std::chrono::steady_clock::time_point deadline;
+};
 
-[[noreturn]] void reply(const std::string& text) {
-  for (std::size_t sent = 0; sent < text.size();) {
-    const ssize_t count = write(reply_channel, text.data() + sent, text.size() - sent);
-    if (count < 0 && errno != EINTR) break;
-    sent += std::max<ssize_t>(count, 0);
-  }
-  _exit(0);
-}
-
-[[noreturn]] void be_child(const std::function<std::string()>& work, int channel, int seconds) {
-  // The pipe has the number of a standard stream if that was closed.
-  reply_channel = fcntl(channel, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), patience = seconds;
-  const rlimit no_core{0, 0};
-  setrlimit(RLIMIT_CORE, &no_core);
-  for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGINT, SIGTERM, SIGALRM}) {
-    std::signal(number, SIG_DFL);
-  }
-  alarm(2 * seconds);  // in case the parent is killed
-  const int sink = open("/dev/null", O_WRONLY);
-  dup2(sink, STDOUT_FILENO);
-  dup2(sink, STDERR_FILENO);
-  std::set_terminate([] {
-    if (std::current_exception()) reply(describe_current_exception() + threw);
-    std::abort();
-  });
-  try {
-    reply(work() + returned);
-  } catch (...) {
-    reply(describe_current_exception() + threw);
-  }
-}
-
-/// False if the time runs out before the other end is closed.
-bool read_reply(int channel, int seconds, std::string& text) {
-  using Clock = std::chrono::steady_clock;
-  auto deadline = Clock::now() + std::chrono::seconds(seconds);
-  std::array<char, 4096> buffer{};
-  while (Clock::now() < deadline) {
-    pollfd waiting{channel, POLLIN, 0};
-    if (poll(&waiting, 1, 100) <= 0) continue;
-    const ssize_t count = read(channel, buffer.data(), buffer.size());
-    if (count == 0) return true;
-    if (count > 0) text.append(buffer.data(), count);
-    if (std::erase(text, heartbeat) > 0) deadline = Clock::now() + std::chrono::seconds(seconds);
-  }
-  return false;
-}
+Reply* childs_reply = nullptr;
+timer_t childs_timer{};
 
 int seconds_allowed() {
+  constexpr int default_seconds = 10, most_seconds = 86400;
   const char* given = std::getenv("INCELL_PLUGIN_TIMEOUT");
   if (given == nullptr || *given == '\0') return default_seconds;
   char* end = nullptr;
@@ -83,40 +41,100 @@ int seconds_allowed() {
                           most_seconds));
 }
 
+Error no_process(int cause) {
+  return {ExitStatus::bad_plugin,
+          fmt::format("cannot start a process to try a plugin in: {}", std::strerror(cause))};
+}
+
+[[noreturn]] void end_child(Reply::Kind kind, const std::string& text) {
+  text.copy(childs_reply->text.data(), childs_reply->text.size() - 1);
+  childs_reply->kind = kind;
+  _exit(0);
+}
+
+// The child ends itself when its time is up, so it does so even if the parent has been killed.
+[[noreturn]] void be_child(const std::function<std::string()>& work, Reply* reply) {
+  childs_reply = reply;
+  sigevent at_deadline{};
+  at_deadline.sigev_notify = SIGEV_SIGNAL, at_deadline.sigev_signo = SIGKILL;
+  timer_create(CLOCK_MONOTONIC, &at_deadline, &childs_timer);
+  report_progress();
+  const rlimit no_core{0, 0};
+  setrlimit(RLIMIT_CORE, &no_core);
+  for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGINT, SIGTERM}) {
+    std::signal(number, SIG_DFL);
+  }
+  const int sink = open("/dev/null", O_WRONLY);
+  for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) dup2(sink, stream);
+  std::set_terminate([] {
+    if (std::current_exception()) end_child(Reply::Kind::threw, describe_current_exception());
+    std::abort();
+  });
+  try {
+    end_child(Reply::Kind::returned, work());
+  } catch (...) {
+    std::terminate();
+  }
+}
+
+int status_at_end(pid_t child) {
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+  return status;
+}
+
 }  // namespace
 
 void report_progress() {
-  if (reply_channel >= 0 && write(reply_channel, &heartbeat, 1) == 1) alarm(2 * patience);
+  if (childs_reply == nullptr) return;
+  const itimerspec once{{}, {seconds_allowed(), 0}};
+  childs_reply->deadline =
+      std::chrono::steady_clock::now() + std::chrono::seconds(once.it_value.tv_sec);
+  timer_settime(childs_timer, 0, &once, nullptr);
 }
 
 ChildResult run_in_child(const std::function<std::string()>& work) {
   const int seconds = seconds_allowed();
-  std::array<int, 2> ends{};
+  void* shared =
+      mmap(nullptr, sizeof(Reply), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   std::fflush(nullptr);
-  const pid_t child = pipe2(ends.data(), O_CLOEXEC) == 0 ? fork() : -1;
-  if (child < 0) {
-    throw Error(ExitStatus::bad_plugin,
-                fmt::format("cannot start a process to try a plugin in: {}", std::strerror(errno)));
+  const pid_t child = shared != MAP_FAILED ? fork() : -1;
+  if (child < 0) throw no_process(errno);
+  if (child == 0) be_child(work, static_cast<Reply*>(shared));
+  const int status = status_at_end(child);
+  const Reply reply = *static_cast<Reply*>(shared);
+  munmap(shared, sizeof(Reply));
+
+  if (reply.kind == Reply::Kind::returned) return {reply.text.data(), ""};
+  if (reply.kind == Reply::Kind::threw) {
+    return {"", fmt::format("threw an exception: {}", reply.text.data())};
   }
-  if (child == 0) be_child(work, ends[1], seconds);
-
-  close(ends[1]);
-  std::string text;
-  const bool ended = read_reply(ends[0], seconds, text);
-  close(ends[0]);
-  if (!ended) kill(child, SIGKILL);
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
-
-  const char mark = text.empty() ? '\0' : text.back();
-  if (!text.empty()) text.pop_back();
-  if (mark == returned) return {text, ""};
-  if (mark == threw) return {"", "threw an exception: " + text};
-  if (!ended)
+  if (std::chrono::steady_clock::now() >= reply.deadline) {
     return {"", fmt::format("hung: it gave no answer in {} s (INCELL_PLUGIN_TIMEOUT)", seconds),
             true};
+  }
   if (WIFSIGNALED(status)) return {"", fmt::format("crashed ({})", strsignal(WTERMSIG(status)))};
   return {"", fmt::format("ended the process with status {}", WEXITSTATUS(status))};
+}
+
+std::string output_of_this_program(const char* option, const char* value) {
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) throw no_process(errno);
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  const std::array<const char*, 4> words{"engine", option, value, nullptr};
+  pid_t child = 0;
+  const int failure = posix_spawn(&child, "/proc/self/exe", &actions, nullptr,
+                                  const_cast<char* const*>(words.data()), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  close(ends[1]);
+  std::string text;
+  for (char letter = 0; TEMP_FAILURE_RETRY(read(ends[0], &letter, 1)) == 1;) text += letter;
+  close(ends[0]);
+  if (failure != 0) throw no_process(failure);
+  status_at_end(child);
+  return text;
 }
 
 }  // namespace incell::engine

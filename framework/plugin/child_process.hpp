@@ -1,3 +1,5 @@
+// Boost.Process can only start another program, and forks to do so. The work here needs either a
+// copy of this process or no fork at all.
 #pragma once
 
 #include <functional>
@@ -18,5 +20,8 @@ ChildResult run_in_child(const std::function<std::string()>& work);
 
 /// Called by the work, this starts the child's time again.
 void report_progress();
+
+/// What this program prints when it is started again with two arguments. That takes no fork.
+std::string output_of_this_program(const char* option, const char* value);
 
 }  // namespace incell::engine

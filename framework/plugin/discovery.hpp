@@ -9,13 +9,15 @@
 
 namespace incell::engine {
 
-/// From now on each plugin is first loaded in a copy of this process, so that one which crashes or
-/// hangs there is only an error. The library never asks for this: its host may not bear a fork.
-void try_plugins_in_child_process();
-/// From now on those children come from a copy of this process, so that it need not fork again.
-void try_plugins_without_forking();
 /// From now on `screen` sees each plugin first. It returns why the file must not be loaded, if so.
+/// The library sets none, since its host may not bear a fork.
 void screen_plugins_by(std::string (*screen)(const std::filesystem::path& file));
+/// A screen that loads the plugin in a copy of this process, where a crash or a hang is harmless.
+std::string try_in_child(const std::filesystem::path& file);
+/// The same without a fork, which some network fabrics refuse once MPI has started. It starts this
+/// program again with `trial_option` and the file, to print what `try_in_child` gives.
+std::string try_in_new_process(const std::filesystem::path& file);
+inline constexpr const char* trial_option = "--try-plugin";
 
 /// Where to look before INCELL_PLUGIN_PATH and the installation's own folder.
 struct PluginSearch {

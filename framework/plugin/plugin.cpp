@@ -1,19 +1,21 @@
 #include "plugin/plugin.hpp"
 
+#include <dlfcn.h>
 #include <fmt/format.h>
 #include <link.h>
+#include <sys/stat.h>
 
 #include <atomic>
-#include <boost/dll/shared_library.hpp>
+#include <cfenv>
 #include <cstring>
 #include <fstream>
-#include <optional>
+#include <map>
+#include <mutex>
 
 #include "base/error.hpp"
 #include "model/viscous/viscous_model.hpp"
 #include "plugin/assembly.hpp"
 #include "plugin/child_process.hpp"
-#include "plugin/deputy.hpp"
 #include "plugin/descriptor.hpp"
 #include "plugin/discovery.hpp"
 #include "plugin/plugin_viscosity.hpp"
@@ -21,8 +23,6 @@
 namespace incell::engine {
 namespace {
 
-std::atomic<bool> loads_in_child_first = false;
-std::optional<Deputy> deputy_for_trials;
 std::atomic<std::string (*)(const std::filesystem::path&)> hosts_screen = nullptr;
 
 /// The system's loader maps a truncated library without a word, and the first access is fatal.
@@ -50,25 +50,37 @@ void check_library_file(const std::filesystem::path& file) {
   if (!is_whole) throw std::runtime_error("the library is truncated; copy or build it again");
 }
 
+/// While a library is loaded, the loader gives it again for the same name, even if the file has
+/// been rebuilt. So each build of a path gets a spelling of its own, with one more "./".
+std::filesystem::path name_of_build(const std::filesystem::path& file) {
+  static std::mutex guard;
+  static std::map<std::filesystem::path, std::map<ino_t, std::size_t>> builds;
+  struct stat status {};
+  stat(file.c_str(), &status);
+  const std::scoped_lock lock(guard);
+  auto& numbers = builds[file.lexically_normal()];
+  const std::size_t number = numbers.emplace(status.st_ino, numbers.size()).first->second;
+  std::filesystem::path folder = file.parent_path();
+  for (std::size_t k = 0; k < number; ++k) folder /= ".";
+  return folder / file.filename();
+}
+
 PluginDescriptor load_descriptor(const std::filesystem::path& file) {
-  namespace dll = boost::dll;
-  auto library = std::make_shared<dll::shared_library>();
-  try {
-    library->load(file, dll::load_mode::rtld_now | dll::load_mode::rtld_local);
-  } catch (const std::exception& error) {
-    // Only the part in brackets is the loader's.
-    const std::string message = error.what(), lead = "dlerror: ";
-    const std::size_t start = message.find(lead), end = message.rfind(')');
-    if (start == std::string::npos || end == std::string::npos || end < start) throw;
-    throw std::runtime_error(message.substr(start + lead.size(), end - start - lead.size()));
-  }
-  if (!library->has("incell_plugin")) {
+  // A library that was linked with -Ofast turns on flush-to-zero when it is loaded.
+  std::fenv_t arithmetic{};
+  std::fegetenv(&arithmetic);
+  void* handle = dlopen(name_of_build(file).c_str(), RTLD_NOW | RTLD_LOCAL);
+  std::fesetenv(&arithmetic);
+  if (handle == nullptr) throw std::runtime_error(dlerror());
+  const std::shared_ptr<void> library(handle, dlclose);
+  void* entry = dlsym(handle, "incell_plugin");
+  if (entry == nullptr) {
     throw std::runtime_error(
         "it has no entry symbol incell_plugin; end its source with INCELL_PLUGIN(YourModel)");
   }
   const IncellPlugin* plugin = nullptr;
   try {
-    plugin = library->get<const IncellPlugin*()>("incell_plugin")();
+    plugin = reinterpret_cast<const IncellPlugin* (*)()>(entry)();
   } catch (...) {
     throw std::runtime_error("incell_plugin() threw an exception: " + describe_current_exception());
   }
@@ -78,8 +90,9 @@ PluginDescriptor load_descriptor(const std::filesystem::path& file) {
   return table;
 }
 
-/// Loading runs the library's code, so a child process goes first. Returns what went wrong.
-std::string load_in_child(const std::string& file) {
+}  // namespace
+
+std::string try_in_child(const std::filesystem::path& file) {
   PluginDescriptor kept;  // The child ends without unloading it.
   const auto attempt = [&]() -> std::string {
     try {
@@ -93,15 +106,10 @@ std::string load_in_child(const std::string& file) {
   return result.mishap.empty() ? result.text : "while loading, it " + result.mishap;
 }
 
-void try_loading(const std::filesystem::path& file) {
-  const std::string fault = deputy_for_trials ? deputy_for_trials->ask(file) : load_in_child(file);
-  if (!fault.empty()) throw std::runtime_error(fault);
+std::string try_in_new_process(const std::filesystem::path& file) {
+  return output_of_this_program(trial_option, file.c_str());
 }
 
-}  // namespace
-
-void try_plugins_in_child_process() { loads_in_child_first = true; }
-void try_plugins_without_forking() { deputy_for_trials.emplace(load_in_child); }
 void screen_plugins_by(std::string (*screen)(const std::filesystem::path&)) {
   hosts_screen = screen;
 }
@@ -110,7 +118,6 @@ Plugin::Plugin(const std::filesystem::path& file) {
   try {
     file_ = std::filesystem::absolute(file);
     check_library_file(file_);
-    if (loads_in_child_first) try_loading(file_);
     if (const auto screen = hosts_screen.load()) {
       if (const std::string fault = screen(file_); !fault.empty()) throw std::runtime_error(fault);
     }

@@ -1,9 +1,11 @@
 #include "problem/formula.hpp"
 
 #include <fmt/format.h>
-#include <muParser.h>
+#include <muParserDLL.h>
+#include <muParserDef.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <mutex>
 #include <utility>
@@ -25,57 +27,63 @@ double extreme(const double* values, int count) {
   return result;
 }
 
+template <class... Arguments>
+using NamedFunctions = std::initializer_list<std::pair<const char*, double (*)(Arguments...)>>;
+
 // The library's own list varies between its versions, and has random numbers in some.
-void define_functions(mu::Parser& parser) {
-  const std::initializer_list<std::pair<const char*, double (*)(double)>> of_one{
-      {"sin", std::sin},
-      {"cos", std::cos},
-      {"tan", std::tan},
-      {"asin", std::asin},
-      {"acos", std::acos},
-      {"atan", std::atan},
-      {"sinh", std::sinh},
-      {"cosh", std::cosh},
-      {"tanh", std::tanh},
-      {"asinh", std::asinh},
-      {"acosh", std::acosh},
-      {"atanh", std::atanh},
-      {"exp", std::exp},
-      {"log", std::log},
-      {"ln", std::log},
-      {"log2", std::log2},
-      {"log10", std::log10},
-      {"sqrt", std::sqrt},
-      {"cbrt", std::cbrt},
-      {"abs", std::fabs},
-      {"floor", std::floor},
-      {"ceil", std::ceil},
-      {"round", std::round},
-      {"rint", std::rint},
-      {"erf", std::erf},
-      {"erfc", std::erfc},
-      {"sech", [](double a) { return 1 / std::cosh(a); }},
-      {"sign", [](double a) { return a > 0   ? 1
-                                     : a < 0 ? -1
-                                             : a; }}};
-  const std::initializer_list<std::pair<const char*, double (*)(double, double)>> of_two{
-      {"pow", std::pow},
-      {"atan2", std::atan2},
-      {"hypot", std::hypot},
-      {"mod", [](double a, double b) { return a - b * std::floor(a / b); }}};
-  parser.ClearFun();
-  for (const auto& [name, function] : of_one) parser.DefineFun(name, function);
-  for (const auto& [name, function] : of_two) parser.DefineFun(name, function);
-  parser.DefineFun("min", &extreme<-1>);
-  parser.DefineFun("max", &extreme<1>);
+const NamedFunctions<double> functions_of_one{{"sin", std::sin},
+                                              {"cos", std::cos},
+                                              {"tan", std::tan},
+                                              {"asin", std::asin},
+                                              {"acos", std::acos},
+                                              {"atan", std::atan},
+                                              {"sinh", std::sinh},
+                                              {"cosh", std::cosh},
+                                              {"tanh", std::tanh},
+                                              {"asinh", std::asinh},
+                                              {"acosh", std::acosh},
+                                              {"atanh", std::atanh},
+                                              {"exp", std::exp},
+                                              {"log", std::log},
+                                              {"ln", std::log},
+                                              {"log2", std::log2},
+                                              {"log10", std::log10},
+                                              {"sqrt", std::sqrt},
+                                              {"cbrt", std::cbrt},
+                                              {"abs", std::fabs},
+                                              {"floor", std::floor},
+                                              {"ceil", std::ceil},
+                                              {"round", std::round},
+                                              {"rint", std::rint},
+                                              {"erf", std::erf},
+                                              {"erfc", std::erfc},
+                                              {"sech", [](double a) { return 1 / std::cosh(a); }},
+                                              {"sign", [](double a) {
+                                                 return a > 0 ? 1 : a < 0 ? -1 : a;
+                                               }}};
+const NamedFunctions<double, double> functions_of_two{
+    {"pow", std::pow},
+    {"atan2", std::atan2},
+    {"hypot", std::hypot},
+    {"mod", [](double a, double b) { return a - b * std::floor(a / b); }}};
+
+std::vector<std::string> function_names() {
+  std::vector<std::string> names{"min", "max"};
+  for (const auto& function : functions_of_one) names.emplace_back(function.first);
+  for (const auto& function : functions_of_two) names.emplace_back(function.first);
+  return names;
 }
+
+// Versions of muparser share a soname but not the layout of their classes, and a host such as
+// Python may have loaded any of them. Only the C interface is the same in all.
+using Parser = std::unique_ptr<void, void (*)(muParserHandle_t)>;
 
 /// The parsers of one formula for one thread, and the values that they read.
 struct Evaluator {
   const TableFunctions* tables = nullptr;
-  mu::Parser value;
-  std::array<std::vector<mu::Parser>, 2> switches;  ///< for each axis
-  std::array<double, 2> point{};                    ///< x and t
+  Parser value{nullptr, mupRelease};
+  std::array<std::vector<Parser>, 2> switches;  ///< for each axis
+  std::array<double, 2> point{};                ///< x and t
   std::vector<double> variables;
   Corners corners = Corners::kinks;
   const TableFunction* refusing = nullptr;
@@ -102,11 +110,21 @@ double table_stretch(double number, double argument) {
       ->stretch(argument, evaluator.corners);
 }
 
-std::string explained(const mu::ParserError& error, const FormulaNames& known) {
-  const std::vector<std::string_view> words = formula_names_in(error.GetToken());
-  if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN || words.empty() ||
-      !error.GetToken().starts_with(words[0])) {
-    return error.GetMsg() + "; check its brackets and operators, and write products with *";
+// The library's own message is not used: it would overflow a buffer with a long formula.
+std::string explained(muParserHandle_t parser, std::string_view expression,
+                      const FormulaNames& known) {
+  const int code = mupGetErrorCode(parser);
+  if (code == mu::ecTOO_MANY_PARAMS || code == mu::ecTOO_FEW_PARAMS) {
+    return fmt::format("a function in it has too {} arguments",
+                       code == mu::ecTOO_MANY_PARAMS ? "many" : "few");
+  }
+  if (code == mu::ecMISSING_PARENS) return "one of its brackets is not closed";
+  if (code == mu::ecMISSING_ELSE_CLAUSE) return "a ? lacks its :";
+  if (code == mu::ecUNEXPECTED_EOF) return "it ends too soon";
+  expression.remove_prefix(std::min<std::size_t>(mupGetErrorPos(parser), expression.size()));
+  const std::vector<std::string_view> words = formula_names_in(expression);
+  if (code != mu::ecUNASSIGNABLE_TOKEN || words.empty() || !expression.starts_with(words[0])) {
+    return "check its brackets and operators, and write products with *";
   }
   const std::string word(words[0]);
   std::vector<std::string> names;
@@ -121,9 +139,7 @@ std::string explained(const mu::ParserError& error, const FormulaNames& known) {
   }
   if (is_function) return fmt::format("write {}(...), with brackets", word);
   const std::string allowed = listed(names);
-  mu::Parser parser;
-  define_functions(parser);
-  for (const auto& function : parser.GetFunDef()) names.push_back(function.first);
+  std::ranges::move(function_names(), std::back_inserter(names));
   return fmt::format("unknown name {}{} (here it may use {}, and functions such as sin and exp)",
                      in_quotes(word), word.size() > 1 ? suggestion(word, names) : "", allowed);
 }
@@ -134,7 +150,9 @@ double roundest_between(double low, double high) {
   // While the last digit's steps are wider than the gap, fewer digits find no other number.
   const double spanned = std::floor(std::log10(std::abs(high) / (high - low))) - 1;
   for (int digits = static_cast<int>(std::clamp(spanned, 1.0, 14.0)); digits < 17; ++digits) {
-    const double rounded = std::strtod(fmt::format("{:.{}g}", high, digits).c_str(), nullptr);
+    const std::string text = fmt::format("{:.{}g}", high, digits);
+    double rounded = high;
+    std::from_chars(text.data(), text.data() + text.size(), rounded);
     if (rounded >= low && rounded <= high) return rounded;
   }
   return high;
@@ -164,7 +182,7 @@ class Formula::Program {
     tables.reserve(names.tables.size());
     for (const auto& table : names.tables) tables.push_back(table->description().name);
     Translation translation = translate_formula(text, tables, place);
-    expression_ = std::move(translation.expression);
+    expression = std::move(translation.expression);
     for (std::string& candidate : translation.switches) {
       if (const auto axis = only_axis(candidate)) switches[*axis].push_back(std::move(candidate));
     }
@@ -189,13 +207,14 @@ class Formula::Program {
 
   FormulaNames names;
   Place place;
+  std::string expression;
   std::array<bool, 2> uses{};
   std::vector<std::size_t> variables;  ///< those that it uses
   std::array<std::vector<std::string>, 2> switches;
 
  private:
-  std::optional<std::size_t> only_axis(const std::string& expression) const {
-    const std::vector<std::string_view> words = formula_names_in(expression);
+  std::optional<std::size_t> only_axis(const std::string& part) const {
+    const std::vector<std::string_view> words = formula_names_in(part);
     const auto has = [&](std::string_view name) { return std::ranges::count(words, name) > 0; };
     if (has("x") == has("t") || std::ranges::any_of(names.variables, has)) return std::nullopt;
     return has("x") ? 0 : 1;
@@ -209,45 +228,50 @@ class Formula::Program {
     return evaluator;
   }
 
+  Parser new_parser(const std::string& text, Evaluator& evaluator) const {
+    Parser parser(mupCreate(muBASETYPE_FLOAT), mupRelease);
+    void* own = parser.get();
+    mupClearFun(own);
+    for (const auto& [name, function] : functions_of_one) mupDefineFun1(own, name, function, 1);
+    for (const auto& [name, function] : functions_of_two) mupDefineFun2(own, name, function, 1);
+    mupDefineMultFun(own, "min", &extreme<-1>, 1);
+    mupDefineMultFun(own, "max", &extreme<1>, 1);
+    if (!names.tables.empty()) {
+      mupDefineFun2(own, table_value_function, &table_value, 0);
+      mupDefineFun2(own, table_stretch_function, &table_stretch, 0);
+    }
+    mupClearConst(own);
+    for (const auto& [name, value] : names.constants) mupDefineConst(own, name.c_str(), value);
+    if (names.x) mupDefineVar(own, "x", &evaluator.point[0]);
+    if (names.t) mupDefineVar(own, "t", &evaluator.point[1]);
+    for (const std::size_t k : variables) {
+      mupDefineVar(own, names.variables[k].c_str(), &evaluator.variables[k]);
+    }
+    mupSetExpr(own, text.c_str());
+    return parser;
+  }
+
   std::unique_ptr<Evaluator> new_evaluator() const {
     auto evaluator = std::make_unique<Evaluator>();
     evaluator->tables = &names.tables;
     evaluator->variables.resize(names.variables.size());
-    mu::Parser& parser = evaluator->value;
-    define_functions(parser);
-    if (!names.tables.empty()) {
-      parser.DefineFun(table_value_function, &table_value, false);
-      parser.DefineFun(table_stretch_function, &table_stretch, false);
-    }
-    parser.ClearConst();
-    for (const auto& [name, value] : names.constants) parser.DefineConst(name, value);
-    if (names.x) parser.DefineVar("x", &evaluator->point[0]);
-    if (names.t) parser.DefineVar("t", &evaluator->point[1]);
-    for (const std::size_t k : variables) {
-      parser.DefineVar(names.variables[k], &evaluator->variables[k]);
-    }
+    evaluator->value = new_parser(expression, *evaluator);
     for (std::size_t axis = 0; axis < switches.size(); ++axis) {
-      evaluator->switches[axis].assign(switches[axis].size(), parser);
-      for (std::size_t s = 0; s < switches[axis].size(); ++s) {
-        evaluator->switches[axis][s].SetExpr(switches[axis][s]);
+      for (const std::string& text : switches[axis]) {
+        evaluator->switches[axis].push_back(new_parser(text, *evaluator));
       }
     }
-    parser.SetExpr(expression_);
     return evaluator;
   }
 
-  std::string expression_;
   std::mutex lending_;
   std::vector<std::unique_ptr<Evaluator>> idle_;
 };
 
 bool is_formula_function(const std::string& name) {
-  static const mu::funmap_type functions = [] {
-    mu::Parser parser;
-    define_functions(parser);
-    return parser.GetFunDef();
-  }();
-  return functions.contains(name) || name == table_value_function || name == table_stretch_function;
+  static const std::vector<std::string> functions = function_names();
+  return std::ranges::count(functions, name) > 0 || name == table_value_function ||
+         name == table_stretch_function;
 }
 
 Formula::Formula(std::string text, const FormulaNames& names, const Place& place)
@@ -259,18 +283,21 @@ Formula::Formula(std::string text, const FormulaNames& names, const Place& place
                     longest_formula));
   }
   program_ = std::make_shared<Program>(text_, names, place);
-  try {
+  {
     const Program::Loan evaluator(*program_);
-    evaluator->value.Eval();
-    if (evaluator->value.GetNumResults() != 1) {
+    void* parser = evaluator->value.get();
+    int results = 0;
+    mupEvalMulti(parser, &results);
+    if (mupError(parser) != 0) {
+      throw place.error(fmt::format("bad formula {}: {}", in_quotes(text_),
+                                    explained(parser, program_->expression, program_->names)));
+    }
+    if (results != 1) {
       throw place.error(
           fmt::format("the formula {} has a comma outside a function; write decimals "
                       "with a point",
                       in_quotes(text_)));
     }
-  } catch (const mu::ParserError& error) {
-    throw place.error(
-        fmt::format("bad formula {}: {}", in_quotes(text_), explained(error, program_->names)));
   }
   if (uses(Axis::x) || uses(Axis::t) || uses_variables()) return;
   value_ = (*this)(0, 0);
@@ -286,7 +313,7 @@ double Formula::operator()(double x, double t, const double* variables) const {
   const Program::Loan evaluator(*program_);
   evaluator->point = {x, t};
   for (const std::size_t k : program_->variables) evaluator->variables[k] = variables[k];
-  const double value = evaluator->value.Eval();
+  const double value = mupEval(evaluator->value.get());
   if (evaluator->refusing == nullptr) return value;
   throw program_->place.error(evaluator->refusing->refusal(evaluator->refused));
 }
@@ -308,7 +335,7 @@ void Formula::evaluate(Index count, const double* x, double t, ConstRows variabl
     for (const std::size_t k : program_->variables) {
       evaluator->variables[k] = variables[static_cast<int>(k)][j];
     }
-    values[j] = evaluator->value.Eval();
+    values[j] = mupEval(evaluator->value.get());
     if (std::exchange(evaluator->refusing, nullptr) != nullptr) values[j] = std::nan("");
   }
 }
@@ -345,10 +372,10 @@ std::optional<double> Formula::next_corner(Axis axis, Corners corners, double fr
   // A switch may change and change back, as in abs(t - 5) < 1. The corner that another switch finds
   // between the two changes reveals it, so the search is repeated until it finds no earlier one.
   for (bool has_narrowed = true; std::exchange(has_narrowed, false);) {
-    for (const mu::Parser& parser : evaluator->switches[along]) {
+    for (const Parser& parser : evaluator->switches[along]) {
       const auto piece_at = [&](double point) {
         evaluator->point[along] = point;
-        const double piece = parser.Eval();
+        const double piece = mupEval(parser.get());
         return std::isnan(piece) ? 0 : piece;
       };
       const double start = piece_at(from);

@@ -24,7 +24,7 @@ Ranks::Ranks(std::string_view task) {
   const Launch launch = detect_launch();
   int launched = 1;
   if (launch.starts_mpi) {
-    try_plugins_without_forking();
+    screen_plugins_by(try_in_new_process);
     int support = 0;
     watch_mpi_start(launch,
                     [&] { MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &support); });

@@ -144,12 +144,15 @@ def test_the_compilers_options_are_those_of_the_sdk(source_dir):
     assert set(ours) == {option for option in theirs if "sanitize" not in option}
 
 
-def test_sympy_and_strings_give_the_same_code():
+def test_sympy_and_strings_give_the_same_model():
     h, q, g = sympy.symbols("h q g", positive=True)
     flux = sympy.Matrix([q, q**2 / h + g * h**2 / 2])
-    first = incell.Model("a", [h, q], parameters={g: 9.81}, flux=flux)
-    second = incell.Model("a", ["h", "q"], parameters={"g": 9.81}, flux=["q", "q**2/h + 0.5*g*h^2"])
-    assert first.code == second.code
+    first = incell.Model("a", [h, q], parameters={g: 9.81}, flux=flux, quick=True)
+    flux = ["q", "q**2/h + 0.5*g*h^2"]
+    second = incell.Model("a", ["h", "q"], parameters={"g": 9.81}, flux=flux, quick=True)
+    left, right = dict(h=2, q=0), dict(h=1, q=0)
+    speeds = [incell.riemann(one, left, right).waves["right_speed"] for one in (first, second)]
+    assert np.allclose(*speeds, rtol=1e-12)
     assert "conserved[] = {{1.0, 0.0}, {0.0, 1.0}}" in first.code
 
 
@@ -165,6 +168,9 @@ def test_sympy_and_strings_give_the_same_code():
         ({"flux": ["v", "u/0"]}, "not a finite real number"),
         ({"flux": ["v", "(" * 500 + "u" + ")" * 500]}, "nested deeper"),
         ({"flux": ["v", sympy.Function("system")(sympy.Symbol("u"))]}, "cannot hold"),
+        ({"flux": ["v", sympy.Float("1e-400") * sympy.Symbol("u")]}, "too small"),
+        ({"flux": ["v", "u" + "*u" * 1500]}, "nested too deeply"),
+        ({"derived": {"p": "u*exp(u)"}, "sets": [["p", "v"]]}, "no single state"),
         ({"flux": ["v"]}, "give 2 entries"),
         ({"matrix": [[0, 1], [1, 0]]}, "either matrix"),
         ({"name": 'a"; //'}, "cannot be a model's name"),
@@ -190,3 +196,16 @@ def test_a_missing_compiler_is_named(monkeypatch, tmp_path):
     monkeypatch.delenv("CXX", raising=False)
     with pytest.raises(incell.PluginError, match=r"g\+\+"):
         incell.Model("never-compiled", "u", flux="u^2/2").compile()
+
+
+def test_a_model_is_compiled_again_for_another_cxx(monkeypatch, tmp_path):
+    """Each compiler here only records that it was asked."""
+    model = incell.Model("twice", "u", flux="u^2/2")
+    for name in ("first", "second"):
+        script = tmp_path / name
+        script.write_text(
+            f'#!/bin/sh\nwhile [ $# -gt 0 ]; do [ "$1" = -o ] && echo {name} >"$2"; shift; done\n'
+        )
+        script.chmod(0o755)
+        monkeypatch.setenv("CXX", str(script))
+        assert model.compile().read_text() == f"{name}\n"

@@ -1,3 +1,4 @@
+import datetime
 import json
 import os
 import pickle
@@ -10,6 +11,7 @@ import incell
 import numpy as np
 import pandas
 import pytest
+import xarray
 
 
 def csv(file):
@@ -74,6 +76,72 @@ def test_tables_may_be_arrays(stoker, rows):
         assert np.allclose(data["b"][0], data["x"] / 10, rtol=0, atol=1e-13)
 
 
+def inflow(table, **time):
+    """The volume that comes in where the discharge is this table."""
+    problem = {
+        "model": "shallow-water",
+        "mesh": dict(x_min=0, x_max=20, cells=50),
+        "initial": {"states": [dict(h=2, u=0, b=0)]},
+        "tables": {"f": table},
+        "boundary": {"left": {"q": "f(t)"}},
+        "time": {"end": np.timedelta64(2, "s"), **time},
+    }
+    return incell.run(problem).summary["balance"]["h"]["left"]
+
+
+PULSE, SECONDS = [0, 1.0, 0], pandas.to_timedelta([0, 1, 2], unit="s")
+MOMENTS = pandas.Timestamp("2024-03-01 06:00") + SECONDS
+# The clocks go forward by an hour in the middle of these.
+SPRING = (pandas.Timestamp("2024-03-31 00:59:59Z") + SECONDS).tz_convert("Europe/Paris")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pandas.Series(PULSE, SECONDS),
+        pandas.Series(PULSE, MOMENTS),
+        pandas.Series(PULSE, SPRING),
+        pandas.Series(PULSE, MOMENTS.to_period("s")),
+        pandas.Series(PULSE, MOMENTS.astype(str)),
+        pandas.Series(PULSE, MOMENTS[0] + pandas.to_timedelta([0, 0.25, 2], unit="s")),
+        pandas.DataFrame({"q": PULSE}, MOMENTS),
+        pandas.DataFrame({"t": SECONDS, "q": PULSE}),
+        {"points": pandas.DataFrame({"t": SPRING, "q": PULSE}), "outside": "hold"},
+        xarray.DataArray(PULSE, {"time": MOMENTS.to_numpy("M8[ns]")}),
+        (np.array([0, 1000, 2000], "m8[ms]"), np.ma.array(PULSE)),
+        {"points": [[datetime.timedelta(seconds=k), q] for k, q in enumerate(PULSE)]},
+        [*zip(MOMENTS.to_pydatetime(), PULSE, strict=True)],
+    ],
+)
+def test_durations_and_dates_count_in_seconds(table):
+    assert inflow(table) == pytest.approx(1, rel=1e-3)
+
+
+MASKED = np.ma.masked_equal([0, -9999, 0.0], -9999)
+
+
+@pytest.mark.filterwarnings("ignore:.*converting a masked element")
+@pytest.mark.parametrize(
+    "table",
+    [
+        (np.arange(3), MASKED),
+        {"points": np.ma.column_stack([np.arange(3), MASKED])},
+        [*zip(range(3), MASKED, strict=True)],
+        pandas.Series([0, None, 0], SECONDS, dtype="Float64"),
+        pandas.Series(PULSE, [MOMENTS[0], pandas.NaT, MOMENTS[2]]),
+        pandas.Series(PULSE, [SECONDS[0], pandas.NaT, SECONDS[2]]),
+    ],
+)
+def test_a_masked_or_missing_entry_of_a_table_is_refused(table):
+    with pytest.raises(incell.InputError, match="^tables.f.*entry 1 is missing"):
+        inflow(table)
+
+
+def test_two_columns_over_dates_are_not_an_argument_and_a_value():
+    with pytest.raises(incell.InputError, match="columns level, q; give the Series"):
+        inflow(pandas.DataFrame({"level": [0, 1, 2], "q": PULSE}, MOMENTS))
+
+
 @pytest.mark.parametrize(
     ("change", "error", "words"),
     [
@@ -87,6 +155,7 @@ def test_tables_may_be_arrays(stoker, rows):
             incell.InputError,
             "^initial.*row 2.*h must",
         ),
+        ({"output": {"times": MASKED}}, incell.InputError, "^output.times: entry 1"),
         ({"model": "shalow-water"}, incell.PluginError, "did you mean 'shallow-water'"),
     ],
 )

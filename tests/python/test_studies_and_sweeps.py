@@ -26,6 +26,19 @@ def test_a_sweep_keeps_the_members_that_do_not_fail(dam):
         incell.sweep(dam, {"mesh.cels": [10, 20]})
 
 
+def test_a_sweep_over_many_meshes_stays_small(dam):
+    swept = incell.sweep(
+        dam, {"mesh.cells": range(100, 300)}, {"time.end": 0.01, "output.every": 1}
+    )
+    assert swept.nbytes < 20e6
+    run, member = (
+        incell.run(dam, {"mesh.cells": 150, "time.end": 0.01}),
+        swept.isel({"mesh.cells": 50}),
+    )
+    assert np.array_equal(member["final_q"].dropna("cell"), run.data["q"][-1])
+    assert np.array_equal(member["x"].dropna("cell"), run.data["x"])
+
+
 @pytest.mark.filterwarnings("ignore::incell.EngineWarning")
 def test_a_sweep_is_the_same_on_a_dask_cluster(dam):
     local = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0", local_directory="dask")

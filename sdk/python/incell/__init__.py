@@ -6,7 +6,11 @@
 The manual's page is share/doc/incell/docs/python.md, in this package's folder.
 """
 
-from . import _engine
+from ._cores import cores_kept as _cores_kept
+
+with _cores_kept():
+    from . import _engine
+
 from ._errors import EngineError, EngineWarning, InputError, OutputError, PluginError, RunError
 from ._model import Model
 from ._result import Run

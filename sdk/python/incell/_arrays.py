@@ -1,9 +1,11 @@
 """Arrays, data frames and datasets in a problem, turned into what a run file can hold."""
 
+import datetime
 import hashlib
 import os
+import re
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,20 +21,55 @@ Columns = dict[str, Array]
 MOST_INLINE_ROWS = 2000
 
 
+def _missing(key: str, index: object) -> InputError:
+    return InputError(f"{key}: entry {index} is missing or not finite; fill or remove it")
+
+
+def as_array(values: Any, key: str) -> NDArray[Any]:
+    """With durations in seconds, and dates as ISO text. It refuses masked entries."""
+    if hasattr(values, "to_timestamp") and str(getattr(values, "dtype", "")).startswith("period"):
+        values = getattr(values, "dt", values).to_timestamp()
+    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
+        raise _missing(key, np.argwhere(np.atleast_1d(values.mask))[0, 0])
+    if getattr(values, "hasnans", False):
+        raise _missing(key, np.argmax(np.asarray(values.isna())))
+    plain = np.asarray(values)
+    if plain.dtype.kind == "m":
+        return np.asarray(plain / np.timedelta64(1, "s"))
+    if plain.dtype.kind == "M":
+        return np.asarray(np.datetime_as_string(plain, "us"))
+    if plain.dtype.kind == "O":
+        return np.asarray(np.frompyfunc(plain_time, 1, 1)(plain))
+    return plain
+
+
+def plain_time(value: Any) -> Any:
+    """A duration in seconds, a date as ISO text, and anything else as it is."""
+    if isinstance(value, np.timedelta64 | np.datetime64):
+        return as_array(value, "").item()
+    if isinstance(value, datetime.timedelta):
+        return value / datetime.timedelta(seconds=1)
+    return value.isoformat() if hasattr(value, "isoformat") else value
+
+
+def is_date(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"\d{4}-\d\d-\d\d([T ][-+:.\dZ]+)?", value))
+
+
 def numbers(values: Any, key: str) -> Array:
     """A copy in doubles, all finite."""
     try:
-        if np.asarray(values).dtype.kind not in "biufO":
+        given = as_array(values, key)
+        if given.dtype.kind not in "biufO":
             raise TypeError
-        array = np.array(values, dtype=float)
-        if isinstance(values, np.ma.MaskedArray):
-            array = np.where(values.mask, np.nan, array)
+        array = np.array(given, dtype=float)
+    except InputError:
+        raise
     except (TypeError, ValueError):
         raise InputError(f"{key}: give real numbers, in rows of equal length") from None
     if not np.isfinite(array).all():
-        index = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0, 0]
-        raise InputError(f"{key}: entry {index} is missing or not finite; fill or remove it")
-    return np.asarray(array)
+        raise _missing(key, np.argwhere(~np.isfinite(np.atleast_1d(array)))[0, 0])
+    return array
 
 
 def _is_array(value: Any) -> bool:
@@ -84,13 +121,13 @@ def initial_columns(initial: Any) -> Columns | None:
 
 
 def table_entry(table: Any, key: str) -> Any:
-    """An entry of [tables], with its `points` as an array of two columns if it has any."""
+    """An entry of [tables], with its `points` as plain rows if it has any."""
     if isinstance(table, Mapping):
         points = table.get("points")
         if not hasattr(points, "ndim") and not _is_pair_of_columns(points):
             return table
-        return {**table, "points": _points(points, f"{key}.points")}
-    return {"points": _points(table, key)} if _is_array(table) else table
+        return {**table, "points": points_of(points, f"{key}.points")}
+    return {"points": points_of(table, key)} if _is_array(table) else table
 
 
 def _is_pair_of_columns(points: Any) -> bool:
@@ -101,25 +138,55 @@ def _is_column(values: Any) -> bool:
     return getattr(values, "ndim", 0) == 1 or (isinstance(values, list) and len(values) != 2)
 
 
-def _points(points: Any, key: str) -> Array:
+def _two_columns(points: Any, key: str) -> tuple[Any, Any]:
     if getattr(points, "ndim", 0) == 1 and hasattr(points, "to_series"):
         points = points.to_series()
+    if hasattr(points, "columns"):
+        is_over_time = points.index.inferred_type.startswith(("date", "timedelta", "period"))
+        if points.shape[1] == 2 and not is_over_time:
+            return points.iloc[:, 0], points.iloc[:, 1]
+        if points.shape[1] != 1:
+            names = ", ".join(map(str, points.columns))
+            raise InputError(f"{key}: has the columns {names}; give the Series of one of them")
+        points = points.iloc[:, 0]
     if getattr(points, "ndim", 0) == 1 and hasattr(points, "index"):
-        points = (points.index, points.to_numpy())
-    rows = numbers(points, key).T if _is_pair_of_columns(points) else numbers(points, key)
-    if rows.ndim != 2 or rows.shape[1] != 2:
-        raise InputError(
-            f"{key}: has the shape {rows.shape}; give rows of two numbers, or a tuple of two "
-            "arrays: the arguments and the values"
-        )
-    return rows
+        return points.index, points
+    if _is_pair_of_columns(points) and len(points[0]) == len(points[1]):
+        return points[0], points[1]
+    if getattr(points, "shape", ())[1:] == (2,):
+        return as_array(points, key)[:, 0], as_array(points, key)[:, 1]
+    if np.iterable(points) and all(_is_array(row) and len(row) == 2 for row in points):
+        return [row[0] for row in points], [row[1] for row in points]
+    raise InputError(
+        f"{key}: give rows of two numbers, or a tuple of two arrays of one length: the arguments "
+        "and the values"
+    )
 
 
-def write_table(columns: Columns, stem: str, folder: Callable[[], Path]) -> str:
+def points_of(points: Any, key: str) -> list[list[Any]]:
+    """Rows of an argument, which is a number or a date, and a value."""
+    first, second = _two_columns(points, key)
+    arguments = as_array(first, key).tolist()
+    if not any(map(is_date, arguments)):
+        arguments = numbers(first, key).tolist()
+    elif not all(map(is_date, arguments)):
+        raise _missing(key, [*map(is_date, arguments)].index(False))
+    return [[*row] for row in zip(arguments, numbers(second, key).tolist(), strict=True)]
+
+
+def needs_file(points: Any) -> bool:
+    """Whether these plain rows are too many for a run file, or have dates."""
+    if not isinstance(points, list) or not points or not isinstance(points[0], list):
+        return False
+    return len(points) > MOST_INLINE_ROWS or any(map(is_date, points[0]))
+
+
+def write_table(
+    names: Iterable[str], rows: Iterable[Iterable[Any]], stem: str, folder: Callable[[], Path]
+) -> str:
     """Writes a CSV file that reads back to the same bits, and is named after its content."""
-    header = ",".join('"' + name.replace('"', '""') + '"' for name in columns)
-    rows = zip(*(values.tolist() for values in columns.values()), strict=True)
-    text = "\n".join([header, *(",".join(map(repr, row)) for row in rows), ""]).encode()
+    header = ",".join('"' + name.replace('"', '""') + '"' for name in names)
+    text = "\n".join([header, *(",".join(map(str, row)) for row in rows), ""]).encode()
     try:
         file = folder() / f"{stem}-{hashlib.sha256(text).hexdigest()[:12]}.csv"
         file.parent.mkdir(parents=True, exist_ok=True)

@@ -33,7 +33,7 @@ def cache_folder() -> Path:
 
 @functools.cache
 def _toolkit() -> bytes:
-    """A digest of all but the source that shapes a plugin. Any compiler's result will serve."""
+    """A digest of all but the source that shapes a plugin."""
     digest = hashlib.sha256(repr((platform.machine(), COMMON, QUICK, FOR_GCC, FOR_CLANG)).encode())
     for header in sorted((PREFIX / "include").rglob("*.h*")):
         digest.update(header.read_bytes())
@@ -80,8 +80,16 @@ def _build(name: str, code: str, quick: bool, library: Path, progress: bool | No
         os.replace(built, library)
 
 
+def _chosen_compiler() -> bytes:
+    """What CXX asks for. Without it, any compiler's result will serve, even where there is none."""
+    if not os.environ.get("CXX", "").strip():
+        return b""
+    return repr([(word, shutil.which(word)) for word in _compiler()]).encode()
+
+
 def compiled(name: str, code: str, quick: bool, progress: bool | None) -> Path:
-    key = hashlib.sha256(_toolkit() + bytes([quick]) + code.encode()).hexdigest()[:20]
+    recipe = _toolkit() + _chosen_compiler() + bytes([quick]) + code.encode()
+    key = hashlib.sha256(recipe).hexdigest()[:20]
     library = cache_folder() / f"{name}-{key}" / f"{name}.so"
     try:
         if library.exists():

@@ -113,22 +113,26 @@ class Model:
                 f"{name!r} cannot be a model's name; start with a letter, and use at most 64 "
                 "ASCII letters, digits, '-' and '_'"
             )
-        system = System(unknowns, parameters, derived)
-        system.set_equations(matrix, flux, nonconservative, source)
-        system.add_conserved(conserved)
-        system.add_rules(admissible)
-        system.add_sets(sets)
-        if reflection is not None:
-            system.set_reflection(reflection)
-        if path is not None:
-            system.set_path(path)
-        system.set_viscosity(viscosity, dissipation)
-        if eigenvalues is not None:
-            system.set_eigenvalues(eigenvalues)
+        try:
+            system = System(unknowns, parameters, derived)
+            system.set_equations(matrix, flux, nonconservative, source)
+            system.add_conserved(conserved)
+            system.add_rules(admissible)
+            system.add_sets(sets)
+            if reflection is not None:
+                system.set_reflection(reflection)
+            if path is not None:
+                system.set_path(path)
+            system.set_viscosity(viscosity, dissipation)
+            if eigenvalues is not None:
+                system.set_eigenvalues(eigenvalues)
+            code = plugin_source(name, system, named(units, "units"))
+        except RecursionError:
+            raise InputError("a formula is nested too deeply; write it more simply") from None
 
         self.name: str = name
         self.unknowns: list[str] = system.unknowns
-        self.code: str = plugin_source(name, system, named(units, "units"))
+        self.code: str = code
         """The plugin's C++ source."""
         self._quick = bool(quick)
 

@@ -23,6 +23,7 @@ DEEPEST_NESTING = 16
 
 def _plain(value: Any, key: str, depth: int = 0) -> Any:
     """A copy made of the types that TOML has."""
+    value = _arrays.plain_time(value)
     if isinstance(value, str | bool | float):
         return value
     if isinstance(value, int):
@@ -39,10 +40,8 @@ def _plain(value: Any, key: str, depth: int = 0) -> Any:
         return [_plain(item, f"{key}[{k}]", depth + 1) for k, item in enumerate(value)]
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
-    if hasattr(value, "isoformat"):
-        return value.isoformat()
     if hasattr(value, "__array__"):
-        array = np.asarray(value)
+        array = _arrays.as_array(value, key)
         return _plain((array.astype(float) if array.dtype.kind == "f" else array).tolist(), key)
     if hasattr(value, "free_symbols") and value.free_symbols:
         raise InputError(f"{key}: only a Model takes SymPy expressions; write this one in a string")
@@ -174,14 +173,13 @@ class Problem:
             columns = value.columns
             if "x" not in columns:
                 columns = {"x": self._centres(len(next(iter(columns.values())))), **columns}
-            return {"file": _arrays.write_table(columns, "initial", folder)}
+            rows = zip(*(values.tolist() for values in columns.values()), strict=True)
+            return {"file": _arrays.write_table(columns, rows, "initial", folder)}
         if key == "tables" and isinstance(value, dict):
             return {name: self._stored(f"tables.{name}", value[name], folder) for name in value}
         points = value.get("points") if isinstance(value, dict) else None
-        is_long = isinstance(points, list) and len(points) > _arrays.MOST_INLINE_ROWS
-        if is_long and key.startswith("tables."):
-            rows = _arrays.table_entry(np.array(points, dtype=object), key)["points"]
-            file = _arrays.write_table({"a": rows[:, 0], "b": rows[:, 1]}, "table", folder)
+        if key.startswith("tables.") and _arrays.needs_file(points):
+            file = _arrays.write_table("ab", _arrays.points_of(points, key), "table", folder)
             return {**{name: value[name] for name in value if name != "points"}, "file": file}
         return value
 

@@ -10,6 +10,7 @@ from typing import Self
 
 from . import _engine
 from ._arrays import Array
+from ._cores import cores_kept
 from ._errors import EngineError, InputError, RunError, warn
 from ._problem import Overrides, Problem, Source, without_line
 from ._progress import Progress
@@ -66,7 +67,7 @@ class Simulation:
         self._lock = threading.RLock()
         self._stops: list[float] = []
         self._frames: list[tuple[float, list[Array]]] = []
-        with self._problem.described(self._output) as description:
+        with self._problem.described(self._output) as description, cores_kept():
             self._native: _engine.Run | None = _engine.Run(
                 description, thread_count(threads), self._output, bool(restart)
             )
@@ -167,7 +168,7 @@ class Simulation:
             self._frames.append(self._present())
 
     def _move(self, move: Callable[[_engine.Run], bool]) -> bool:
-        with self._lock:
+        with self._lock, cores_kept():
             self._keep_due_frame()
             try:
                 went_on = move(self._run)

@@ -26,6 +26,11 @@ if TYPE_CHECKING:
 
 Outcome = Run | BaseException
 
+# Merged meshes grow as the square of their number. Beyond 40 MB of NaN, each member keeps its own
+# places, which are counted along these dimensions.
+MOST_GAPS = 5_000_000
+BY_NUMBER = {"time": "frame", "x": "cell", "gauge_time": "sample"}
+
 
 def _solve(problem: Problem, stop: threading.Event | None) -> Outcome:
     try:
@@ -111,6 +116,26 @@ def _fields(run: Run, taken: Iterable[str]) -> dict[str, Field]:
     return found
 
 
+def _shared_places(fields: Mapping[int, Mapping[str, Field]]) -> dict[str, Any]:
+    """The members' places merged, along those dimensions where that leaves few gaps."""
+    pieces: dict[str, dict[bytes, Any]] = {}
+    every = [along for member in fields.values() for along, _, _ in member.values()]
+    for along in every:
+        for dimension, places in along.items():
+            pieces.setdefault(dimension, {})[places.tobytes()] = places
+    union = {name: np.unique(np.concatenate([*found.values()])) for name, found in pieces.items()}
+    longest = {name: max(map(len, found.values())) for name, found in pieces.items()}
+    gaps = sum(
+        math.prod(len(union[one]) for one in along) - math.prod(longest[one] for one in along)
+        for along in every
+    )
+    return {
+        name: places
+        for name, places in union.items()
+        if gaps <= MOST_GAPS or len(places) == longest[name] or name not in BY_NUMBER
+    }
+
+
 def _dataset(axes: Mapping[str, Sequence[Any]], outcomes: Sequence[Outcome]) -> xarray.Dataset:
     """Members may differ in mesh, times and variables. What one lacks is NaN."""
     import xarray
@@ -130,28 +155,38 @@ def _dataset(axes: Mapping[str, Sequence[Any]], outcomes: Sequence[Outcome]) -> 
     taken = [*keys, *marks, "time", "x", "gauge", "gauge_time"]
     fields = {k: _fields(run, taken) for k, run in runs.items()}
 
-    pieces: dict[str, dict[bytes, Any]] = {}
+    union = _shared_places(fields)
+    longest: dict[str, int] = {}
     for member in fields.values():
         for along, _, _ in member.values():
-            for dimension, places in along.items():
-                pieces.setdefault(dimension, {})[places.tobytes()] = places
-    union = {name: np.unique(np.concatenate([*found.values()])) for name, found in pieces.items()}
+            longest |= {one: max(longest.get(one, 0), len(along[one])) for one in along}
 
     variables: dict[str, Any] = {}
-    for k, member in fields.items():
-        for name, (along, values, described) in member.items():
-            if name not in variables:
-                empty = np.full(shape + tuple(len(union[one]) for one in along), np.nan)
-                variables[name] = (keys + tuple(along), empty, described)
-            where = np.ix_(*(np.searchsorted(union[one], along[one]) for one in along))
-            variables[name][1][np.unravel_index(k, shape) + where] = values
-    variables |= {name: (keys, np.reshape(values, shape)) for name, values in marks.items()}
+
+    def fill(k: int, name: str, along: dict[str, Any], values: Any, described: Any) -> None:
+        if name not in variables:
+            lengths = tuple(len(union[one]) if one in union else longest[one] for one in along)
+            dimensions = tuple(one if one in union else BY_NUMBER[one] for one in along)
+            variables[name] = (keys + dimensions, np.full(shape + lengths, np.nan), described)
+        where = [
+            np.searchsorted(union[one], places) if one in union else np.arange(len(places))
+            for one, places in along.items()
+        ]
+        variables[name][1][np.unravel_index(k, shape) + np.ix_(*where)] = values
 
     x_units = next((run._x_units for run in runs.values()), "")
     units = {"time": "s", "gauge_time": "s", "x": x_units}
+    labels = {one: attributes(("", "", units.get(one, ""))) for one in longest}
+    for k, member in fields.items():
+        for name, field in member.items():
+            fill(k, name, *field)
+            for one in field[0].keys() - union.keys():
+                fill(k, one, {one: field[0][one]}, field[0][one], labels[one])
+    variables |= {name: (keys, np.reshape(values, shape)) for name, values in marks.items()}
+
     coordinates: dict[str, Any] = {key: _labels(values) for key, values in axes.items()}
-    for name, places in union.items():
-        coordinates[name] = (name, places, attributes(("", "", units.get(name, ""))))
+    for one in longest:
+        coordinates[one] = (one, union[one], labels[one]) if one in union else variables.pop(one)
     return xarray.Dataset(variables, coordinates)
 
 

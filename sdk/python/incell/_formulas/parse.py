@@ -1,10 +1,8 @@
 """Reads a formula as arithmetic, in the notation of run files. Nothing is evaluated as Python."""
 
 import difflib
-import functools
 import math
 import numbers
-import operator
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -19,6 +17,7 @@ from .functions import Expression
 LONGEST_FORMULA = 4000
 DEEPEST_NESTING = 40
 LARGEST_EXACT_NUMBER = 2**53
+LARGEST_PLAIN_LOGARITHM = 30
 
 TOKEN = re.compile(
     r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[A-Za-z_]\w*|\*\*|[<>=!]=|&&|\|\||\S", re.ASCII
@@ -31,7 +30,6 @@ COMPARISONS = {
     "==": sympy.Eq,
     "!=": sympy.Ne,
 }
-ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 CONSTANTS = {"pi": sympy.pi, "e": sympy.E}
 
 Scope = Mapping[str, Expression]
@@ -64,18 +62,9 @@ def _number(value: float) -> Expression:
 def _checked(value: Expression) -> Expression:
     """Refuses constants that are no doubles, before SymPy computes further with them."""
     constants = [value] if value.is_number else value.atoms(sympy.Number)
-    if value.has(sympy.I, sympy.zoo) or not all(map(_is_double, constants)):
+    if value.has(sympy.I, sympy.zoo) or not all(map(functions.is_double, constants)):
         raise Mistake("a constant in it is not a finite real number")
     return value
-
-
-def _is_double(constant: Expression) -> bool:
-    if constant.is_Rational:
-        return bool(max(abs(constant.p), constant.q).bit_length() < 1024)
-    try:
-        return math.isfinite(float(constant))
-    except (TypeError, OverflowError):
-        return False
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
@@ -94,13 +83,10 @@ def _named(name: str, scope: Scope) -> Expression:
 
 def _called(name: str, given: Iterable[Expression]) -> Expression:
     arguments = [_as_number(argument) for argument in given]
-    if name in functions.OF_MANY:
-        return functools.reduce(functions.OF_MANY[name], arguments)
-    function = functions.OF_ONE.get(name) or functions.OF_TWO[name]
     count = 1 if name in functions.OF_ONE else 2
-    if len(arguments) != count:
+    if name not in functions.OF_MANY and len(arguments) != count:
         raise Mistake(f"{name} takes {count} argument{'s' * (count > 1)}, not {len(arguments)}")
-    return _checked(function(*arguments))
+    return _checked(functions.called(name, *arguments))
 
 
 class _Parser:
@@ -136,7 +122,7 @@ class _Parser:
         then = _as_number(self.deeper(self.choice))
         self.expect(":")
         otherwise = _as_number(self.deeper(self.choice))
-        return sympy.Piecewise((then, _as_condition(value)), (otherwise, True))
+        return functions.Choice(_as_condition(value), then, otherwise)
 
     def either(self) -> Expression:
         value = self.both()
@@ -157,17 +143,18 @@ class _Parser:
             links.append(COMPARISONS[sign](_as_number(before), _as_number(value)))
         return sympy.And(*links) if links else value
 
-    def chain(self, signs: str, level: Any) -> Expression:
-        value = level()
-        while sign := self.take(*signs):
-            value = ARITHMETIC[sign](_as_number(value), _as_number(level()))
-        return value
-
     def sum(self) -> Expression:
-        return self.chain("+-", self.product)
+        terms = [self.product()]
+        while sign := self.take("+", "-"):
+            terms.append(_as_number(self.product()) * (-1 if sign == "-" else 1))
+        return functions.Terms(*map(_as_number, terms)) if len(terms) > 1 else terms[0]
 
     def product(self) -> Expression:
-        return _checked(self.chain("*/", self.signed))
+        value = self.signed()
+        while sign := self.take("*", "/"):
+            operation = functions.Times if sign == "*" else functions.Over
+            value = _checked(operation(_as_number(value), _as_number(self.signed())))
+        return value
 
     def signed(self) -> Expression:
         if sign := self.take("+", "-"):
@@ -202,6 +189,17 @@ class _Parser:
 _STRUCTURES = (sympy.Add, sympy.Mul, sympy.And, sympy.Or, sympy.Not, *COMPARISONS.values())
 
 
+def _with_whole_exponent(product: Expression) -> Expression:
+    """SymPy turns exp(200*x - 1000.0) into 5e-435*exp(200*x). This puts such a factor back."""
+    factor, rest = product.as_coeff_Mul()
+    growths = [one for one in sympy.Mul.make_args(rest) if one.func is sympy.exp]
+    if not growths or not factor.is_Float or abs(sympy.log(abs(factor))) < LARGEST_PLAIN_LOGARITHM:
+        return product
+    whole = sympy.exp(growths[0].args[0] + sympy.log(abs(factor)), evaluate=False)
+    others = [one for one in sympy.Mul.make_args(rest) if one != growths[0]]
+    return sympy.Mul(sympy.sign(factor), whole, *others, evaluate=False)
+
+
 def _from_sympy(given: Expression, scope: Scope) -> Expression:
     """Symbols count by their names alone."""
     if isinstance(given, sympy.Symbol):
@@ -209,7 +207,11 @@ def _from_sympy(given: Expression, scope: Scope) -> Expression:
     if given.is_Rational or given.is_NumberSymbol or given in (sympy.true, sympy.false):
         return given
     if given.is_Float:
+        if functions.underflows(given):
+            raise Mistake("SymPy has made a constant in it too small; write it in a string")
         return _number(float(given))
+    if given.is_Mul:
+        given = _with_whole_exponent(given)
     if isinstance(given, sympy.Piecewise):
         if given.args[-1].cond != sympy.true:
             raise Mistake("a Piecewise must end with the condition True")
@@ -222,7 +224,9 @@ def _from_sympy(given: Expression, scope: Scope) -> Expression:
         return sympy.Piecewise((1, step > 0), (0, step < 0), (at_zero, True))
     if given.func in _STRUCTURES:
         return given.func(*arguments)
-    return _called(functions.OF_SYMPY.get(given.func, "pow"), arguments)
+    if given.is_Pow:
+        return _checked(functions.bounded_power(*arguments))
+    return _called(functions.OF_SYMPY[given.func], arguments)
 
 
 def _read(given: Any, scope: Scope) -> Expression:
@@ -249,7 +253,9 @@ def read(given: Any, scope: Scope, place: str, *, condition: bool = False) -> Ex
         return value if condition else _as_number(value)
     except Mistake as mistake:
         cause = str(mistake)
-    except (TypeError, ValueError, OverflowError, RecursionError):
+    except RecursionError:
+        cause = "it is nested too deeply"
+    except (TypeError, ValueError, OverflowError):
         cause = "it is not real arithmetic"
     text = str(given)
     raise InputError(f'{place}: in "{text[:80]}{"..." * (len(text) > 80)}": {cause}')

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import sympy
 
 from .._errors import InputError
-from .cxx import Printer, identifier, literal
+from .cxx import Printer, identifier, literal, with_powers_as_products
 from .functions import Expression
 from .parse import is_condition, unknown_name
 from .system import System, Vector, s, t, x
@@ -61,6 +61,7 @@ class _Writer:
             for argument, symbols in (inputs or {"state": self.system.symbols}).items()
             if used & set(symbols)
         ]
+        values = [with_powers_as_products(value) for value in values]
         parts, values = sympy.cse(values, sympy.numbered_symbols("part", sympy.Dummy, start=1))
         text = Printer(self.names | {symbol: symbol.name for symbol, _ in parts})
         for symbol, value in parts:

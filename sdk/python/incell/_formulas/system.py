@@ -11,7 +11,16 @@ from typing import Any
 import sympy
 
 from .._errors import InputError
-from .functions import Expression
+from .functions import (
+    IN_CXX,
+    OF_SYMPY,
+    Expression,
+    Sign,
+    in_our_terms,
+    in_sympys_terms,
+    is_double,
+    underflows,
+)
 from .parse import Scope, read, unknown_name
 
 MOST_UNKNOWNS, MOST_LEGS = 16, 64
@@ -53,6 +62,17 @@ def named(given: Any, place: str) -> dict[str, Any]:
     if not isinstance(given, Mapping | None):
         raise InputError(f"{place}: give a dict with a name for each key")
     return {str(name): value for name, value in (given or {}).items()}
+
+
+def _can_compute(solutions: Iterable[Expression]) -> bool:
+    """SymPy may solve with functions that C++ lacks, or with constants that are no doubles."""
+    known = {*OF_SYMPY, *IN_CXX, Sign, sympy.Piecewise}
+    return all(
+        all(call.func in known for call in one.atoms(sympy.Function))
+        and all(map(is_double, one.atoms(sympy.Number, sympy.I)))
+        and not underflows(one)
+        for one in solutions
+    )
 
 
 class System:
@@ -158,7 +178,9 @@ class System:
         weights = self._gradient(expression)
         at_zero = expression.xreplace(dict.fromkeys(self.symbols, sympy.S.Zero))
         if not all(weight.is_number for weight in weights) or at_zero != 0 or expression == 0:
-            raise InputError(f"{place}: {expression} must be a sum of unknowns times numbers")
+            raise InputError(
+                f"{place}: {in_sympys_terms(expression)} must be a sum of unknowns times numbers"
+            )
         return weights
 
     def add_conserved(self, given: Any) -> None:
@@ -214,7 +236,8 @@ class System:
             whole = read(formula, as_written, f"admissible[{k}]", condition=True)
             for rule in sorted(sympy.And.make_args(whole), key=str):
                 held = [name for name in self.variables if as_written[name] in rule.free_symbols]
-                text = f"{held[0] if len(held) == 1 else 'the state'} must satisfy {rule}"
+                subject = held[0] if len(held) == 1 else "the state"
+                text = f"{subject} must satisfy {in_sympys_terms(rule)}"
                 meanings = {as_written[name]: value for name, value in self.derived.items()}
                 self.rules.append((rule.xreplace(meanings), text))
 
@@ -252,18 +275,21 @@ class System:
         for known in [VariableSet(self.unknowns, self.symbols), *self.sets]:
             if set(known.names) == set(names):
                 return known
-        equations = [sympy.Symbol(n) - self.derived[n] for n in names if n in self.derived]
+        equations = [
+            sympy.Symbol(n) - in_sympys_terms(self.derived[n]) for n in names if n in self.derived
+        ]
         sought = [symbol for symbol in self.symbols if symbol.name not in names]
         try:
             found = sympy.solve(equations, sought, dict=True, simplify=False, rational=False)
         except (NotImplementedError, TypeError, ValueError):
             found = []
-        if len(found) != 1 or len(found[0]) != len(sought):
+        if len(found) != 1 or len(found[0]) != len(sought) or not _can_compute(found[0].values()):
             raise InputError(
                 f"{place}: no single state was found from {', '.join(names)}; give in sets= a dict "
                 f"with a formula in them for {' and '.join(map(str, sought))}"
             )
-        self.sets.append(VariableSet(names, [found[0].get(one, one) for one in self.symbols]))
+        unknowns = [in_our_terms(found[0].get(one, one)) for one in self.symbols]
+        self.sets.append(VariableSet(names, unknowns))
         return self.sets[-1]
 
     def set_path(self, given: Any) -> None:

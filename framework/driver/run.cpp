@@ -22,20 +22,23 @@ class GaugesInMemory final : public engine::GaugeRecorder {
 
   void start(const engine::Snapshot& initial) override { begin(initial, false); }
   void finish(const engine::Snapshot& /*last*/, const engine::RunResult& /*result*/) override {}
-  void for_each(const engine::SampleVisitor& visit) const override {
+  void for_each(bool with_readings, const engine::SampleVisitor& visit) const override {
     for (std::size_t i = 0; i < times_.size(); ++i) {
       const std::size_t width = values_.size() / times_.size();
-      visit(times_[i], std::span(values_).subspan(i * width, width));
+      if (with_readings || is_sample_[i])
+        visit(times_[i], std::span(values_).subspan(i * width, width));
     }
   }
 
  private:
-  void keep(double time, std::span<const double> values) override {
+  void keep(double time, std::span<const double> values, bool is_sample) override {
+    is_sample_.push_back(is_sample);
     times_.push_back(time);
     values_.insert(values_.end(), values.begin(), values.end());
   }
 
   std::vector<double> times_, values_;
+  std::vector<bool> is_sample_;
 };
 
 }  // namespace

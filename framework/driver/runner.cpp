@@ -35,7 +35,7 @@ Runner::Runner(const RunDescription& run, int threads, Host& host)
     : run_(run),
       host_(host),
       loop_(run, threads),
-      folder_(run.output.directory, resolved_text(run), static_cast<int>(run.output.times.size()),
+      folder_(run.output, resolved_text(run),
               [&host](std::string_view message) { host.notice(message); }) {
   add_writers(run, loop_);
   const auto protect = [&](const std::filesystem::path& file, const Place& place) {

@@ -16,7 +16,8 @@ TimeLoop::TimeLoop(const RunDescription& run, int threads)
       now_(prepared_.problem, *prepared_.simulation) {}
 
 void TimeLoop::add_gauges(std::unique_ptr<GaugeRecorder> recorder) {
-  result_.gauge_series = std::bind_front(&GaugeRecorder::for_each, recorder.get());
+  result_.gauge_series = std::bind_front(&GaugeRecorder::for_each, recorder.get(), false);
+  result_.gauge_records = std::bind_front(&GaugeRecorder::for_each, recorder.get(), true);
   observers_.push_back(std::move(recorder));
 }
 

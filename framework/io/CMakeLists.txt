@@ -1,9 +1,13 @@
+find_package(date REQUIRED)
+find_package(Threads REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
 incell_add_layer(incell_simulation nlohmann_json::nlohmann_json)
 target_link_libraries(incell_io PRIVATE
-  tomlplusplus::tomlplusplus ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  date::date-tz tomlplusplus::tomlplusplus ZLIB::ZLIB ${CMAKE_DL_LIBS})
+# g++ takes a variable in the parser of date.h for unset.
+target_compile_options(incell_io PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 # This file is a module of its own.
 set_source_files_properties(netcdf/netcdf_file.cpp PROPERTIES HEADER_FILE_ONLY ON)

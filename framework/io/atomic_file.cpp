@@ -31,12 +31,8 @@ int sync_descriptor(int descriptor) {
 }
 
 void put_in_place(const std::filesystem::path& target, const Fingerprint& fingerprint) {
-  // Beside an older entry alone, the file would pass for one that the user changed. A frame that is
-  // written again has the same bytes, so it need not wait.
-  const bool is_frame = file_names::frame_number(target.filename().string()) > 0;
-  if (Manifest::enter(target, fingerprint) && !is_frame) {
-    sync_file(target.parent_path() / Manifest::file_name);
-  }
+  // Without its entry, the file would pass for the user's.
+  if (Manifest::enter(target, fingerprint)) sync_file(target.parent_path() / Manifest::file_name);
   if (::rename(partial_name(target).c_str(), target.c_str()) != 0) fail_to_write(target);
 }
 

@@ -43,7 +43,8 @@ CheckpointHeader decode_version_1(std::string_view bytes) {
   for (const auto& writer : header.output.saved) formats.push_back('"' + writer.first + '"');
   header.settings["output.formats"] = '[' + listed(formats) + ']';
   for (const RunFile& file : run_files) {
-    if (file.kind == RunFile::Kind::journal && std::ranges::count(formats, file.setting) > 0) {
+    if (file.kind == RunFile::Kind::journal &&
+        header.output.saved.contains(std::string(file.format))) {
       header.output.journals[std::string(file.name)] = {};
     }
   }

@@ -18,7 +18,8 @@ class Inspector {
     if (run_.output.csv) inspect_frames();
     const bool is_packed = run_.output.netcdf && !folder_.has(file_names::netcdf_journal) &&
                            folder_.has(file_names::netcdf) &&
-                           earlier_.origin_of(std::string(file_names::netcdf)) != Origin::foreign;
+                           (earlier_.manifest().lists(std::string(file_names::netcdf)) ||
+                            output_.journals.contains(std::string(file_names::netcdf_journal)));
     for (const RunFile& file : run_files) {
       const std::string name(file.name);
       if (file.kind != RunFile::Kind::journal || !folder_.will_write(name)) continue;

@@ -14,9 +14,7 @@ enum class Origin {
   foreign,
 };
 
-/// What a folder shows of the runs that used it. The manifest decides where it lists a file.
-/// Elsewhere, as in a folder of release 0.1, the earlier run's settings and ending must account for
-/// the file, and the file must look the part.
+/// What a folder shows of the runs that used it. Only the manifest vouches for a result.
 class EarlierRun {
  public:
   explicit EarlierRun(std::filesystem::path folder);
@@ -26,20 +24,17 @@ class EarlierRun {
   /// Whether it left a checkpoint from which there is work to finish.
   bool is_unfinished() const;
   /// Whether it has a summary, and wrote all else before that.
-  bool wrote_all_files() const;
+  bool wrote_all_files() const { return wrote_all_files_; }
   /// False for a checkpoint that was copied to an empty folder.
   bool left_more_than_checkpoint() const;
   const Manifest& manifest() const { return manifest_; }
 
  private:
-  bool has(std::string_view name) const;
-  bool summary_has(std::string_view text) const;
-  bool ending_accounts_for(const std::string& name) const;
+  bool has(std::string_view name) const { return run_file_named(name)->has_sign(folder_ / name); }
 
   std::filesystem::path folder_;
   Manifest manifest_;
-  std::string resolved_, summary_;  ///< empty unless the engine's
-  int listed_frames_ = 0;
+  bool wrote_all_files_ = false, has_ended_ = false;
 };
 
 }  // namespace incell::engine

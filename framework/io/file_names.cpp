@@ -16,22 +16,9 @@ int file_names::frame_number(std::string_view name) {
   return number > 0 && name == frame(number) ? number : 0;
 }
 
-bool RunFile::is_asked_for_in(std::string_view resolved_text) const {
-  const std::size_t start = resolved_text.find("\n[output]\n");
-  if (start == std::string_view::npos) return false;
-  std::string table(resolved_text.substr(start, resolved_text.find("\n[", start + 1) - start));
-  // A gauge's name may look like a format's.
-  if (const std::size_t names = table.find('{'); names != std::string::npos) {
-    table.erase(names, table.find('\n', names) - names);
-  }
-  return table.find(setting) != std::string::npos;
-}
-
 bool RunFile::has_sign(const std::filesystem::path& file) const {
-  // A page names its generator after a few tags. A table's sign is its first column.
   constexpr std::size_t head_length = 400;
-  const std::size_t length = name.ends_with(".csv") ? sign.size() : head_length;
-  return start_of_file(file, length).find(sign) != std::string::npos;
+  return !sign.empty() && start_of_file(file, head_length).find(sign) != std::string::npos;
 }
 
 const RunFile* run_file_named(std::string_view name) {

@@ -31,10 +31,9 @@ struct RunFile {
 
   std::string_view name;
   Kind kind;
-  std::string_view setting;  ///< the text under [output] in resolved.toml that asks for the file
-  std::string_view sign;     ///< text near the start of every such file
+  std::string_view format;     ///< that asks for it; empty if every run may
+  std::string_view sign = {};  ///< text near the start of every such file; a result has none
 
-  bool is_asked_for_in(std::string_view resolved_text) const;
   bool has_sign(const std::filesystem::path& file) const;
 };
 
@@ -43,16 +42,16 @@ struct RunFile {
 inline constexpr std::array run_files{
     RunFile{file_names::resolved, RunFile::Kind::account, "", resolved_heading},
     RunFile{file_names::summary, RunFile::Kind::account, "", R"("format": "incell-summary")"},
-    RunFile{file_names::final_state, RunFile::Kind::result, R"("csv")", "x,"},
-    RunFile{file_names::last_good_state, RunFile::Kind::result, "", "x,"},
-    RunFile{file_names::report, RunFile::Kind::result, R"("html")", R"(content="InCell )"},
-    RunFile{file_names::netcdf, RunFile::Kind::result, R"("netcdf")", "\x89HDF"},
-    RunFile{file_names::gauges, RunFile::Kind::result, "\ngauges =", "t,"},
-    RunFile{file_names::envelope, RunFile::Kind::result, "\nenvelope =", "x,"},
-    RunFile{file_names::gauge_journal, RunFile::Kind::journal, "\ngauges =", "InCell "},
+    RunFile{file_names::final_state, RunFile::Kind::result, "csv"},
+    RunFile{file_names::last_good_state, RunFile::Kind::result, ""},
+    RunFile{file_names::report, RunFile::Kind::result, "html"},
+    RunFile{file_names::netcdf, RunFile::Kind::result, "netcdf"},
+    RunFile{file_names::gauges, RunFile::Kind::result, "gauges"},
+    RunFile{file_names::envelope, RunFile::Kind::result, "envelope"},
+    RunFile{file_names::gauge_journal, RunFile::Kind::journal, "gauges", "InCell "},
     RunFile{file_names::checkpoint, RunFile::Kind::checkpoint, "", "INCELLCP"},
-    RunFile{file_names::report_journal, RunFile::Kind::journal, R"("html")", "InCell "},
-    RunFile{file_names::netcdf_journal, RunFile::Kind::journal, R"("netcdf")", "InCell "}};
+    RunFile{file_names::report_journal, RunFile::Kind::journal, "html", "InCell "},
+    RunFile{file_names::netcdf_journal, RunFile::Kind::journal, "netcdf", "InCell "}};
 
 /// The row of that name, which for a frame is that of final.csv. Null if no run writes it.
 const RunFile* run_file_named(std::string_view name);

@@ -63,10 +63,10 @@ void make_output_folder(const fs::path& path) {
   sync_file(path / "..");
 }
 
-OutputFolder::OutputFolder(fs::path path, std::string resolved, int frames, Notice notice)
-    : path_(std::move(path)),
+OutputFolder::OutputFolder(const OutputChoice& output, std::string resolved, Notice notice)
+    : output_(output),
+      path_(output.directory),
       resolved_(std::move(resolved)),
-      frames_(frames),
       notice_(std::move(notice)) {
   std::error_code missing;
   if (fs::is_directory(path_, missing)) lock_.emplace(path_);
@@ -78,8 +78,12 @@ bool OutputFolder::has(std::string_view name) const {
 }
 
 bool OutputFolder::will_write(const std::string& name) const {
-  return name != file_names::last_good_state && file_names::frame_number(name) <= frames_ &&
-         run_file_named(name)->is_asked_for_in(resolved_);
+  const std::string_view format = run_file_named(name)->format;
+  if (format.empty()) return name != file_names::last_good_state;
+  if (format == "csv")
+    return output_.csv && file_names::frame_number(name) <= std::ssize(output_.times);
+  if (format == "gauges") return !output_.gauges.empty();
+  return format == "html" ? output_.html : format == "netcdf" ? output_.netcdf : output_.envelope;
 }
 
 bool OutputFolder::would_replace(const fs::path& file) const {
@@ -108,14 +112,16 @@ void OutputFolder::set_aside(const std::string& name) const {
 }
 
 OutputFolder::Clearance OutputFolder::plan(
-    const EarlierRun& earlier, const std::function<bool(const std::string&)>& stays) const {
+    const EarlierRun& earlier, bool is_moving,
+    const std::function<bool(const std::string&)>& stays) const {
   Clearance clearance;
   for (const std::string& name : files_in(path_)) {
     if (is_partial_run_file(name)) clearance.to_remove.push_back(name);
     if (run_file_named(name) == nullptr) continue;
     if (file_names::frame_number(name) > 0 && stays(name)) continue;
     const Origin origin = earlier.origin_of(name);
-    if (origin == Origin::written) {
+    // Without a manifest, an unfinished run takes along all that may be its own.
+    if (origin == Origin::written || (is_moving && !earlier.manifest().is_whole())) {
       if (!stays(name)) clearance.to_remove.push_back(name);
     } else if (will_write(name) && origin == Origin::doubtful) {
       clearance.to_set_aside.push_back(name);
@@ -150,16 +156,15 @@ void OutputFolder::keep_unfinished_run(std::vector<std::string> names) const {
 }
 
 // The summary vouches for the results, and the checkpoint for the frames and journals, so these
-// two go first. The resolved run accounts for all the others, and stays until it is replaced.
+// two go first. The resolved run shows that a run was here, and stays until it is replaced.
 void OutputFolder::clear(const std::vector<std::string>& names) const {
   for (const std::string_view name : {file_names::summary, file_names::checkpoint}) {
     if (std::ranges::count(names, name) == 0) continue;
     remove(name);
     sync_file(path_);
   }
-  // From the last frame down, since each is accounted for by the one before.
-  for (auto name = names.rbegin(); name != names.rend(); ++name) {
-    if (*name != file_names::resolved) remove(*name);
+  for (const std::string& name : names) {
+    if (name != file_names::resolved) remove(name);
   }
   if (!names.empty()) sync_file(path_);
 }
@@ -168,7 +173,8 @@ void OutputFolder::begin_run() {
   make_output_folder(path_);
   if (!lock_) lock_.emplace(path_);
   const EarlierRun earlier(path_);
-  const Clearance clearance = plan(earlier, [](const std::string&) { return false; });
+  const Clearance clearance =
+      plan(earlier, earlier.is_unfinished(), [](const std::string&) { return false; });
   if (earlier.is_unfinished()) keep_unfinished_run(clearance.to_remove);
   for (const std::string& name : clearance.to_set_aside) set_aside(name);
   clear(clearance.to_remove);
@@ -185,7 +191,7 @@ void OutputFolder::continue_run(int frames_done, const std::function<void()>& re
     return name == file_names::netcdf || kind == RunFile::Kind::checkpoint ||
            kind == RunFile::Kind::journal;
   };
-  const Clearance clearance = plan(EarlierRun(path_), stays);
+  const Clearance clearance = plan(EarlierRun(path_), false, stays);
   for (const std::string& name : clearance.to_set_aside) set_aside(name);
   resume_writers();
   clear(clearance.to_remove);

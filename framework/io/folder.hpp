@@ -10,6 +10,7 @@
 #include "io/earlier_run.hpp"
 #include "io/file_names.hpp"
 #include "io/folder_lock.hpp"
+#include "problem/run_description.hpp"
 
 namespace incell::engine {
 
@@ -22,9 +23,9 @@ class OutputFolder {
  public:
   using Notice = std::function<void(std::string_view message)>;
 
-  /// For the run with that resolved text and that many output times. Changes nothing.
+  /// For the run with that output and resolved text. Changes nothing.
   /// Throws Error (bad_input) if another run is writing there.
-  OutputFolder(std::filesystem::path path, std::string resolved, int frames, Notice notice);
+  OutputFolder(const OutputChoice& output, std::string resolved, Notice notice);
 
   const std::filesystem::path& path() const { return path_; }
   std::filesystem::path operator/(std::string_view name) const { return path_ / name; }
@@ -54,15 +55,15 @@ class OutputFolder {
   struct Clearance {
     std::vector<std::string> to_remove, to_set_aside;
   };
-  Clearance plan(const EarlierRun& earlier,
+  Clearance plan(const EarlierRun& earlier, bool is_moving,
                  const std::function<bool(const std::string&)>& stays) const;
   void keep_unfinished_run(std::vector<std::string> names) const;
   void clear(const std::vector<std::string>& names) const;
   std::filesystem::path unused_name(const std::string& stem) const;
 
+  const OutputChoice& output_;
   std::filesystem::path path_;
   std::string resolved_;
-  int frames_;
   Notice notice_;
   std::optional<FolderLock> lock_;
 };

@@ -38,12 +38,12 @@ class GaugeWriter final : public GaugeRecorder {
 
   std::string save() override { return resolved_gauges(run_); }
 
-  void for_each(const SampleVisitor& visit) const override {
+  void for_each(bool with_readings, const SampleVisitor& visit) const override {
     if (!journal_) return;
     std::vector<double> values(columns_.size());
     journal_->for_each([&](Journal::Record& record) {
       record.read(values.data(), values.size() * sizeof(double));
-      visit(record.time, values);
+      if (with_readings || record.unread == 0) visit(record.time, values);
     });
   }
 
@@ -52,7 +52,7 @@ class GaugeWriter final : public GaugeRecorder {
     std::string text = "t";
     for (const std::string& column : columns_) text += ',' + csv_cell(column);
     text += '\n';
-    for_each([&](double time, std::span<const double> values) {
+    for_each(false, [&](double time, std::span<const double> values) {
       constexpr std::size_t bytes_per_write = 1 << 16;
       if (text.size() > bytes_per_write) csv.write(std::exchange(text, {}));
       fmt::format_to(std::back_inserter(text), "{},{}\n", time, fmt::join(values, ","));
@@ -62,8 +62,9 @@ class GaugeWriter final : public GaugeRecorder {
   }
 
  private:
-  void keep(double time, std::span<const double> values) override {
-    if (journal_) journal_->add(time, bytes_of(values));
+  // One more byte marks a record that is only for a measurement.
+  void keep(double time, std::span<const double> values, bool is_sample) override {
+    if (journal_) journal_->add(time, std::string(bytes_of(values)) + (is_sample ? "" : "M"));
   }
 
   const RunDescription& run_;

@@ -56,13 +56,19 @@ Manifest::Manifest(std::filesystem::path folder) : folder_(std::move(folder)) {
   std::error_code missing;
   if (!std::filesystem::is_regular_file(folder_ / file_name, missing)) return;
   std::ifstream stream(folder_ / file_name, std::ios::binary);
-  for (std::string line; std::getline(stream, line);) {
+  std::string line;
+  is_whole_ = std::getline(stream, line) && line + '\n' == heading;
+  while (std::getline(stream, line)) {
     std::string name;
     Fingerprint fingerprint;
     std::istringstream words(line);
     words.imbue(std::locale::classic());
     words >> name >> fingerprint.size >> fingerprint.checksum;
-    if (line == manifest_line(name, fingerprint)) entries_.emplace(name, fingerprint);
+    if (line == manifest_line(name, fingerprint)) {
+      entries_.emplace(name, fingerprint);
+    } else if (!line.empty()) {
+      is_whole_ = false;
+    }
   }
 }
 

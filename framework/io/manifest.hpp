@@ -35,7 +35,8 @@ class Manifest {
   /// Passes over damaged lines.
   explicit Manifest(std::filesystem::path folder);
 
-  bool empty() const { return entries_.empty(); }
+  /// Whether there is one, and no line of it is damaged.
+  bool is_whole() const { return is_whole_; }
   bool lists(const std::string& name) const { return entries_.contains(name); }
   /// Whether the file now has bytes that were once written under its name.
   bool matches(const std::string& name) const;
@@ -44,6 +45,7 @@ class Manifest {
 
  private:
   std::filesystem::path folder_;
+  bool is_whole_ = false;
   std::multimap<std::string, Fingerprint> entries_;
 };
 

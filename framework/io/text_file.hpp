@@ -13,4 +13,6 @@ namespace incell::engine {
 std::string read_text_file(const std::filesystem::path& file, std::string_view what,
                            std::size_t most_mebibytes);
 
+bool is_utf8(std::string_view bytes);
+
 }  // namespace incell::engine

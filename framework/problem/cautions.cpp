@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+#include <limits>
+
 #include "problem/states.hpp"
 #include "problem/units.hpp"
 
@@ -40,6 +43,55 @@ void check_units(const RunDescription& run, const GivenValues& given, bool is_ra
   }
 }
 
+/// Over the domain and the run. An argument that depends on the state may have any value.
+std::pair<double, double> range_of(const Formula& argument, const RunDescription& run) {
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  constexpr int stretches = 32;
+  if (argument.uses_variables()) return {-infinity, infinity};
+  double low = infinity, high = -infinity;
+  for (int i = 0; i <= stretches; ++i) {
+    const double x = std::lerp(run.mesh.x_min, run.mesh.x_max, 1.0 * i / stretches);
+    for (int n = 0; n <= stretches; ++n) {
+      double value = 0;
+      argument.evaluate(1, &x, run.end_time * n / stretches, {}, &value);
+      low = std::fmin(low, value), high = std::fmax(high, value);
+    }
+  }
+  return {low, high};
+}
+
+void check_gaps(const RunDescription& run, const GivenValues& given,
+                std::vector<Caution>& cautions) {
+  for (const GivenValue& value : given.values) {
+    for (const Formula::TableCall& call : value.formula.table_calls()) {
+      const TableFunction::Description& table = call.table->description();
+      const std::string kind = "table_gap_" + table.name;
+      if (table.gaps.empty() || std::ranges::count(cautions, kind, &Caution::kind) > 0) continue;
+      const auto [low, high] = range_of(call.argument, run);
+      const bool wraps =
+          table.outside == Outside::repeat &&
+          (low < call.table->arguments().front() || high > call.table->arguments().back());
+      std::vector<TableFunction::Gap> needed;
+      for (const TableFunction::Gap& gap : table.gaps) {
+        if (wraps || (gap.from < high && gap.to > low)) needed.push_back(gap);
+      }
+      if (needed.empty()) continue;
+      const auto longest =
+          std::ranges::max(needed, {}, [](const auto& gap) { return gap.to - gap.from; });
+      cautions.push_back(
+          {kind,
+           fmt::format("The table {} has no reading from {:.9g} to {:.9g} (line {} of {}), where "
+                       "{} needs it; the readings beside that gap stand in.{}",
+                       table.name, longest.from, longest.to, longest.line,
+                       table.file.filename().string(), value.place.key,
+                       needed.size() > 1
+                           ? fmt::format(" It is the longest of {} gaps.", needed.size())
+                           : ""),
+           run.mesh.x_min});
+    }
+  }
+}
+
 void check_given_steady(const Problem& problem, Side side, std::vector<Caution>& cautions) {
   constexpr double noticeable_part_of_state = 1e-3;
   const Declaration& model = problem.model.system->declaration();
@@ -64,9 +116,14 @@ void check_given_steady(const Problem& problem, Side side, std::vector<Caution>&
 
 std::vector<Caution> find_cautions(const RunDescription& run, const Problem& problem) {
   std::vector<Caution> cautions;
-  for (const GivenValues& state : run.initial.states) check_units(run, state, false, cautions);
+  for (const GivenValues& state : run.initial.states) {
+    check_units(run, state, false, cautions);
+    check_gaps(run, state, cautions);
+  }
+  check_gaps(run, run.model.varying, cautions);
   for (const GivenValues* given : {&run.left.given, &run.right.given, &run.exact, &run.source}) {
     check_units(run, *given, given == &run.source, cautions);
+    check_gaps(run, *given, cautions);
   }
   for (const Side side : both_sides) check_given_steady(problem, side, cautions);
   return cautions;

@@ -362,6 +362,25 @@ std::optional<std::pair<const TableFunction*, std::string>> Formula::as_table_ca
   return std::nullopt;
 }
 
+std::vector<Formula::TableCall> Formula::table_calls() const {
+  std::vector<TableCall> calls;
+  if (!program_) return calls;
+  for (const std::string_view word : formula_names_in(text_)) {
+    for (const auto& table : program_->names.tables) {
+      if (word != table->description().name) continue;
+      const std::size_t open = text_.find('(', word.data() - text_.data());
+      std::size_t end = open + 1;
+      for (int depth = 1; depth > 0; ++end)
+        depth += text_.at(end) == '(' ? 1 : text_[end] == ')' ? -1 : 0;
+      const std::string argument = text_.substr(open, end - open);
+      calls.push_back({table.get(),
+                       {std::string(word) + argument, program_->names, program_->place},
+                       {argument, program_->names, program_->place}});
+    }
+  }
+  return calls;
+}
+
 std::optional<double> Formula::next_corner(Axis axis, Corners corners, double from, double to,
                                            double resolution) const {
   if (!has_corners(axis)) return std::nullopt;

@@ -44,6 +44,8 @@ class Formula {
   bool uses_variables() const;
   /// The table, if the formula is one call of it and no more, and the argument of that call.
   std::optional<std::pair<const TableFunction*, std::string>> as_table_call() const;
+  struct TableCall;
+  std::vector<TableCall> table_calls() const;
 
   /// The first corner in (from, to], to within `resolution`: a point where a comparison, a
   /// function such as floor or abs, or a table passes from one piece to the next. Only parts of the
@@ -60,6 +62,12 @@ class Formula {
   std::string text_;
   double value_ = 0;
   std::shared_ptr<Program> program_;
+};
+
+/// One call of a table in a formula, as formulas in the same names.
+struct Formula::TableCall {
+  const TableFunction* table = nullptr;
+  Formula call, argument;
 };
 
 }  // namespace incell::engine

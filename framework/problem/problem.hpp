@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/model.hpp"
+#include "problem/forcing.hpp"
 #include "problem/given_values.hpp"
 
 namespace incell::engine {
@@ -92,6 +93,7 @@ struct Problem {
   double end_time = 0;
   double max_step = std::numeric_limits<double>::infinity();
   double until_steady = 0;  ///< 0 if the run goes on to its end
+  std::vector<Forcing> forcings;
   std::vector<Caution> cautions;
 
   const Boundary& boundary(Side side) const { return side == Side::left ? left : right; }

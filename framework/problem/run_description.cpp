@@ -57,6 +57,7 @@ Problem make_problem(const RunDescription& run) {
   }
   for (const Side side : both_sides) check_given_at_start(problem, side);
   check_viscosity(run, problem);
+  problem.forcings = find_forcings(problem);
   problem.cautions = find_cautions(run, problem);
   return problem;
 }

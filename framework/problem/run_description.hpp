@@ -66,6 +66,8 @@ struct Gauge {
   std::string name;
   double x = 0;
   GivenValues measured = {};  ///< formulas in t
+  /// For each of those, the ascending times of its tables' rows. Empty if it calls no table in t.
+  std::vector<std::vector<double>> reading_times = {};
 };
 
 struct OutputChoice {
@@ -81,6 +83,13 @@ struct OutputChoice {
   bool has_formats() const { return csv || netcdf || html || envelope || !gauges.empty(); }
 };
 
+/// The moment that is t = 0.
+struct StartDate {
+  std::string text;              ///< time.start; empty if the tables' dates gave the moment
+  double seconds = 0;            ///< since 1970, on its own clock
+  std::optional<double> offset;  ///< of that clock from UTC, if it is known
+};
+
 struct RunDescription {
   std::string name;  ///< the run file's stem
   ModelChoice model;
@@ -92,6 +101,7 @@ struct RunDescription {
   Boundary left = {}, right = {};
   SchemeOptions scheme = {};
   GivenValues source = {};
+  std::optional<StartDate> start = {};
   double end_time = 0;
   std::optional<double> max_step = {}, until_steady = {};
   OutputChoice output = {};

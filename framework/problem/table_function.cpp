@@ -108,10 +108,16 @@ double TableFunction::operator()(double argument) const {
 }
 
 std::string TableFunction::refusal(double argument) const {
+  std::string cause;
+  for (const Gap& gap : description_.gaps) {
+    if (argument < gap.from || argument > gap.to) continue;
+    cause =
+        fmt::format(", since line {} of {} has no reading", gap.line, description_.file.string());
+  }
   return fmt::format(
-      "the table {0} is asked for {1:.9g}, outside its range from {2:.9g} to {3:.9g}; add rows, or "
-      "give tables.{0} the key outside = \"hold\"",
-      description_.name, argument, arguments_.front(), arguments_.back());
+      "the table {0} is asked for {1:.9g}, outside its range from {2:.9g} to {3:.9g}{4}; add rows, "
+      "or give tables.{0} the key outside = \"hold\"",
+      description_.name, argument, arguments_.front(), arguments_.back(), cause);
 }
 
 double TableFunction::stretch(double argument, Corners corners) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -24,6 +25,12 @@ enum class Corners { jumps, kinks };
 /// A data table of two columns, as a function that formulas can call.
 class TableFunction {
  public:
+  /// A stretch of the argument whose rows have no reading, with the line of the first.
+  struct Gap {
+    double from = 0, to = 0;
+    std::int64_t line = 0;
+  };
+
   /// What an entry of [tables] says.
   struct Description {
     std::string name;
@@ -34,6 +41,7 @@ class TableFunction {
     std::string settings = {};        ///< an inline TOML table that gives this function again
     /// The header's units of the argument and the value. Empty if it has none, or they were scaled.
     std::array<std::string, 2> units = {};
+    std::vector<Gap> gaps = {};
   };
 
   /// At least one row. The arguments never fall; a repeated one is a jump.

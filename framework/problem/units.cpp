@@ -1,92 +1,52 @@
 #include "problem/units.hpp"
 
-#include <cctype>
-#include <map>
-#include <optional>
-#include <string>
+#include <strings.h>
+#include <udunits2.h>
+
+#include <memory>
+#include <mutex>
+
+#include "base/installation.hpp"
 
 namespace incell::engine {
 namespace {
 
-using Powers = std::map<std::string, int>;
+using ParsedUnit = std::unique_ptr<ut_unit, void (*)(ut_unit*)>;
 
-/// Each line is a unit and its other spellings.
-constexpr std::string_view known_units[] = {" m meter meters metre metres ",
-                                            " s sec second seconds ",
-                                            " h hr hrs hour hours ",
-                                            " min minute minutes ",
-                                            " d day days ",
-                                            " ft foot feet ",
-                                            " in inch inches ",
-                                            " l litre litres liter liters ",
-                                            " km ",
-                                            " dm ",
-                                            " cm ",
-                                            " mm ",
-                                            " ms ",
-                                            " mi ",
-                                            " yd ",
-                                            " kg ",
-                                            " g ",
-                                            " pa ",
-                                            " hpa ",
-                                            " kpa ",
-                                            " mpa ",
-                                            " bar ",
-                                            " psi ",
-                                            " mmhg ",
-                                            " j ",
-                                            " kj ",
-                                            " cfs "};
+/// UDUNITS serves one thread at a time.
+std::mutex udunits_turn;
 
-std::string in_plain_letters(std::string_view text) {
-  std::string plain;
-  for (const char letter : text) {
-    plain += static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  }
-  for (const auto& [from, to] :
-       std::initializer_list<std::pair<std::string_view, const char*>>{{"²", "2"},
-                                                                       {"³", "3"},
-                                                                       {"¹", "1"},
-                                                                       {"⁻", "-"},
-                                                                       {"·", " "},
-                                                                       {"**", ""},
-                                                                       {"^", ""},
-                                                                       {"*", " "},
-                                                                       {".", " "},
-                                                                       {"cumecs", "m3/s"},
-                                                                       {"cms", "m3/s"}}) {
-    for (std::size_t at = 0; (at = plain.find(from)) != std::string::npos;) {
-      plain.replace(at, from.size(), to);
-    }
-  }
-  return plain;
-}
-
-std::optional<Powers> powers_in(std::string_view spelling) {
-  const std::string text = in_plain_letters(spelling);
-  Powers powers;
-  for (std::size_t at = 0; (at = text.find_first_not_of(' ', at)) != std::string::npos;) {
-    const int sign = text[at] == '/' ? -1 : 1;
-    if (sign < 0) at = std::min(text.find_first_not_of(' ', at + 1), text.size());
-    const std::size_t end = std::min(text.find_first_of(" /-0123456789", at), text.size());
-    const std::string word = ' ' + text.substr(at, end - at) + ' ';
-    at = std::min(text.find_first_of(" /", end), text.size());
-    const long power = at > end ? std::strtol(&text[end], nullptr, 10) : 1;
-    const std::string_view* unit = std::begin(known_units);
-    while (unit != std::end(known_units) && unit->find(word) == std::string_view::npos) ++unit;
-    if (unit == std::end(known_units) || power == 0 || std::labs(power) > 9) return std::nullopt;
-    powers[std::string(*unit)] += sign * static_cast<int>(power);
-  }
-  std::erase_if(powers, [](const auto& entry) { return entry.second == 0; });
-  return powers.empty() ? std::nullopt : std::optional(powers);
+ParsedUnit parse_unit(const std::string& text) {
+  const ut_error_message_handler handler = ut_set_error_message_handler(ut_ignore);
+  static ut_system* const system =
+      ut_read_xml((installed_data_folder() / "units/udunits2.xml").c_str());
+  const bool is_cumecs = text == "cms" || text == "cumecs";
+  ParsedUnit unit(ut_parse(system,
+                           text == "cfs" ? "ft3/s"
+                           : is_cumecs   ? "m3/s"
+                                         : text.c_str(),
+                           UT_UTF8),
+                  ut_free);
+  ut_set_error_message_handler(handler);
+  return unit;
 }
 
 }  // namespace
 
-bool units_differ(std::string_view first, std::string_view second) {
-  const std::optional<Powers> a = powers_in(first), b = powers_in(second);
-  return a && b && *a != *b;
+bool units_differ(const std::string& first, const std::string& second) {
+  // UDUNITS would read "m a.s.l." as a product, and the width "10s" of an RDB column as a time.
+  if (first.empty() || second.empty() || strcasecmp(first.c_str(), second.c_str()) == 0 ||
+      first.find('.') != first.rfind('.') || first.find_first_of("0123456789") == 0) {
+    return false;
+  }
+  const std::scoped_lock turn(udunits_turn);
+  const ParsedUnit a = parse_unit(first), b = parse_unit(second);
+  return a && b && ut_compare(a.get(), b.get()) != 0;
+}
+
+bool is_known_unit(const std::string& text) {
+  const std::scoped_lock turn(udunits_turn);
+  return !text.empty() && parse_unit(text);
 }
 
 }  // namespace incell::engine

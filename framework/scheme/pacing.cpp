@@ -62,7 +62,10 @@ double next_stop(const Problem& problem, double time, double dt, double until) {
         given->next_corner(Axis::t, Corners::kinks, time + margin, reach + margin, resolution);
     if (corner && *corner < until - margin) until = *corner;
   }
-  return until;
+  const double whole = std::min(reach, until) - time;
+  double length = whole;
+  for (const Forcing& forcing : problem.forcings) length = forcing.resolved_length(time, length);
+  return length < whole ? time + length : until;
 }
 
 }  // namespace incell::engine

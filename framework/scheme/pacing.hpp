@@ -11,7 +11,8 @@ namespace incell::engine {
 double before_faster_inflow(const Discretisation& discretisation, Grid& grid,
                             const SolverState& now, double dt, double until);
 
-/// `until`, or an earlier corner of the forcing that a step of length `dt` would pass.
+/// `until`, or an earlier corner of the forcing that a step of length `dt` would pass, or
+/// an earlier time up to which the forcing is nearly straight.
 double next_stop(const Problem& problem, double time, double dt, double until);
 
 }  // namespace incell::engine

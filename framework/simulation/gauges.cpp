@@ -77,6 +77,13 @@ void GaugeRecorder::begin(const Snapshot& now, bool has_present) {
   do {
     pass_sample();
   } while (next_time_ < time_before_ || (next_time_ == time_before_ && has_present));
+  for (const Gauge& gauge : run_.output.gauges) {
+    for (const std::vector<double>& times : gauge.reading_times) {
+      std::ranges::copy_if(times, std::back_inserter(reading_times_),
+                           [&](double time) { return time > time_before_; });
+    }
+  }
+  std::ranges::sort(reading_times_, std::greater());
   read_gauges(now, before_);
   look(now);
 }
@@ -85,12 +92,16 @@ void GaugeRecorder::look(const Snapshot& now) {
   const double time = now.solver_state().time;
   read_gauges(now, after_);
   sample_.resize(after_.size());
-  for (; next_time_ <= time; pass_sample()) {
-    const double part =
-        next_time_ == time ? 1 : (next_time_ - time_before_) / (time - time_before_);
+  const auto next = [&] {
+    return reading_times_.empty() ? next_time_ : std::min(next_time_, reading_times_.back());
+  };
+  for (double at = next(); at <= time; at = next()) {
+    const double part = at == time ? 1 : (at - time_before_) / (time - time_before_);
     for (std::size_t i = 0; i < sample_.size(); ++i)
       sample_[i] = between(before_[i], after_[i], part);
-    keep(next_time_, sample_);
+    keep(at, sample_, at == next_time_);
+    if (at == next_time_) pass_sample();
+    while (!reading_times_.empty() && reading_times_.back() <= at) reading_times_.pop_back();
   }
   before_.swap(after_);
   time_before_ = time;
@@ -116,23 +127,53 @@ double measured_at(const Gauge& gauge, const GivenValue& measured, double time) 
 }
 
 std::vector<Misfit> misfits(const RunDescription& run, const RunResult& result) {
+  struct Progress {
+    const GivenValue* measured;
+    const std::vector<double>* times;
+    std::size_t next = 0;
+    double before = 0;
+  };
   const std::vector<Gauge>& gauges = run.output.gauges;
   std::vector<Misfit> found;
+  std::vector<Progress> progress;
   for (int g = 0; g < std::ssize(gauges); ++g) {
-    for (const GivenValue& measured : gauges[g].measured.values)
-      found.push_back({g, measured.variable});
+    for (std::size_t m = 0; m < gauges[g].measured.values.size(); ++m) {
+      found.push_back({g, gauges[g].measured.values[m].variable});
+      progress.push_back({&gauges[g].measured.values[m], &gauges[g].reading_times[m]});
+    }
   }
   if (found.empty() || !result.gauge_series) return {};
   const std::size_t variables = run.declaration().variables.size();
+  const auto compare = [&](std::size_t i, double time, double computed) {
+    const double measured = measured_at(gauges[found[i].gauge], *progress[i].measured, time);
+    if (!std::isfinite(measured)) return;
+    found[i].rms = std::hypot(found[i].rms, computed - measured);
+    ++found[i].samples;
+  };
+  const auto column = [&](std::size_t i) { return found[i].gauge * variables + found[i].variable; };
   result.gauge_series([&](double time, std::span<const double> values) {
-    for (Misfit& misfit : found) {
-      const Gauge& gauge = gauges[misfit.gauge];
-      const double measured = measured_at(gauge, *gauge.measured.find(misfit.variable), time);
-      if (!std::isfinite(measured)) continue;
-      misfit.rms =
-          std::hypot(misfit.rms, values[misfit.gauge * variables + misfit.variable] - measured);
-      ++misfit.samples;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      if (progress[i].times->empty()) compare(i, time, values[column(i)]);
     }
+  });
+  // A reading has its own record, unless it was added at a restart and lies before that.
+  std::optional<double> time_before;
+  result.gauge_records([&](double time, std::span<const double> values) {
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      Progress& own = progress[i];
+      for (; own.next < own.times->size() && (*own.times)[own.next] <= time; ++own.next) {
+        const double at = (*own.times)[own.next];
+        if (at == time) {
+          compare(i, at, values[column(i)]);
+        } else if (time_before) {
+          compare(
+              i, at,
+              between(own.before, values[column(i)], (at - *time_before) / (time - *time_before)));
+        }
+      }
+      own.before = values[column(i)];
+    }
+    time_before = time;
   });
   std::erase_if(found, [](const Misfit& misfit) { return misfit.samples == 0; });
   for (Misfit& misfit : found) misfit.rms /= std::sqrt(static_cast<double>(misfit.samples));

@@ -12,8 +12,9 @@ namespace incell::engine {
 /// crosses a tracked front: a cell with fronts stands as their states, at their places.
 void values_at(const Snapshot& now, double x, RowBuffer& scratch, double* values);
 
-/// Samples the run's gauges at the multiples of `gauge_every`, by linear interpolation between the
-/// ends of the step that holds each. Where the samples are kept is left to a derived class.
+/// Samples the run's gauges at the multiples of `gauge_every` and at the times of the measurements,
+/// by linear interpolation between the ends of the step that holds each. Where the samples are kept
+/// is left to a derived class.
 class GaugeRecorder : public Observer {
  public:
   explicit GaugeRecorder(const RunDescription& run) : run_(run) {}
@@ -23,13 +24,13 @@ class GaugeRecorder : public Observer {
   double next_look() const override { return -std::numeric_limits<double>::infinity(); }
   void look(const Snapshot& now) override;
 
-  virtual void for_each(const SampleVisitor& visit) const = 0;
+  virtual void for_each(bool with_readings, const SampleVisitor& visit) const = 0;
 
  protected:
   /// Comes before the first look. `has_present` says whether a sample that falls on the present
   /// time is already kept.
   void begin(const Snapshot& now, bool has_present);
-  virtual void keep(double time, std::span<const double> values) = 0;
+  virtual void keep(double time, std::span<const double> values, bool is_sample) = 0;
 
  private:
   void read_gauges(const Snapshot& now, std::vector<double>& values);
@@ -39,13 +40,14 @@ class GaugeRecorder : public Observer {
   std::int64_t next_number_ = 0;
   double next_time_ = 0, time_before_ = 0;
   std::vector<double> before_, after_, sample_;
+  std::vector<double> reading_times_;  ///< still to come, the next last
   RowBuffer scratch_;
 };
 
 /// How far one variable at one gauge is from its measured series.
 struct Misfit {
   int gauge = 0, variable = 0;
-  std::int64_t samples = 0;  ///< those at which there is a measurement
+  std::int64_t samples = 0;  ///< the measurements that were compared
   double rms = 0;
 };
 

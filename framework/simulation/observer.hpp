@@ -29,6 +29,8 @@ struct RunResult {
   std::vector<std::string> unwritten;  ///< the message of each writer that failed at the end
   /// Passes the samples so far, in order of time. Empty in a run without gauges.
   std::function<void(const SampleVisitor&)> gauge_series;
+  /// The same, and among them the values at the times of the measurements.
+  std::function<void(const SampleVisitor&)> gauge_records;
 };
 
 /// Follows a run and writes one format. The run calls `start` or `resume`, then `frame` and `look`

@@ -104,7 +104,7 @@ TEST_CASE("Gauges and the envelope survive a restart") {
   CHECK(text_of("whole/envelope.csv").starts_with("x,min_h,max_h,time_of_max_h,min_q,"));
 }
 
-TEST_CASE("A measurement is compared where its table has rows") {
+TEST_CASE("A measurement is compared at the rows of its table") {
   const Value rows = Value::list({std::vector{0.2, 1.25}, std::vector{0.6, 1.25}});
   const std::string summary = finished(watched(bore())
                                            .set("tables.seen.points", rows)
@@ -114,7 +114,7 @@ TEST_CASE("A measurement is compared where its table has rows") {
   const std::size_t rms = summary.find("\"rms\": ");
   REQUIRE(rms != std::string::npos);
   CHECK(std::abs(std::stod(summary.substr(rms + 7)) - 0.25) < 1e-14);
-  CHECK(contains(summary, "\"samples\": 3"));
+  CHECK(contains(summary, "\"samples\": 2"));
 }
 
 TEST_CASE("Bad gauges and measurements are refused with their key") {

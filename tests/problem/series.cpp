@@ -10,13 +10,12 @@ using Numbers = std::vector<double>;
 Series series_in(const std::string& bytes, SeriesRequest request = {}) {
   const ScratchFile file(bytes);
   request.file = file.path;
-  request.key = "tables.f";
   return read_series(request);
 }
 
 SeriesRequest named(const char* argument, const char* value) {
   SeriesRequest request;
-  request.columns = {{{argument}, {value}}};
+  request.columns = {{argument}, {value}};
   return request;
 }
 
@@ -39,7 +38,7 @@ TEST_CASE("columns are found by name or number, with their units") {
   const Series series = series_in(text, named("t", "level"));
   CHECK((series.values == Numbers{5, 6} && series.units[0] == "s" && series.units[1] == "ft"));
   SeriesRequest numbered;
-  numbered.columns = {{{.number = 3}, {.number = 2}}};
+  numbered.columns = {{.number = 3}, {.number = 2}};
   CHECK(series_in(text, numbered).values == Numbers{5, 6});
   CHECK(series_in("t,h\nmin,cm\n0,1\n", named("t", "h")).units[1] == "cm");
   CHECK(is_refused([&] { series_in(text, named("t", "depth")); },
@@ -57,10 +56,9 @@ TEST_CASE("a table in the layout of SWASHES is read up to its stated number of c
 }
 
 TEST_CASE("a bad cell is refused with its line and column, also in the first row") {
-  CHECK(is_refused([] { series_in("t,q\n0,n/a\n1,2\n"); }, "line 2, column 2"));
-  CHECK(is_refused([] { series_in("t,q\n0,\n1,2\n"); }, "line 2, column 2"));
+  CHECK(is_refused([] { series_in("t,q\n0,Ice\n1,2\n"); }, "line 2, column 2"));
   CHECK(is_refused([] { series_in("t,q\nO,1\n1,2\n"); }, "line 2, column 1"));
-  CHECK(is_refused([] { series_in("0 1\n1 nan\n"); }, "line 2, column 2"));
+  CHECK(is_refused([] { series_in("0 1\n1 inf\n"); }, "line 2, column 2"));
   CHECK(is_refused([] { series_in("0,1\n2,1\n1,1\n"); }, "line 3, column 1"));
   CHECK(is_refused([] { series_in("t,q\n0,0,1,5\n"); }, "semicolons"));
   CHECK(is_refused([] { series_in(""); }, "empty"));
@@ -71,14 +69,17 @@ TEST_CASE("the usual spellings of a date give one moment") {
        {"2024-03-15 13:30", "2024-03-15T13:30:00Z", "2024-03-15T15:30:00.000+02:00",
         "2024/3/15 13:30:00", "15.03.2024 13:30", "15/03/2024 13:30", "3/15/24 1:30 PM",
         "15-Mar-2024 13:30", "March 15, 2024 1:30:00 pm", "15 Mar 2024, 13:30 UTC",
-        "20240315T133000", "2024-03-15 08:30 -0500"}) {
+        "20240315T133000", "2024-03-15 08:30 -0500", "2024-03-15 9:30 EDT",
+        "15. Mar 2024 19:00 +05:30", "2024-03-15 14:30 Europe/Paris", "15MAR2024 1330",
+        "2024-03-15 14:30:00 UTC+1", "Mar 15 2024 13:30"}) {
     INFO(text);
-    const DateReadings date = parse_date(text);
-    CHECK(date.day_first.value_or(date.month_first.value_or(Moment{})).whole_seconds == 1710509400);
+    Stamp stamp = read_dates({text}, {})[0];
+    set_zone(stamp, "UTC");
+    CHECK(stamp - Stamp{} == 1710509400);
   }
   for (const char* text :
        {"1.5", "20240315", "2023-02-29", "1-2", "12 3 2024", "2024-03-15 13:61"}) {
-    CHECK(!parse_date(text).any());
+    CHECK(!is_date(text));
   }
 }
 
@@ -100,7 +101,7 @@ TEST_CASE("an ambiguous day and month is refused until the user says which is fi
   const std::string text = "date,q\n01/02/2024,1\n02/02/2024,2\n";
   CHECK(is_refused([&] { series_in(text); }, "\"01/02/2024\" is ambiguous"));
   SeriesRequest request;
-  request.date_order = DateOrder::month_first;
+  request.dates = "month-first";
   CHECK(series_in(text, request).arguments == Numbers{0, 31 * 86'400});
   CHECK(is_refused([] { series_in("13/01/2024,1\n01/14/2024,2\n"); }, "line 2"));
 }

@@ -139,7 +139,7 @@ def test_cells_must_be_wider_than_the_round_off_in_x(run):
 
 @pytest.mark.parametrize(
     ("name", "phrase"),
-    [("absent.toml", "No such file"), (".", "directory"), ("/dev/zero", "limit of 1 MiB")],
+    [("absent.toml", "No such file"), (".", "directory"), ("/dev/zero", "not text")],
 )
 def test_unreadable_run_file(engine, name, phrase):
     assert phrase in engine("--config", name, status=2).stderr

@@ -42,14 +42,20 @@ def test_files_with_our_names_outlive_a_run_that_never_wrote_them(run, flags, as
     assert contents(run.out) == before
 
 
-def test_a_finished_folder_of_the_release_is_cleared_of_its_own_files_only(run):
+@pytest.mark.parametrize("status", ["finished", "interrupted"])
+def test_a_folder_without_a_manifest_loses_no_result(run, engine, status):
     shutil.copytree(RELEASED / "interrupted", run.out)
     summary = run.out / "summary.json"
-    summary.write_text(summary.read_text().replace("interrupted", "finished"))
-    mine = {name: MINE[name] for name in ("last-good.csv", "frame-0500.csv", "frame-0006.csv")}
-    put(run.out, mine)
-    run("output.formats=[]")
-    assert {path.name for path in run.out.iterdir()} == {"resolved.toml", "summary.json", *mine}
+    summary.write_text(summary.read_text().replace("interrupted", status))
+    before = contents(run.out)
+    run(*ALL)
+    if status == "finished":
+        for name in ("frame-0001.csv", "frame-0002.csv", "solution.nc"):
+            assert (run.out / f"{name}.kept-1").read_bytes() == before[name]
+    else:
+        kept = run.out / "unfinished-1"
+        assert contents(kept) == before
+        engine("--config", kept / "resolved.toml", "--output", kept, "--restart")
 
 
 def test_a_result_that_the_user_edited_is_kept(run):

@@ -95,7 +95,7 @@ FAULTS = {
     "grouped digits": (changed("1.25", '"1,000.25"'), "line 3, column 4.*thousands"),
     "comma or thousands": ("x\ttau\tu\tp\n0\t1\t0\t1,250\n1\t1\t0\t2\n", "line 2, column 4.*thous"),
     "open quote": (changed("5.5", '"5.5'), "line 3, column 2.*quote"),
-    "unsorted": (changed("0.25,5.5", "0.6,5.5"), "line 4, column 1.*sort"),
+    "unsorted": (changed("0.25,5.5", "0.6,5.5"), "line 3, column 1.*sort"),
     "three rows at one x": (changed("0.25,5.5", "0.53,5.5"), "line 5, column 1.*three rows"),
     "too short": (changed("\n1,", "\n0.7,"), "line 6, column 1.*mesh.x_max"),
     "inadmissible": (changed("5.5", "-5.5"), "line 3.*tau"),
@@ -105,7 +105,7 @@ FAULTS = {
     "no header": (body(CLEAN), "line 1.*no header"),
     "no rows": ("x,tau,u,p\n", "line 1.*no rows"),
     "empty": ("", "empty"),
-    "workbook": (b"PK\x03\x04\x14\x00", "save the table as CSV"),
+    "workbook": (b"PK\x03\x04\x14\x00", "save it as CSV"),
     "endless line": ("x,tau,u,p\n" + "1," * 2**20, "line 2.*1 MiB"),
 }
 
@@ -121,4 +121,4 @@ def test_a_missing_file_and_one_past_the_limit_are_refused(run_table, tmp_path):
     assert "table.csv" in run_table(None, status=2).stderr
     with open(tmp_path / "table.csv", "wb") as sparse:
         sparse.truncate(2**31 + 1)
-    assert "2 GiB" in run_table(None, status=2).stderr
+    assert "2048 MiB" in run_table(None, status=2).stderr

@@ -65,7 +65,7 @@ class LibraryFile final : public NetcdfFile {
     std::array<int, 2> shape{};
     check(nc_def_dim(id_, "time", layout.times.size(), &shape[0]));
     check(nc_def_dim(id_, "x", static_cast<std::size_t>(layout.cells), &shape[1]));
-    time_ = define({"time", "time", "s"}, 1, &shape[0], layout);
+    time_ = define_time("time", shape[0], layout);
     x_ = define({"x", "cell centre", layout.x_units}, 1, &shape[1], layout);
     for (const VariableInfo& variable : layout.variables) {
       variables_.push_back(define(variable, 2, shape.data(), layout));
@@ -172,7 +172,7 @@ class LibraryFile final : public NetcdfFile {
     const std::string time = unused("gauge_time", layout);
     std::array<int, 2> shape{};
     check(nc_def_dim(id_, time.c_str(), static_cast<std::size_t>(layout.gauge_samples), &shape[0]));
-    gauge_time_ = define({time, "time", "s"}, 1, &shape[0], layout);
+    gauge_time_ = define_time(time, shape[0], layout);
     shape[1] = add_labels(unused("gauge", layout), layout.gauge_names);
     const int places =
         define({"gauge_x", "place of the gauge", layout.x_units}, 1, &shape[1], layout);
@@ -214,7 +214,15 @@ class LibraryFile final : public NetcdfFile {
       }
     }
     describe(id, "long_name", variable.text.empty() ? variable.name : variable.text);
-    describe(id, "units", variable.units.empty() ? "1" : variable.units);
+    if (!variable.units.empty()) describe(id, "units", variable.units);
+    return id;
+  }
+
+  int define_time(const std::string& name, int dimension, const NetcdfLayout& layout) {
+    const int id = define({name, "time", layout.time_units}, 1, &dimension, layout);
+    if (!layout.time_units.starts_with("seconds since")) return id;
+    describe(id, "standard_name", "time");
+    describe(id, "calendar", "proleptic_gregorian");
     return id;
   }
 

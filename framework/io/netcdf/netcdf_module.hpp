@@ -15,7 +15,7 @@ struct NetcdfLayout {
   Index cells = 0;
   std::vector<double> times;
   std::vector<VariableInfo> variables;
-  std::string x_units;
+  std::string x_units, time_units;
   std::vector<VariableInfo> envelope;  ///< more variables, over x alone
   std::vector<std::string> gauge_names;
   std::vector<double> gauge_places;
@@ -50,6 +50,6 @@ struct NetcdfModule {
 };
 
 /// The module's NetcdfModule. The number rises with any change to this header.
-#define INCELL_NETCDF_SYMBOL incell_netcdf_module_2
+#define INCELL_NETCDF_SYMBOL incell_netcdf_module_3
 
 }  // namespace incell::engine

@@ -6,6 +6,7 @@
 #include <boost/preprocessor/stringize.hpp>
 #include <cstring>
 #include <mutex>
+#include <utility>
 
 #include "base/error.hpp"
 #include "base/installation.hpp"
@@ -17,6 +18,8 @@
 #include "io/run_file/resolved.hpp"
 #include "numerics/row_buffer.hpp"
 #include "plugin/picture.hpp"
+#include "problem/output_times.hpp"
+#include "problem/units.hpp"
 #include "simulation/balance.hpp"
 #include "simulation/envelope.hpp"
 
@@ -85,6 +88,7 @@ class NetcdfObserver final : public Observer {
     }
     layout_.x_units = picture_of(run_.model.plugin, run_.model.parameters, run_.model.path).x_units;
     if (run_.output.envelope) layout_.envelope = Envelope::columns(run_.declaration());
+    describe_units();
     for (const Gauge& gauge : run_.output.gauges) {
       layout_.gauge_names.push_back(gauge.name);
       layout_.gauge_places.push_back(gauge.x);
@@ -97,12 +101,15 @@ class NetcdfObserver final : public Observer {
       std::ranges::copy(balance.terms(), std::back_inserter(layout_.balance));
     }
     constexpr std::array endings{"finished", "interrupted", "failed"};
-    layout_.attributes = {{"title", run_.name},
-                          {"source", fmt::format("InCell {}", version())},
-                          {"incell_format_version", "1"},
-                          {"model", run_.declaration().name},
-                          {"status", endings[static_cast<int>(result.ending)]},
-                          {"resolved_run", resolved_text(run_)}};
+    layout_.attributes = {
+        {"Conventions", "CF-1.8"},
+        {"title", run_.name},
+        {"history", "Solved by InCell from the run file in the attribute resolved_run"},
+        {"source", fmt::format("InCell {}", version())},
+        {"incell_format_version", "1"},
+        {"model", run_.declaration().name},
+        {"status", endings[static_cast<int>(result.ending)]},
+        {"resolved_run", resolved_text(run_)}};
     const fs::path partial = partial_name(target_);
     std::error_code ignored;
     try {
@@ -158,6 +165,28 @@ class NetcdfObserver final : public Observer {
   }
 
  private:
+  void describe_units() {
+    const auto has_units = [](const VariableInfo& variable) { return variable.units.size() > 1; };
+    const bool is_in_seconds =
+        !layout_.x_units.empty() || std::ranges::any_of(layout_.variables, has_units);
+    for (VariableInfo& column : layout_.envelope) {
+      if (!is_in_seconds && column.name.starts_with("time_of_")) column.units.clear();
+    }
+    if (run_.start && !run_.start->text.empty()) {
+      layout_.time_units =
+          "seconds since " + date_text(run_.start->seconds - run_.start->offset.value_or(0));
+    } else if (is_in_seconds) {
+      layout_.time_units = "s";
+    }
+    if (!is_known_unit(layout_.x_units)) layout_.x_units.clear();
+    for (std::vector<VariableInfo>* variables : {&layout_.variables, &layout_.envelope}) {
+      for (VariableInfo& variable : *variables) {
+        if (variable.units.empty() || is_known_unit(variable.units)) continue;
+        variable.text += fmt::format(" [{}]", std::exchange(variable.units, {}));
+      }
+    }
+  }
+
   std::uint64_t frame_size() const { return sizeof(double) * variables_ * layout_.cells; }
 
   // A frame is stored in the chunks of Snapshot, each of them variable after variable.

@@ -27,14 +27,18 @@ Json gauge_plots(const RunDescription& run, const RunResult& result, double byte
   for (std::size_t g = 0; g < shown; ++g) count += variables + gauges[g].measured.values.size();
   std::vector<PlotCurve> curves(
       count, PlotCurve(samples - 1, stretches_that_fit(bytes, static_cast<double>(count))));
+  const auto position_of = [&](double time) {
+    return static_cast<double>(samples - 1) * ((time - start) / (end - start));
+  };
   result.gauge_series([&](double time, std::span<const double> values) {
-    const double position = static_cast<double>(samples - 1) * ((time - start) / (end - start));
+    const double position = position_of(time);
     auto curve = curves.begin();
     for (std::size_t g = 0; g < shown; ++g) {
       for (const double value : values.subspan(g * variables, variables))
         (curve++)->add(position, value);
-      for (const GivenValue& measured : gauges[g].measured.values) {
-        (curve++)->add(position, measured_at(gauges[g], measured, time));
+      for (std::size_t m = 0; m < gauges[g].reading_times.size(); ++m, ++curve) {
+        if (!gauges[g].reading_times[m].empty()) continue;
+        curve->add(position, measured_at(gauges[g], gauges[g].measured.values[m], time));
       }
     }
   });
@@ -45,10 +49,18 @@ Json gauge_plots(const RunDescription& run, const RunResult& result, double byte
     Json plot{{"name", gauges[g].name},
               {"x", gauges[g].x},
               {"computed", Json::array()},
-              {"measured", Json::object()}};
+              {"measured", Json::object()},
+              {"readings", Json::object()}};
     for (std::size_t k = 0; k < variables; ++k) plot["computed"].push_back((curve++)->json(true));
-    for (const GivenValue& measured : gauges[g].measured.values) {
-      plot["measured"][std::to_string(measured.variable)] = (curve++)->json(true);
+    for (std::size_t m = 0; m < gauges[g].reading_times.size(); ++m, ++curve) {
+      const GivenValue& measured = gauges[g].measured.values[m];
+      const std::vector<double>& times = gauges[g].reading_times[m];
+      for (const double time : times) {
+        if (time >= start && time <= end)
+          curve->add(position_of(time), measured_at(gauges[g], measured, time));
+      }
+      plot[times.empty() ? "measured" : "readings"][std::to_string(measured.variable)] =
+          curve->json(times.empty());
     }
     plots["shown"].push_back(std::move(plot));
   }

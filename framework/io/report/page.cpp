@@ -65,10 +65,17 @@ Json page_json(Json data, const RunDescription& run) {
   data["x_max"] = run.mesh.x_max;
   data["cells"] = run.mesh.cells;
   for (const VariableInfo& variable : view.variables()) {
-    data["variables"].push_back(
-        {{"name", variable.name}, {"text", variable.text}, {"units", variable.units}});
+    data["variables"].push_back({{"name", variable.name},
+                                 {"text", variable.text},
+                                 {"units", variable.units},
+                                 {"steady", variable.steady}});
   }
   data["picture"] = picture_json(view);
+  const PageClock& clock = view.clock();
+  data["clock"] = {{"unit", clock.unit},
+                   {"seconds", clock.unit_seconds},
+                   {"start", clock.start ? Json(*clock.start) : Json()},
+                   {"zone", clock.zone}};
   return data;
 }
 

@@ -17,6 +17,7 @@ constexpr double not_shown = std::numeric_limits<double>::quiet_NaN();
 PageView::PageView(const RunDescription& run)
     : unknowns_(run.declaration().unknowns),
       picture_(picture_of(run.model.plugin, run.model.parameters, run.model.path)),
+      clock_(run, !picture_.x_units.empty()),
       variables_(run.declaration().variables) {
   variables_.insert(variables_.end(), picture_.diagnostics.begin(), picture_.diagnostics.end());
 }

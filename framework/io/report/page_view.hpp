@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/archive.hpp"
+#include "io/report/page_clock.hpp"
 #include "plugin/picture.hpp"
 #include "problem/run_description.hpp"
 #include "simulation/snapshot.hpp"
@@ -17,6 +18,7 @@ class PageView {
   explicit PageView(const RunDescription& run);
 
   const Picture& picture() const { return picture_; }
+  const PageClock& clock() const { return clock_; }
   const std::vector<VariableInfo>& variables() const { return variables_; }
   int rows() const { return static_cast<int>(variables_.size()); }
 
@@ -56,6 +58,7 @@ class PageView {
 
   int unknowns_;
   Picture picture_;
+  PageClock clock_;
   std::vector<VariableInfo> variables_;
   Seen seen_;
 };

@@ -122,9 +122,10 @@ class ReportObserver final : public Observer {
                     "shock_profiles.js", "space_time.js", "report.js"};
     page.title = run_.name;
     page.subtitle = fmt::format(
-        "{}, reconstruction {}, order {}. {} cells, {} steps to t = {:.9g}, solved in {:.2g} s.",
+        "{}, reconstruction {}, order {}. {} cells, {} steps to {}{}, solved in {:.2g} s.",
         model_in_words(run_), word_for(run_.scheme.reconstruction), run_.scheme.order,
-        run_.mesh.cells, state.steps, state.time, result.solve_seconds);
+        run_.mesh.cells, state.steps,
+        view_.clock().start ? "" : "t = ", view_.clock().text(state.time), result.solve_seconds);
     if (result.ending == Ending::failed) {
       page.notes = {"The run failed, and ends here with its last good state: " + result.failure};
     } else if (result.ending == Ending::interrupted) {

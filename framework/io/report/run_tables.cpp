@@ -67,7 +67,7 @@ ResultTable run_up_table(const PageView& view) {
   if (const PageView::Seen& seen = view.seen(); seen.has_run_up && view.picture().ground) {
     table.rows.push_back({view.variables()[view.picture().layers.back().level].name,
                           fmt::format("{:.5g}", seen.run_up), fmt::format("{:.7g}", seen.run_up_x),
-                          fmt::format("{:.5g}", seen.run_up_time)});
+                          view.clock().text(seen.run_up_time)});
   }
   return table;
 }
@@ -100,9 +100,8 @@ ResultTable Extremes::table() const {
     if (ranges_[k].lowest.value > ranges_[k].highest.value) continue;
     std::vector<std::string>& row = table.rows.emplace_back(1, view_.variables()[k].name);
     for (const Extreme& extreme : {ranges_[k].lowest, ranges_[k].highest}) {
-      for (const double number : {extreme.value, extreme.x, extreme.time}) {
-        row.push_back(fmt::format("{:.7g}", number));
-      }
+      row.insert(row.end(), {fmt::format("{:.7g}", extreme.value), fmt::format("{:.7g}", extreme.x),
+                             view_.clock().text(extreme.time)});
     }
   }
   return table;

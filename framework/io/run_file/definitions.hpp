@@ -1,4 +1,4 @@
-// The tables of a run file that define names for its formulas.
+// The names that a run file defines for its formulas.
 #pragma once
 
 #include "io/run_file/node.hpp"
@@ -6,9 +6,11 @@
 
 namespace incell::engine {
 
-/// Reads [constants] and then [tables]. It needs the run's model and mesh.
-void read_definitions(const Node& constants, const Node& tables,
-                      const std::filesystem::path& folder, RunDescription& run);
+/// Refuses a key that formulas cannot use as a new name.
+void require_free_name(const Node& node, const RunDescription& run);
+
+/// A constant may use others, in any order. It needs the run's model.
+void read_constants(const Node& table, RunDescription& run);
 
 /// All that any formula of the run may use, but x, t and the model's variables.
 FormulaNames defined_names(const RunDescription& run);

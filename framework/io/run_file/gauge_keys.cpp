@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "io/run_file/given_values.hpp"
 #include "problem/output_times.hpp"
@@ -13,7 +14,7 @@ namespace incell::engine {
 namespace {
 
 constexpr std::size_t most_gauges = 1000;
-constexpr double most_gauge_samples = 1e7, default_gauge_samples = 1000;
+constexpr double most_gauge_samples = 1e7, default_gauge_samples = 1000, most_readings = 2e6;
 
 std::vector<Gauge> read_gauge_places(const Node& table, const Mesh& mesh) {
   if (table.kind != Node::Kind::table) {
@@ -59,27 +60,58 @@ double read_gauge_interval(const Node* node, double end) {
   return every;
 }
 
-// A record may cover only a part of the run. It is compared there, and so must meet some sample.
-void check_measured(const Gauge& gauge, const GivenValue& measured, const RunDescription& run) {
+/// The times in the run at which a table that the formula calls in t alone has a row. A table of
+/// another table's value, such as a rating curve, has no times of its own. Nothing if there is no
+/// such call.
+std::optional<std::vector<double>> reading_times(const GivenValue& measured, double end) {
+  const double resolution = 2 * std::numeric_limits<double>::epsilon() * end,
+               margin = 8 * resolution;
+  std::optional<std::vector<double>> times;
+  for (const auto& [table, call, argument] : measured.formula.table_calls()) {
+    if (!argument.uses(Axis::t) || argument.uses(Axis::x) || !argument.table_calls().empty())
+      continue;
+    if (!times) times.emplace();
+    std::optional<double> time = -margin - std::numeric_limits<double>::min();
+    while ((time = call.next_corner(Axis::t, Corners::kinks, *time, end + margin, resolution))) {
+      times->push_back(std::clamp(*time, 0.0, end));
+      if (static_cast<double>(times->size()) <= most_readings) continue;
+      throw measured.place.error(fmt::format(
+          "has more than the limit of {:.0f} readings in the run; thin its table", most_readings));
+    }
+  }
+  if (times) {
+    std::ranges::sort(*times);
+    times->erase(std::unique(times->begin(), times->end()), times->end());
+  }
+  return times;
+}
+
+// A record may cover only a part of the run. It is compared there, and so must have a reading in
+// it.
+std::vector<double> checked_readings(const Gauge& gauge, const GivenValue& measured,
+                                     const RunDescription& run) {
+  if (const auto times = reading_times(measured, run.end_time)) {
+    const auto is_finite = [&](double time) {
+      return std::isfinite(measured_at(gauge, measured, time));
+    };
+    if (std::ranges::any_of(*times, is_finite)) return *times;
+    // This may throw the table's own account of its range.
+    measured.formula(gauge.x, run.end_time);
+    throw measured.place.error(
+        "has no reading between t = 0 and time.end; check time.start, or remove it");
+  }
+  if (!measured.formula.table_calls().empty()) return {};
   const double every = run.output.gauge_every, end = run.end_time;
   const auto last = static_cast<std::int64_t>(end / every);
   const std::int64_t stride = 1 + last / static_cast<std::int64_t>(2 * default_gauge_samples);
   for (std::int64_t k = 0; k <= last; k += stride) {
     const double time = multiple_of(every, k, end);
-    try {
-      if (std::isfinite(measured.formula(gauge.x, time))) continue;
-    } catch (const Error&) {
-      continue;
-    }
+    if (std::isfinite(measured.formula(gauge.x, time))) continue;
     throw measured.place.error(
         fmt::format("the formula {} is not finite at t = {}; guard it with ?: or max",
                     in_quotes(measured.formula.text()), time));
   }
-  for (std::int64_t k = 0; k <= last; ++k) {
-    if (std::isfinite(measured_at(gauge, measured, static_cast<double>(k) * every))) return;
-  }
-  // This throws the table's own account of its range.
-  measured.formula(gauge.x, end);
+  return {};
 }
 
 }  // namespace
@@ -102,7 +134,9 @@ void read_gauges(const Node& output, const Node& measured, RunDescription& run) 
     const Node* node = measured.find(gauge.name);
     if (node == nullptr) continue;
     gauge.measured = read_measured(*node, run);
-    for (const GivenValue& value : gauge.measured.values) check_measured(gauge, value, run);
+    for (const GivenValue& value : gauge.measured.values) {
+      gauge.reading_times.push_back(checked_readings(gauge, value, run));
+    }
   }
 }
 

@@ -35,6 +35,8 @@ class Resolver {
     add("boundary", "left", boundary(run_.left));
     add("boundary", "right", boundary(run_.right));
     add_scheme();
+    if (run_.start && !run_.start->text.empty())
+      add("time", "start", toml_string(run_.start->text));
     add("time", "end", toml_real(run_.end_time));
     if (run_.until_steady) add("time", "until_steady", toml_real(*run_.until_steady));
     if (run_.max_step) add("time", "max_step", toml_real(*run_.max_step));

@@ -12,6 +12,7 @@
 #include "io/run_file/gauge_keys.hpp"
 #include "io/run_file/given_values.hpp"
 #include "io/run_file/inheritance.hpp"
+#include "io/run_file/table_keys.hpp"
 #include "io/run_file/viscosity_keys.hpp"
 #include "io/table/read_table.hpp"
 #include "io/text_file.hpp"
@@ -39,7 +40,7 @@ const std::vector<TableKeys> run_file_tables{
     {"source", {}},
     {"boundary", {"left", "right"}},
     {"scheme", {"order", "solver", "reconstruction", "cfl", "alpha", "cross_edges", "max_fronts"}},
-    {"time", {"end", "until_steady", "max_step"}},
+    {"time", {"start", "end", "until_steady", "max_step"}},
     {"output",
      {"directory", "times", "every", "formats", "checkpoint_seconds", "gauges", "gauge_every",
       "envelope"}},
@@ -345,7 +346,8 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   const auto table = [&](std::string_view key) -> const Node& { return *root.find(key); };
   RunDescription run{.name = name, .model = read_model(table("model"), folder, notices)};
   read_mesh(table("mesh"), run);
-  read_definitions(table("constants"), table("tables"), folder, run);
+  read_constants(table("constants"), run);
+  read_tables(table("tables"), table("time").find("start"), folder, run);
   read_varying_parameters(table("model"), run);
   read_viscosity(table("model"), run);
   const Model model = run.model.make();

@@ -62,7 +62,7 @@ class TomlGuard {
                       in_quotes(text_.substr(at_, length))));
     }
     if (!in_key_ && letter == '-' && std::isdigit(static_cast<unsigned char>(kept_.back())) != 0) {
-      refuse("no key takes a date, and a formula needs quotation marks");
+      refuse("a date or a formula needs quotation marks");
     }
     if (letter == '=' && !in_key_)
       refuse(

@@ -7,7 +7,7 @@
 #include <charconv>
 
 #include "base/nearest.hpp"
-#include "io/encoding.hpp"
+#include "io/text_file.hpp"
 
 namespace incell::engine {
 namespace {
@@ -46,7 +46,7 @@ std::string toml_real(double value) {
 }
 
 std::string toml_string(std::string_view text) {
-  if (from_narrow(std::string(text)) != text) return toml_string(as_file_url(text));
+  if (!is_utf8(text)) return toml_string(as_file_url(text));
   std::string result = "\"";
   for (const char letter : text) {
     if (letter == '"' || letter == '\\') result += '\\';

@@ -1,11 +1,13 @@
 #include "io/table/cells.hpp"
 
-#include <fmt/format.h>
+#include <strings.h>
 
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <cstdlib>
+
+#include "base/place.hpp"
 
 namespace incell::engine {
 namespace {
@@ -14,17 +16,6 @@ constexpr std::string_view no_break_space = "\u00A0", typographic_minus = "\u221
 
 bool is_cell_blank(char c) { return c == ' ' || c == '\t'; }
 bool is_cell_digit(char c) { return c >= '0' && c <= '9'; }
-
-std::string_view trim_cell(std::string_view text) {
-  for (std::size_t before = 0; before != text.size();) {
-    before = text.size();
-    while (!text.empty() && is_cell_blank(text.front())) text.remove_prefix(1);
-    while (!text.empty() && is_cell_blank(text.back())) text.remove_suffix(1);
-    if (text.starts_with(no_break_space)) text.remove_prefix(no_break_space.size());
-    if (text.ends_with(no_break_space)) text.remove_suffix(no_break_space.size());
-  }
-  return text;
-}
 
 // A doubled quote stands for itself.
 std::size_t closing_quote(std::string_view line, std::size_t opening) {
@@ -43,6 +34,17 @@ std::string_view unquoted(std::string_view cell) {
 
 }  // namespace
 
+std::string_view trim_cell(std::string_view text) {
+  for (std::size_t before = 0; before != text.size();) {
+    before = text.size();
+    while (!text.empty() && is_cell_blank(text.front())) text.remove_prefix(1);
+    while (!text.empty() && is_cell_blank(text.back())) text.remove_suffix(1);
+    if (text.starts_with(no_break_space)) text.remove_prefix(no_break_space.size());
+    if (text.ends_with(no_break_space)) text.remove_suffix(no_break_space.size());
+  }
+  return text;
+}
+
 bool split_cells(std::string_view line, char separator, std::size_t last_cell,
                  std::vector<std::string_view>& cells) {
   const auto separates = [&](char c) { return c == separator || (separator == ' ' && c == '\t'); };
@@ -58,7 +60,8 @@ bool split_cells(std::string_view line, char separator, std::size_t last_cell,
       if (at == std::string_view::npos) return false;
     }
     for (; at < line.size() && !separates(line[at]); ++at) {
-      if (line[at] == '#' && cells.size() >= last_cell && at > 0 && is_cell_blank(line[at - 1])) {
+      if (line[at] == '#' && cells.size() >= last_cell && at > 0 && is_cell_blank(line[at - 1]) &&
+          line.substr(at, 4) != "#N/A") {
         line = line.substr(0, at);
         break;
       }
@@ -81,7 +84,16 @@ std::string_view column_units(std::string_view cell) {
 std::vector<std::string> header_cells(std::string_view line, char separator) {
   std::vector<std::string_view> parts;
   std::vector<std::string> cells;
-  split_cells(without_comment_mark(line), separator, std::string_view::npos, parts);
+  std::string text(line.substr(
+      std::min(line.find_first_not_of("#%!", line.find_first_not_of(' ')), line.size())));
+  if (separator == wide_gap) {
+    for (std::size_t at = 0; at < text.size(); ++at) {
+      if (text[at] == '\t' || (text[at] == ' ' && is_cell_blank(text[at + 1]))) text[at] = wide_gap;
+    }
+  }
+  split_cells(text, separator, std::string_view::npos, parts);
+  if (separator == wide_gap)
+    std::erase_if(parts, [](std::string_view part) { return part.empty(); });
   bool in_units = false;
   for (const std::string_view part : parts) {
     // Between blanks, the units in "h [m]" are no column.
@@ -108,10 +120,12 @@ bool holds_no_data(std::string_view line) {
   return line[0] == '#' || line[0] == '%' || line[0] == '!' || line.starts_with("```");
 }
 
-std::string_view without_comment_mark(std::string_view line) {
-  const std::size_t mark = line.find_first_not_of(' ');
-  if (mark == std::string_view::npos) return line;
-  return line.substr(std::min(line.find_first_not_of("#%!", mark), line.size()));
+bool is_no_reading(std::string_view cell) {
+  const auto is_it = [&](std::string_view word) {
+    return cell.size() == word.size() && strncasecmp(cell.data(), word.data(), word.size()) == 0;
+  };
+  return cell.find_first_not_of('-') == std::string_view::npos ||
+         std::ranges::any_of(std::array{"nan", "na", "n/a", "#n/a", "null"}, is_it);
 }
 
 std::optional<TableNumber> parse_table_number(std::string_view cell) {
@@ -153,19 +167,15 @@ std::optional<TableNumber> parse_table_number(std::string_view cell) {
 
 std::string describe_bad_number(std::string_view cell) {
   if (cell.empty()) return "the cell is empty; fill it in or remove the row";
-  std::string shown, digits;
-  for (const char c : cell) {
-    const bool continues_letter = (c & 0xC0) == 0x80;
-    if (shown.size() < 40 || (continues_letter && shown.size() < 44 && (shown.back() & 0x80) != 0))
-      shown += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
-    if (std::string_view(".,' \u00A0\u202F").find(c) == std::string_view::npos) digits += c;
-  }
-  if (parse_table_number(cell)) return fmt::format("\"{}\" is not a finite number", shown);
-  if (!parse_table_number(digits)) {
-    return fmt::format("\"{}\" is not a number; write it like -1.5e3", shown);
-  }
-  return fmt::format("\"{}\" is not one plain number; save the table without thousands separators",
-                     shown);
+  std::string digits(cell);
+  std::erase_if(digits, [](char c) {
+    return std::string_view(".,' \u00A0\u202F").find(c) != std::string_view::npos;
+  });
+  return in_quotes(cell) +
+         (parse_table_number(cell) ? " is not a finite number"
+          : parse_table_number(digits)
+              ? " is not one plain number; save the table without thousands separators"
+              : " is not a number; write it like -1.5e3");
 }
 
 }  // namespace incell::engine

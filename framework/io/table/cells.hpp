@@ -8,9 +8,12 @@
 
 namespace incell::engine {
 
-/// The characters that may separate cells. A space stands for any run of spaces and tabs.
-inline constexpr std::string_view table_separators = ";,\t| ";
+/// In a header, two blanks or more, so that a name may hold one.
+inline constexpr char wide_gap = '\f';
 
+std::string_view trim_cell(std::string_view text);
+
+/// A space as the separator stands for any run of spaces and tabs.
 /// The cells, trimmed and without their quotes; they point into `line`. From cell `last_cell` on,
 /// counted from 0, a `#` after a blank starts a comment. False if a quote is left open.
 bool split_cells(std::string_view line, char separator, std::size_t last_cell,
@@ -25,7 +28,8 @@ std::string_view column_name(std::string_view cell);
 
 /// Whether the line is a comment, or holds nothing but separators.
 bool holds_no_data(std::string_view line);
-std::string_view without_comment_mark(std::string_view line);
+/// Empty, dashes, or a word such as NaN.
+bool is_no_reading(std::string_view cell);
 
 struct TableNumber {
   double value = 0;             ///< may be infinite or NaN

@@ -1,165 +1,219 @@
 #include "io/table/dates.hpp"
 
-#include <array>
-#include <cctype>
-#include <chrono>
-#include <string>
+#include <date/tz.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+#include <sstream>
+
+#include "base/place.hpp"
+#include "io/table/cells.hpp"
 
 namespace incell::engine {
 namespace {
 
-class DateScanner {
- public:
-  explicit DateScanner(std::string_view text) : rest_(text) {}
+using DateFields = date::fields<std::chrono::nanoseconds>;
+using DateFormats = std::vector<const char*>;
 
-  DateReadings read() {
-    DateReadings result;
-    const DateScanner start = *this;
-    result.has_date = read_date();
-    if (!result.has_date) *this = start;
-    if (result.has_date) skip(" ,Tt_");
-    result.has_clock = !rest_.empty();
-    if (result.has_clock ? !read_clock(result.has_date) || !rest_.empty() : !result.has_date) {
-      return {};
-    }
-    if (!result.has_date) {
-      result.day_first = result.month_first = clock_;
-    } else {
-      result.day_first = on(month_, day_);
-      result.month_first = may_swap_ ? on(day_, month_) : result.day_first;
-    }
-    return result;
-  }
+/// A dash stands for any of "-/.". The last list serves in every order.
+const std::vector<DateFormats> day_formats{
+    {"%d-%m-%Y", "%d-%m-%y", "%d-%b-%y", "%d %b %y", "%d- %m- %Y"},
+    {"%m-%d-%Y", "%m-%d-%y", "%d-%b-%y", "%d %b %y"},
+    {"%y-%m-%d", "%y-%b-%d"},
+    {"%Y-%m-%d", "%d-%b-%Y", "%d %b %Y", "%d- %b %Y", "%b %d, %Y", "%b %d %Y", "%b- %d, %Y",
+     "%b-%d-%Y", "%Y-%b-%d", "%Y %b %d", "%4Y%2m%2d"}};
+const DateFormats clock_formats{"%6H:%M:%S", "%6H:%M",   "%I:%M:%S %p",
+                                "%I:%M %p",  "%2H%2M%S", "%2H%2M"};
 
- private:
-  struct Digits {
-    int value = 0, count = 0;
-  };
-
-  Digits digits(int most = 9) {
-    Digits number;
-    while (number.count < most && !rest_.empty() && rest_[0] >= '0' && rest_[0] <= '9') {
-      number = {10 * number.value + (rest_[0] - '0'), number.count + 1};
-      rest_.remove_prefix(1);
-    }
-    return number;
-  }
-
-  std::string word() {
-    std::string letters;
-    for (; !rest_.empty() && std::isalpha(static_cast<unsigned char>(rest_[0])) != 0;
-         rest_.remove_prefix(1)) {
-      letters += static_cast<char>(std::tolower(static_cast<unsigned char>(rest_[0])));
-    }
-    return letters;
-  }
-
-  /// The next letter, if it is one of these, or 0.
-  char take(std::string_view letters) {
-    if (rest_.empty() || letters.find(rest_[0]) == std::string_view::npos) return 0;
-    const char letter = rest_[0];
-    rest_.remove_prefix(1);
-    return letter;
-  }
-
-  void skip(std::string_view letters) {
-    rest_.remove_prefix(std::min(rest_.find_first_not_of(letters), rest_.size()));
-  }
-
-  /// From 1, or 0 if no month's name comes next.
-  int month_name() {
-    constexpr std::array<std::string_view, 12> names{
-        "january", "february", "march",     "april",   "may",      "june",
-        "july",    "august",   "september", "october", "november", "december"};
-    const std::string name = word();
-    for (int month = 0; month < 12 && name.size() >= 3; ++month) {
-      if (names[month].starts_with(name)) return month + 1;
-    }
+/// How many letters of the text the format reads; 0 if it does not fit.
+std::size_t scan(std::string_view text, const char* format, DateFields& fields,
+                 std::chrono::minutes* offset = nullptr) {
+  thread_local std::istringstream stream;
+  if (stream.getloc() != std::locale::classic()) stream.imbue(std::locale::classic());
+  stream.clear();
+  stream.str(std::string(text));
+  date::from_stream(stream, format, fields = {}, static_cast<std::string*>(nullptr), offset);
+  if (stream.fail() || fields.tod.minutes().count() > 59 || fields.tod.seconds().count() > 60)
     return 0;
-  }
+  return text.size() -
+         static_cast<std::size_t>(std::max<std::streamsize>(stream.rdbuf()->in_avail(), 0));
+}
 
-  bool read_year() {
-    constexpr int first_short_year = 69;  // as in POSIX
-    const Digits year = digits();
-    year_ = year.value + (year.count == 4 ? 0 : year.value < first_short_year ? 2000 : 1900);
-    return year.count == 2 || year.count == 4;
-  }
+const date::time_zone* named_zone(std::string_view name) try {
+  return date::locate_zone(std::string(name));
+} catch (const std::runtime_error&) {
+  return nullptr;
+}
 
-  bool read_date() {
-    const Digits first = digits();
-    if (first.count == 8) {
-      year_ = first.value / 10'000, month_ = first.value / 100 % 100, day_ = first.value % 100;
-      return !rest_.empty();  // Without a time it is a plain number.
+/// The offsets that a label such as "+01:00" or "CST" has, in that zone or anywhere.
+std::set<double> offsets_of(std::string_view label, const date::time_zone* zone = nullptr) {
+  if (label == "Z" || label == "z") return {0};
+  const bool names_utc =
+      label.starts_with("UTC") || label.starts_with("GMT") || label.starts_with("utc");
+  if (names_utc && (label = trim_cell(label.substr(3))).empty()) return {0};
+  for (const char* format : {"%Ez", "%z"}) {
+    DateFields unused;
+    std::chrono::minutes offset{};
+    if (label.find_first_of("+-") == 0 && (names_utc || label.size() > 2) &&
+        scan(label, format, unused, &offset) == label.size() && abs(offset).count() <= 14 * 60) {
+      return {60.0 * static_cast<double>(offset.count())};
     }
-    if (first.count == 0) {
-      month_ = month_name();
-      skip(" .-");
-      day_ = digits(2).value;
-      skip(" ,-");
-      return month_ > 0 && read_year();
-    }
-    const char mark = take("-/. ");
-    if (mark == 0) return false;
-    skip(" ");
-    const int named = month_name();
-    month_ = named > 0 ? named : digits(2).value;
-    if (named == 0 && (mark == ' ' || take({&mark, 1}) == 0)) return false;
-    skip(named > 0 ? " -/.," : " ");
-    if (first.count == 4) {
-      year_ = first.value, day_ = digits(2).value;
-      return true;
-    }
-    // Those who write points between the numbers put the day first.
-    may_swap_ = named == 0 && mark != '.';
-    day_ = first.value;
-    return first.count <= 2 && read_year();
   }
-
-  bool read_clock(bool has_date) {
-    Digits hour = digits(has_date ? 2 : 6);
-    const bool has_colon = take(":") != 0;
-    const Digits minute = digits(2);
-    if (hour.count == 0 || minute.count != 2 || !(has_colon || has_date)) return false;
-    const int second = !has_colon || take(":") != 0 ? digits(2).value : 0;
-    if (take(".,") != 0) {
-      const Digits decimals = digits();
-      double unit = 1;
-      for (int k = 0; k < decimals.count; ++k) unit *= 10;
-      clock_.fraction = decimals.value / unit;
+  const auto is_capital = [](char letter) { return letter >= 'A' && letter <= 'Z'; };
+  if (label.size() < 3 || label.size() > 4 || !std::ranges::all_of(label, is_capital)) return {};
+  thread_local std::map<std::pair<std::string, const date::time_zone*>, std::set<double>> known;
+  const auto [entry, is_new] = known.try_emplace({std::string(label), zone});
+  if (!is_new || named_zone("UTC") == nullptr) return entry->second;
+  for (const date::time_zone& other : date::get_tzdb().zones) {
+    for (int half = 0; half < 60 && (zone == nullptr || zone == &other); ++half) {
+      const auto info =
+          other.get_info(date::sys_days(date::year(1996 + half / 2) / (1 + half % 2 * 6) / 15));
+      if (info.abbrev == label) entry->second.insert(static_cast<double>(info.offset.count()));
     }
-    skip(" ");
-    std::string suffix = word();
-    if (suffix == "am" || suffix == "pm") {
-      if (hour.value > 12) return false;
-      hour.value = hour.value % 12 + (suffix == "pm" ? 12 : 0);
-      skip(" ");
-      suffix = word();
-    }
-    clock_.whole_seconds = 3600.0 * hour.value + 60 * minute.value + second;
-    if (const char sign = take("+-"); sign != 0 && has_date) {
-      const int hours = digits(2).value;
-      take(":");
-      clock_.whole_seconds -= (sign == '+' ? 60 : -60) * (60 * hours + digits(2).value);
-    }
-    const bool is_universal = suffix.empty() || suffix == "z" || suffix == "utc" || suffix == "gmt";
-    return is_universal && minute.value < 60 && second <= 60 && (!has_date || hour.value <= 24);
   }
+  return entry->second;
+}
 
-  std::optional<Moment> on(int month, int day) const {
-    const auto date = std::chrono::year(year_) / month / day;
-    if (!date.ok()) return std::nullopt;
-    const auto days = std::chrono::sys_days(date).time_since_epoch().count();
-    return Moment{86'400 * static_cast<double>(days) + clock_.whole_seconds, clock_.fraction};
+Stamp stamp_of(const date::year_month_day& day, const DateFields& clock, std::string_view zone) {
+  const std::chrono::nanoseconds time = clock.tod.to_duration();
+  const auto whole = std::chrono::floor<std::chrono::seconds>(time);
+  const auto since = whole + (day.ok() ? date::sys_days(day).time_since_epoch() : date::days{});
+  return {static_cast<double>(since.count()), static_cast<double>((time - whole).count()) / 1e9,
+          day.ok(), std::string(zone)};
+}
+
+/// The text is what follows the day, which is not `ok` if there is none.
+std::optional<Stamp> with_clock(const date::year_month_day& day, std::string text) {
+  if (day.ok() && (text.empty() || is_zone(text))) return stamp_of(day, {}, text);
+  if (!day.ok() && text.find(':') == std::string::npos) return std::nullopt;
+  std::ranges::replace(text, ',', '.');
+  for (const char* format : clock_formats) {
+    DateFields clock;
+    const std::size_t length = scan(text, format, clock);
+    const std::string_view zone = trim_cell(std::string_view(text).substr(length));
+    if (length < 4 || (day.ok() && clock.tod.hours().count() > 24)) continue;
+    if (zone.empty() || is_zone(zone)) return stamp_of(day, clock, zone);
   }
+  return std::nullopt;
+}
 
-  std::string_view rest_;
-  int year_ = 0, month_ = 0, day_ = 0;
-  bool may_swap_ = false;
-  Moment clock_;
-};
+std::optional<Stamp> parse_date(std::string_view text, const std::string& spelling,
+                                std::size_t order) {
+  DateFields fields;
+  if (const std::size_t length =
+          spelling.find('%') < spelling.size() ? scan(text, spelling.c_str(), fields) : 0) {
+    const std::string_view zone = trim_cell(text.substr(length));
+    const bool is_whole = fields.ymd.ok() || !(fields.ymd.year().ok() || fields.ymd.month().ok() ||
+                                               fields.ymd.day().ok());
+    if (is_whole && (zone.empty() || is_zone(zone))) return stamp_of(fields.ymd, fields, zone);
+  }
+  if (const std::optional<TableNumber> number = parse_table_number(text)) {
+    constexpr double days_before_1970 = 25'569, last_second = 2e11;
+    const bool is_unix = spelling == "unix";
+    const double seconds =
+        is_unix ? number->value : std::round((number->value - days_before_1970) * 864e3) / 10;
+    if (!(is_unix || spelling == "spreadsheet") || !(std::abs(seconds) < last_second)) return {};
+    return Stamp{std::floor(seconds), seconds - std::floor(seconds), true, is_unix ? "UTC" : ""};
+  }
+  std::string dashed(text);
+  std::ranges::replace_if(
+      dashed, [](char mark) { return mark == '/' || mark == '.'; }, '-');
+  for (const DateFormats* formats : {&day_formats.back(), &day_formats[order]}) {
+    for (const char* format : *formats) {
+      const std::size_t length = scan(dashed, format, fields);
+      const std::size_t rest = std::min(text.find_first_not_of(" ,Tt_", length), text.size());
+      // A format may stop within a number, or take few digits for a whole year.
+      if (length < 6 || !fields.ymd.ok() || fields.ymd.year() < date::year(1000)) continue;
+      if (format[1] == '4' ? length != 8 : rest == length && rest < text.size()) continue;
+      if (auto stamp = with_clock(fields.ymd, std::string(text.substr(rest)))) return stamp;
+    }
+  }
+  return with_clock(date::year(0) / 0 / 0, std::string(text));
+}
 
 }  // namespace
 
-DateReadings parse_date(std::string_view text) { return DateScanner(text).read(); }
+bool is_date(std::string_view text, const std::string& spelling) {
+  return parse_date(text, spelling, 0) || parse_date(text, spelling, 1) ||
+         parse_date(text, spelling, 2);
+}
+
+bool is_zone(std::string_view text) {
+  const bool is_name = text.find('/') < text.size() && text[0] >= 'A' && text[0] <= 'Z';
+  return is_name ? named_zone(text) != nullptr : !offsets_of(text).empty();
+}
+
+std::vector<Stamp> read_dates(const std::vector<std::string>& texts, const std::string& spelling) {
+  const auto stated = static_cast<std::size_t>(std::ranges::find(date_spellings, spelling) -
+                                               date_spellings.begin());
+  constexpr std::size_t orders = 3;
+  std::vector<Stamp> best;
+  std::size_t best_order = 0;
+  for (std::size_t order = 0; order < orders; ++order) {
+    if (stated < orders && order != stated) continue;
+    std::vector<Stamp> stamps;
+    std::optional<std::size_t> differs;
+    for (const std::string& text : texts) {
+      // Those who write points, or a month's name, put the day first.
+      if (stated != order && order == 1 && text.find('.') < 3) break;
+      if (stated != order && order == 2 && text.size() > 3 && std::isalpha(text[3] & 0x7F) != 0)
+        break;
+      std::optional<Stamp> stamp = parse_date(text, spelling, order);
+      if (!stamp || (!stamps.empty() && stamp->has_date != stamps[0].has_date)) break;
+      const std::size_t i = stamps.size();
+      if (!differs && i < best.size() && *stamp - best[i] != 0) differs = i;
+      stamps.push_back(std::move(*stamp));
+    }
+    if (differs && stamps.size() == texts.size() && best.size() == texts.size()) {
+      throw BadDate{*differs, fmt::format("the date {} is ambiguous; give dates = \"{}\" or \"{}\"",
+                                          in_quotes(texts[*differs]), date_spellings[best_order],
+                                          date_spellings[order])};
+    }
+    if (stamps.size() > best.size()) best = std::move(stamps), best_order = order;
+  }
+  if (best.size() == texts.size()) return best;
+  const std::string& text = texts[best.size()];
+  const bool is_stopwatch =
+      std::ranges::count(text, ':') == 1 && is_date(text, "%M:%S") && !is_date(text);
+  throw BadDate{
+      best.size(),
+      in_quotes(text) +
+          (parse_table_number(text) ? " is a number among dates; if it counts a spreadsheet's "
+                                      "days, give dates = \"spreadsheet\""
+           : is_stopwatch ? " may be in hours or in minutes; for a stopwatch give dates = \"%M:%S\""
+                          : " is no date in the table's spelling; write them all like 2024-03-31 "
+                            "12:30, or give dates a pattern such as \"%d.%m.%Y %H.%M\"")};
+}
+
+void set_zone(Stamp& stamp, const std::string& zone, const Stamp* previous, std::size_t index) {
+  const std::string& label = stamp.zone.empty() ? zone : stamp.zone;
+  if (label.empty()) return;
+  const bool is_name = stamp.zone.empty() || label.find('/') < label.size();
+  const date::time_zone* rules =
+      is_name || !zone.empty() ? named_zone(is_name ? label : zone) : nullptr;
+  if (!is_name || rules == nullptr) {
+    std::set<double> offsets = offsets_of(label, rules);
+    if (offsets.empty()) offsets = offsets_of(label);
+    if (offsets.size() == 1) return void(stamp.offset = *offsets.begin());
+    throw BadDate{
+        index,
+        fmt::format("several zones are called {}; give zone = \"America/Chicago\" or the like",
+                    label)};
+  }
+  const date::local_info info =
+      rules->get_info(date::local_seconds(std::chrono::seconds(std::llround(stamp.seconds))));
+  if (info.result == date::local_info::nonexistent) {
+    throw BadDate{index, fmt::format("the clocks of {} skip this time; for a clock without summer "
+                                     "time give zone = \"UTC+1\" or the like",
+                                     label)};
+  }
+  stamp.offset = info.first.offset.count();
+  if (info.result == date::local_info::ambiguous && previous != nullptr && stamp - *previous <= 0) {
+    stamp.offset = info.second.offset.count();
+  }
+}
 
 }  // namespace incell::engine

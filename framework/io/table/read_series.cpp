@@ -3,136 +3,231 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 
 #include "base/place.hpp"
 #include "io/table/cells.hpp"
-#include "io/table/dates.hpp"
 #include "io/table/rows.hpp"
 
 namespace incell::engine {
 namespace {
 
+/// Nines such as -999 and 99.9, the ends of 16 bits, and the fill values of NetCDF and GRIB.
+bool is_usual_code(double value) {
+  const double size = std::abs(value);
+  if (size < 99) return false;
+  return size == 32767 || size == 32768 || size == 1e20 || size == 1e30 ||
+         (size > 9.9e36 && size < 1e37) ||
+         (std::fmod(std::floor(size), 100) == 99 &&
+          fmt::format("{}", size).find_first_not_of("9.") == std::string::npos);
+}
+
 class SeriesReader {
  public:
   explicit SeriesReader(const SeriesRequest& request)
       : request_(request),
-        lines_(request.file, request.key + ".file"),
-        layout_(read_series_layout(lines_, request.columns, line_)),
-        rows_(lines_, layout_.names, layout_.pattern_line, layout_.separator),
-        order_(request.date_order) {}
+        file_(request.file),
+        layout_(read_layout(
+            file_, request.columns, request.dates,
+            "check the key columns, which takes names or numbers from 1, and the key dates")),
+        rows_(file_, layout_.names, layout_.pattern_line, layout_.separator),
+        column_(layout_.argument[0]) {}
 
   Series read() {
-    do {
-      if (!holds_no_data(line_)) read_row();
-    } while (series_.values.size() < layout_.most_rows && lines_.next(line_));
+    check_header();
+    for (std::string line; lines_.size() < layout_.most_rows && file_.next(line);) {
+      if (!holds_no_data(line)) read_row(line);
+    }
     rows_.refuse_ambiguous_commas();
     series_.units = layout_.units;
-    if (layout_.date_cells > 0) {
+    if (!dates_.empty()) {
       count_seconds();
-    } else if (!request_.origin.empty()) {
-      throw rows_.error({layout_.pattern_line, layout_.columns[0]},
-                        fmt::format("holds numbers and no dates; remove {}.origin", request_.key));
+    } else if (!request_.origin.empty() || !request_.zone.empty()) {
+      throw rows_.error({layout_.pattern_line, column_},
+                        "holds numbers and no dates; remove origin and zone, or give dates = "
+                        "\"unix\" or \"spreadsheet\"");
     }
-    if (series_.arguments.front() > series_.arguments.back()) {
-      std::ranges::reverse(series_.arguments);
-      std::ranges::reverse(series_.values);
-    }
+    const std::vector<TableFunction::Gap> empty_rows = remove_empty_rows();
+    if (!request_.missing || !request_.missing->empty()) refuse_codes();
+    put_in_order();
+    find_gaps(empty_rows);
     return std::move(series_);
   }
 
  private:
-  struct DatedRow {
-    DateReadings date;
-    std::int64_t line = 0;
-  };
-
-  void read_row() {
-    rows_.split(line_);
-    const auto [argument, value] = layout_.columns;
-    if (std::max(argument + layout_.date_cells, value + 1) > layout_.names.size()) {
-      throw rows_.error(rows_.here(value), "the header has no such column; check the key columns");
+  void check_header() const {
+    const std::vector<std::string>& names = layout_.names;
+    if (std::max(std::ranges::max(layout_.argument), layout_.value) >= names.size()) {
+      throw rows_.error({layout_.pattern_line, layout_.value},
+                        "the header has no such column; check the key columns");
     }
-    if (layout_.date_cells > 0) {
-      read_date();
-    } else {
-      rows_.append_in_order(series_.arguments, rows_.number(argument), argument);
-    }
-    series_.values.push_back(rows_.number(value));
-  }
-
-  void read_date() {
-    const std::size_t column = layout_.columns[0];
-    std::string text(rows_.cell(column));
-    for (std::size_t c = 1; c < layout_.date_cells; ++c) (text += ' ') += rows_.cell(column + c);
-    const DateReadings date = parse_date(text);
-    if (order_ == DateOrder::unstated && date.any() && !(date.day_first && date.month_first)) {
-      order_ = date.day_first ? DateOrder::day_first : DateOrder::month_first;
-    }
-    if (!moment_of(date) || (!dated_.empty() && date.has_date != dated_[0].date.has_date)) {
-      throw rows_.error(rows_.here(column),
-                        fmt::format("{} is no date in the table's spelling; write them all like "
-                                    "2024-03-31 12:30",
-                                    in_quotes(text)));
-    }
-    if (doubtful_.empty() && date.day_first != date.month_first) {
-      doubtful_ = text;
-      doubtful_line_ = rows_.line();
-    }
-    dated_.push_back({date, rows_.line()});
-  }
-
-  std::optional<Moment> moment_of(const DateReadings& date) const {
-    return order_ == DateOrder::month_first ? date.month_first : date.day_first;
-  }
-
-  void count_seconds() {
-    const std::size_t column = layout_.columns[0];
-    const DateReadings origin = parse_date(request_.origin);
-    if (doubtful_.empty() && origin.day_first != origin.month_first) doubtful_ = request_.origin;
-    if (order_ == DateOrder::unstated && !doubtful_.empty()) {
+    const bool is_default = request_.columns[0].name.empty() && request_.columns[0].number == 0;
+    if (is_default && !layout_.is_dated && names.size() > 2 && !names[1].empty() &&
+        (names[0].empty() || names[0] == "Unnamed: 0")) {
       throw rows_.error(
-          {doubtful_line_, column},
-          fmt::format("the date {} is ambiguous: it may give the day or the month first; give {} "
-                      "the key dates = \"day-first\" or \"month-first\"",
-                      in_quotes(doubtful_), request_.key));
+          {layout_.pattern_line, 0},
+          fmt::format("the first column has no name, and may be an index that only counts the "
+                      "rows; give columns = [{}, {}], or [1, 2] if it is the argument",
+                      in_quotes(names[1]), in_quotes(names[2])));
     }
-    const auto moment = [&](const DatedRow& row) { return moment_of(row.date).value_or(Moment{}); };
-    const bool descends = moment(dated_.back()) - moment(dated_.front()) < 0;
-    const DateReadings& start =
-        origin.any() ? origin : (descends ? dated_.back() : dated_.front()).date;
-    const std::optional<Moment> zero = moment_of(start);
-    if (!zero || start.has_date != dated_[0].date.has_date) {
-      throw rows_.error({dated_[0].line, column},
-                        fmt::format("write {}.origin as this column is written", request_.key));
+  }
+
+  bool is_missing(std::string_view cell) const {
+    const std::optional<TableNumber> number =
+        request_.missing ? parse_table_number(cell) : std::nullopt;
+    return is_no_reading(cell) ||
+           (request_.missing &&
+            std::ranges::any_of(*request_.missing, [&](const std::string& code) {
+              const std::optional<TableNumber> other = parse_table_number(code);
+              return cell == code || (number && other && number->value == other->value);
+            }));
+  }
+
+  void read_row(std::string& line) {
+    rows_.split(line, layout_.value);
+    const bool has_reading = !is_missing(rows_.cell(layout_.value));
+    if (!has_reading && rows_.cell(column_).empty()) return;
+    if (layout_.is_dated) {
+      dates_.push_back(layout_.date_in(rows_.cells()));
+    } else if (const std::string_view cell = rows_.cell(column_);
+               lines_.size() == 1 && !parse_table_number(cell) && is_date(cell)) {
+      throw rows_.error({lines_[0], column_},
+                        "this is a number among dates; if it counts a spreadsheet's days, give "
+                        "dates = \"spreadsheet\"");
+    } else {
+      series_.arguments.push_back(rows_.number(column_));
     }
-    std::vector<double>& seconds = series_.arguments;
-    for (const DatedRow& row : dated_) {
-      const double time = moment(row) - *zero;
-      const std::size_t count = seconds.size();
-      if (count > 0 && (descends ? time > seconds.back() : time < seconds.back())) {
-        throw rows_.error({row.line, column},
-                          "this time is out of order; sort the rows, give each its date, and use "
-                          "a clock without summer time");
+    series_.values.push_back(
+        has_reading
+            ? rows_.number(
+                  layout_.value,
+                  ". If it means no reading, name it in the key missing; or choose other columns")
+            : std::nan(""));
+    lines_.push_back(rows_.line());
+  }
+
+  void count_seconds() try {
+    const std::size_t count = dates_.size();
+    if (!request_.origin.empty()) dates_.push_back(request_.origin);
+    std::vector<Stamp> stamps = read_dates(dates_, request_.dates);
+    if (request_.origin.empty() && !request_.start.empty() && stamps[0].has_date) {
+      stamps.push_back(read_dates({request_.start}, {})[0]);
+    }
+    const bool descends = stamps[count - 1] - stamps[0] < 0;
+    const Stamp *previous = nullptr, *earliest = nullptr;
+    for (std::size_t k = 0; k < count; ++k) {
+      const std::size_t i = descends ? count - 1 - k : k;
+      if (stamps[i].zone.empty() && request_.zone.empty()) stamps[i].zone = layout_.zone;
+      set_zone(stamps[i], request_.zone, previous, i);
+      if (previous != nullptr && previous->offset.has_value() != stamps[i].offset.has_value()) {
+        throw BadDate{
+            i, "only some of the rows have a zone; give zone = \"UTC\" or the like for the others"};
       }
-      if (count > 1 && time == seconds[count - 2]) {
-        throw rows_.error({row.line, column},
-                          "this time stands in three rows; a jump takes two, one for each side");
-      }
-      seconds.push_back(time);
+      previous = &stamps[i];
+      if (earliest == nullptr || stamps[i] - *earliest < 0) earliest = previous;
     }
+    if (stamps.size() > count) set_zone(stamps.back(), request_.zone, nullptr, count);
+    const Stamp& zero = series_.zero.emplace(stamps.size() > count ? stamps.back() : *earliest);
+    if (zero.offset.has_value() != stamps[0].offset.has_value()) {
+      throw BadDate{
+          count, zero.offset ? "it has a zone and the rows have none, which is ambiguous; give the "
+                               "table zone = \"UTC\" or the like"
+                             : "the rows have a zone and it has none, which is ambiguous; add one, "
+                               "as in \"2024-03-31 12:30 UTC\", or give the table the key zone"};
+    }
+    for (std::size_t i = 0; i < count; ++i) series_.arguments.push_back(stamps[i] - zero);
     series_.units[0].clear();
+  } catch (const BadDate& bad) {
+    if (bad.index < lines_.size()) throw rows_.error({lines_[bad.index], column_}, bad.cause);
+    throw file_.error(0, 0, (request_.origin.empty() ? "time.start: " : "origin: ") + bad.cause);
+  }
+
+  std::vector<TableFunction::Gap> remove_empty_rows() {
+    std::vector<TableFunction::Gap> removed;
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < lines_.size(); ++i) {
+      const double argument = series_.arguments[i], value = series_.values[i];
+      if (std::isnan(value)) {
+        removed.push_back({argument, argument, lines_[i]});
+      } else {
+        series_.arguments[kept] = argument, series_.values[kept] = value,
+        lines_[kept++] = lines_[i];
+      }
+    }
+    series_.arguments.resize(kept), series_.values.resize(kept), lines_.resize(kept);
+    if (kept == 0)
+      throw rows_.error({layout_.pattern_line, layout_.value},
+                        "no row has a reading; check the keys columns and missing");
+    return removed;
+  }
+
+  /// A true reading may have such a value too, but then it is near a neighbour, or between two.
+  void refuse_codes() const {
+    constexpr double near_part = 0.25;
+    const std::vector<double>& values = series_.values;
+    for (std::size_t first = 0, end = 0; first < values.size(); first = end) {
+      const double value = values[first];
+      while (end < values.size() && values[end] == value) ++end;
+      if (!is_usual_code(value) || (request_.missing && value > 0)) continue;
+      const double before = first > 0 ? values[first - 1] - value : NAN,
+                   after = end < values.size() ? values[end] - value : NAN;
+      if (before * after < 0 ||
+          std::fmin(std::abs(before), std::abs(after)) < near_part * std::abs(value))
+        continue;
+      throw rows_.error({lines_[first], layout_.value},
+                        fmt::format("{0} is a usual code for no reading; give missing = {0} to "
+                                    "skip such rows, or missing = [] if it is a true value",
+                                    value));
+    }
+  }
+
+  void put_in_order() {
+    std::vector<double>&arguments = series_.arguments, &values = series_.values;
+    if (request_.sort) {
+      std::map<double, std::pair<double, int>> means;
+      for (std::size_t i = 0; i < values.size(); ++i) {
+        auto& [mean, count] = means[arguments[i]];
+        mean += values[i] / (count + 1) - mean / (count + 1), ++count;
+      }
+      arguments.clear(), values.clear();
+      for (const auto& [argument, mean] : means)
+        arguments.push_back(argument), values.push_back(mean.first);
+      return;
+    }
+    std::string remedy = "give sort = true to sort the rows and average repeats";
+    if (series_.zero && !series_.zero->offset)
+      remedy += ", or zone = \"Europe/Paris\" or the like if the clock has summer time";
+    if (!series_.zero && layout_.names.size() > 3)
+      remedy +=
+          ", or columns = [[YEAR, MONTH, DAY, HOUR, MINUTE], VALUE] for a date in several columns";
+    if (!rows_.descend(arguments, lines_, column_, remedy)) return;
+    std::ranges::reverse(arguments);
+    std::ranges::reverse(values);
+  }
+
+  /// Each reaches to the readings on both sides, or at an end to its outermost row.
+  void find_gaps(const std::vector<TableFunction::Gap>& empty_rows) {
+    const std::vector<double>& arguments = series_.arguments;
+    std::map<std::ptrdiff_t, TableFunction::Gap> gaps;
+    for (const TableFunction::Gap& row : empty_rows) {
+      const auto after = std::ranges::lower_bound(arguments, row.from);
+      if (after != arguments.end() && *after == row.from) continue;
+      TableFunction::Gap& gap = gaps.try_emplace(after - arguments.begin(), row).first->second;
+      gap.from = after == arguments.begin() ? std::min(gap.from, row.from) : after[-1];
+      gap.to = after == arguments.end() ? std::max(gap.to, row.from) : *after;
+    }
+    for (const auto& entry : gaps) series_.gaps.push_back(entry.second);
   }
 
   const SeriesRequest& request_;
-  TableLines lines_;
-  std::string line_;
-  SeriesLayout layout_;
+  TableLines file_;
+  TableLayout layout_;
   TableRows rows_;
-  DateOrder order_;
+  std::size_t column_;  ///< the argument's first
   Series series_;
-  std::vector<DatedRow> dated_;
-  std::string doubtful_;  ///< the first date with two readings
-  std::int64_t doubtful_line_ = 0;
+  std::vector<std::int64_t> lines_;  ///< of each row
+  std::vector<std::string> dates_;
 };
 
 }  // namespace

@@ -1,26 +1,30 @@
-// Two columns of a data table, read as people save them. docs/tables.md lists the forms.
+// Two columns of a data table, read as people save them. docs/functions.md lists the forms.
 #pragma once
 
 #include <filesystem>
 
-#include "io/table/series_layout.hpp"
+#include "io/table/dates.hpp"
+#include "io/table/layout.hpp"
+#include "problem/table_function.hpp"
 
 namespace incell::engine {
 
-enum class DateOrder { day_first, month_first, unstated };
-
+/// The keys of an entry of [tables], and time.start. A text is empty if its key is not given.
 struct SeriesRequest {
   std::filesystem::path file;
-  std::string key;  ///< of its entry in the run file, for messages
-  ColumnChoices columns = {};
-  DateOrder date_order = DateOrder::unstated;
-  std::string origin = {};  ///< the date that is 0; if empty, the earliest row
+  ColumnChoices columns = ColumnChoices(2);
+  std::string dates = {}, zone = {}, origin = {}, start = {};
+  /// The words and numbers that mean no reading.
+  std::optional<std::vector<std::string>> missing = {};
+  bool sort = false;
 };
 
-/// At least one row, in ascending order. Dates have become seconds.
+/// At least one row, in ascending order. Dates have become seconds since `zero`.
 struct Series {
   std::vector<double> arguments, values;
   std::array<std::string, 2> units;
+  std::vector<TableFunction::Gap> gaps;
+  std::optional<Stamp> zero;
 };
 
 /// Throws Error (bad_input) with line, column and cause.

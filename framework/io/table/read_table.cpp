@@ -1,10 +1,11 @@
 #include "io/table/read_table.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <strings.h>
 
 #include "base/checksum.hpp"
 #include "io/table/cells.hpp"
-#include "io/table/header.hpp"
+#include "io/table/layout.hpp"
 #include "io/table/rows.hpp"
 
 namespace incell::engine {
@@ -13,27 +14,37 @@ namespace {
 /// Two sets of variables in one table may differ by this part of an unknown's size: rounding.
 constexpr double allowed_disagreement = 0.01;
 
+/// The columns, counted from 0, that hold one of Declaration::sets.
+struct SetColumns {
+  int set = 0;
+  std::vector<std::size_t> columns;
+};
+
 class TableReader {
  public:
   TableReader(const std::filesystem::path& file, const System& system)
       : system_(system),
-        lines_(file, "initial.file"),
-        header_(read_table_header(lines_, system.declaration(), line_)),
-        rows_(lines_, header_.names, header_.line, header_.separator),
+        lines_(file),
+        layout_(
+            read_layout(lines_, {{"x"}, {"x"}}, {},
+                        "a line above the numbers must name x and a set of the model's variables")),
+        rows_(lines_, layout_.names, layout_.pattern_line, layout_.separator),
         sizes_(system.size()),
         disagreements_(system.size()) {}
 
   DataTable read() {
-    table_.set = header_.sets.front().set;
+    find_sets();
+    table_.set = sets_.front().set;
     table_.width = system_.size();
-    table_.x_column = header_.x_column + 1;
-    table_.lowest_line = lines_.number();
-    do {
-      if (!holds_no_data(line_)) read_row();
-    } while (lines_.next(line_));
-    table_.highest_line = rows_.line();
+    table_.x_column = layout_.value + 1;
+    for (std::string line; lines_.next(line);) {
+      if (!holds_no_data(line)) read_row(line);
+    }
+    table_.lowest_line = row_lines_.front(), table_.highest_line = row_lines_.back();
     refuse_ambiguity();
-    if (rows_.descend()) reverse();
+    if (rows_.descend(table_.x, row_lines_, layout_.value,
+                      "sort the rows by x, and remove repeats"))
+      reverse();
     return std::move(table_);
   }
 
@@ -43,10 +54,52 @@ class TableReader {
     CellPlace place;
   };
 
-  void read_row() {
-    rows_.split(line_);
-    rows_.append_in_order(table_.x, rows_.number(header_.x_column), header_.x_column);
-    const SetColumns& given = header_.sets.front();
+  // Letter case counts only where it tells two of the model's names apart.
+  std::optional<std::size_t> column_named(const std::string& name) const {
+    std::optional<std::size_t> found;
+    for (std::size_t c = 0; c < layout_.names.size(); ++c) {
+      const std::string& given = layout_.names[c];
+      const bool is_anothers = given == "x" || std::ranges::count(system_.declaration().variables,
+                                                                  given, &VariableInfo::name) > 0;
+      if (given != name && (is_anothers || strcasecmp(given.c_str(), name.c_str()) != 0)) continue;
+      if (!found) {
+        found = c;
+      } else if (sets_.empty()) {
+        throw rows_.error(
+            {layout_.pattern_line, c},
+            fmt::format("column {} has this name too; rename or remove one", *found + 1));
+      }
+    }
+    return found;
+  }
+
+  void find_sets() {
+    const Declaration& model = system_.declaration();
+    column_named("x");
+    std::vector<std::string> lacks;
+    for (int set = 0; set < std::ssize(model.sets); ++set) {
+      SetColumns found{set, {}};
+      std::vector<std::string> missing;
+      for (const int k : model.sets[set]) {
+        const std::optional<std::size_t> column = column_named(model.variables[k].name);
+        column ? found.columns.push_back(*column) : missing.push_back(model.variables[k].name);
+      }
+      if (missing.empty()) sets_.push_back(std::move(found));
+      lacks.push_back(fmt::format("{}", fmt::join(missing, " and ")));
+    }
+    if (!sets_.empty()) return;
+    std::ranges::stable_sort(lacks, {}, &std::string::size);
+    throw lines_.error(
+        layout_.pattern_line, 0,
+        fmt::format("the header lacks {}; `engine models {}` lists the sets of variables", lacks[0],
+                    model.name));
+  }
+
+  void read_row(std::string& line) {
+    rows_.split(line);
+    table_.x.push_back(rows_.number(layout_.value));
+    row_lines_.push_back(rows_.line());
+    const SetColumns& given = sets_.front();
     State values(table_.width);
     for (int k = 0; k < values.size(); ++k) values[k] = rows_.number(given.columns[k]);
     table_.values.insert(table_.values.end(), values.begin(), values.end());
@@ -59,12 +112,12 @@ class TableReader {
       if (at == variables.end()) throw lines_.error(rows_.line(), 0, cause);
       throw rows_.error(rows_.here(given.columns[at - variables.begin()]), cause);
     }
-    for (std::size_t s = 1; s < header_.sets.size(); ++s) compare_with(header_.sets[s], u);
+    for (std::size_t s = 1; s < sets_.size(); ++s) compare_with(sets_[s], u);
   }
 
   // Someone who edits p in a run's output, and leaves e, must not silently get the old state.
   void compare_with(const SetColumns& other, const State& u) {
-    const std::vector<std::size_t>& used = header_.sets.front().columns;
+    const std::vector<std::size_t>& used = sets_.front().columns;
     State values(u.size());
     std::size_t unused_column = 0;
     for (int k = 0; k < u.size(); ++k) {
@@ -106,10 +159,11 @@ class TableReader {
 
   const System& system_;
   TableLines lines_;
-  std::string line_;
-  TableHeader header_;
+  TableLayout layout_;
+  std::vector<SetColumns> sets_;  ///< that the table holds in full, in the model's order
   DataTable table_;
   TableRows rows_;
+  std::vector<std::int64_t> row_lines_;
   State sizes_;
   std::vector<Disagreement> disagreements_;
 };

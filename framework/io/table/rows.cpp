@@ -17,7 +17,7 @@ Error TableRows::error(const CellPlace& at, std::string_view cause) const {
                           : std::string(cause));
 }
 
-void TableRows::split(std::string& line) {
+void TableRows::split(std::string& line, std::size_t may_end_at) {
   constexpr int most_lines_in_row = 100;
   line_ = lines_.number();
   const std::size_t count = names_.size();
@@ -30,6 +30,7 @@ void TableRows::split(std::string& line) {
     line += ' ' + more;
   }
   while (cells_.size() > count && cells_.back().empty()) cells_.pop_back();
+  if (cells_.size() <= may_end_at) cells_.resize(count);
   if (cells_.size() == count) return;
   const bool commas_clash = separator_ == ',' && cells_.size() > count;
   const bool has_header = !names_.back().empty();
@@ -40,10 +41,10 @@ void TableRows::split(std::string& line) {
                   commas_clash ? "; decimal commas need semicolons between the cells" : ""));
 }
 
-double TableRows::number(std::size_t column) {
+double TableRows::number(std::size_t column, std::string_view remedy) {
   const std::optional<TableNumber> parsed = parse_table_number(cells_[column]);
   if (!parsed || !std::isfinite(parsed->value)) {
-    throw error(here(column), describe_bad_number(cells_[column]));
+    throw error(here(column), describe_bad_number(cells_[column]).append(remedy));
   }
   if (parsed->decimal_mark == 0) return parsed->value;
   if (decimal_mark_ == 0) {
@@ -60,23 +61,30 @@ double TableRows::number(std::size_t column) {
   return parsed->value;
 }
 
-void TableRows::append_in_order(std::vector<double>& arguments, double argument,
-                                std::size_t column) {
-  if (!arguments.empty() && argument != arguments.back()) {
-    const int direction = argument > arguments.back() ? 1 : -1;
-    if (direction == -direction_) {
-      throw error(here(column),
-                  fmt::format("{} follows {}, but the rows above {}; sort the rows by {}", argument,
-                              arguments.back(), direction_ > 0 ? "rise" : "fall",
-                              names_[column].empty() ? "this column" : names_[column]));
+bool TableRows::descend(const std::vector<double>& arguments,
+                        const std::vector<std::int64_t>& lines, std::size_t column,
+                        std::string_view remedy) const {
+  const std::size_t count = arguments.size();
+  std::int64_t rises = 0;
+  for (std::size_t i = 1; i < count; ++i)
+    rises += arguments[i] > arguments[i - 1] ? 1 : arguments[i] < arguments[i - 1] ? -1 : 0;
+  const auto clash = [&](std::size_t i, std::size_t j) {
+    return rises < 0 ? arguments[i] < arguments[j] : arguments[i] > arguments[j];
+  };
+  for (std::size_t i = 1; i < count; ++i) {
+    if (clash(i - 1, i)) {
+      // The earlier row is the odd one if it clashes with the next too.
+      const bool is_earlier = i + 1 < count && clash(i - 1, i + 1) && (i == 1 || !clash(i - 2, i));
+      throw error({lines[is_earlier ? i - 1 : i], column},
+                  fmt::format("this row is out of order with line {}; {}",
+                              lines[is_earlier ? i : i - 1], remedy));
     }
-    direction_ = direction;
-  } else if (arguments.size() >= 2 && argument == arguments[arguments.size() - 2]) {
-    throw error(here(column), fmt::format("{} stands in three rows; a jump takes two, one for each "
-                                          "side",
-                                          argument));
+    if (i > 1 && arguments[i] == arguments[i - 2]) {
+      throw error({lines[i], column},
+                  fmt::format("three rows have this argument, and a jump takes two; {}", remedy));
+    }
   }
-  arguments.push_back(argument);
+  return rises < 0;
 }
 
 void TableRows::refuse_ambiguous_commas() const {

@@ -21,16 +21,19 @@ class TableRows {
   TableRows(TableLines& lines, std::vector<std::string> names, std::int64_t pattern_line,
             char separator);
 
-  /// Makes `line`, which the lines gave last, the present row. It must outlast the row.
-  void split(std::string& line);
+  /// Makes `line`, which the lines gave last, the present row. It must outlast the row. If it
+  /// has no more cells than `may_end_at`, the others are empty.
+  void split(std::string& line, std::size_t may_end_at = 0);
   std::int64_t line() const { return line_; }
   std::string_view cell(std::size_t column) const { return cells_[column]; }
+  const std::vector<std::string_view>& cells() const { return cells_; }
   /// Finite, and with the same decimal mark as all before it.
-  double number(std::size_t column);
+  double number(std::size_t column, std::string_view remedy = {});
 
-  /// Appends the row's argument. They must be sorted either way, and one may stand in two rows.
-  void append_in_order(std::vector<double>& arguments, double argument, std::size_t column);
-  bool descend() const { return direction_ < 0; }
+  /// Whether the arguments, from those lines, descend. They must be sorted either way, and one may
+  /// stand in two rows; `remedy` is for a table whose arguments are not so.
+  bool descend(const std::vector<double>& arguments, const std::vector<std::int64_t>& lines,
+               std::size_t column, std::string_view remedy) const;
   /// For the end of the table: refuses one whose commas may all stand between thousands.
   void refuse_ambiguous_commas() const;
 
@@ -44,7 +47,6 @@ class TableRows {
   char separator_;
   std::vector<std::string_view> cells_;
   std::int64_t line_ = 0;
-  int direction_ = 0;
   char decimal_mark_ = 0;
   CellPlace first_mark_;
   bool marks_may_group_ = true;

@@ -4,15 +4,16 @@ function drawGauges({ start, end, intervals, count, shown }) {
   const styles = [
     { name: "computed", color: palette[0], width: 1.5 },
     { name: "measured", color: palette[1], width: 1.5, dashed: true },
+    { name: "measured", color: palette[1], width: 0, points: 3 },
   ];
   const toSeries = (flat) => toCurve(flat ?? [], (i) => start + ((end - start) * i) / intervals);
   const select = byId("gauge-variable");
   for (const { name } of data.variables.slice(0, shown[0].computed.length)) append(select, "option", name);
-  const measured = shown.flatMap((gauge) => Object.keys(gauge.measured));
+  const measured = shown.flatMap((gauge) => Object.keys({ ...gauge.measured, ...gauge.readings }));
   select.selectedIndex = measured[0] ?? data.picture.levels.at(-1) ?? 0;
-  for (const style of styles.slice(0, measured.length > 0 ? 2 : 1)) {
-    addLegendEntry(byId("gauge-key"), style);
-  }
+  const has = (kind) => shown.some((gauge) => Object.keys(gauge[kind]).length > 0);
+  const kinds = ["computed", "measured", "readings"];
+  kinds.forEach((kind, i) => has(kind) && addLegendEntry(byId("gauge-key"), styles[i]));
   if (count > shown.length) {
     append(byId("gauge-key"), "span", `The first ${shown.length} of the ${count} in gauges.csv`, "quiet");
   }
@@ -23,15 +24,17 @@ function drawGauges({ start, end, intervals, count, shown }) {
   select.onchange = () => {
     const k = select.selectedIndex;
     shown.forEach((gauge, g) => {
-      const curves = [toSeries(gauge.computed[k]), toSeries(gauge.measured[k])];
+      const curves = kinds.map((kind) => toSeries(gauge[kind][k]));
       const figure = figures[g];
       const rows = mergeCurves(curves);
       figure.chart.graph?.destroy();
-      drawGraph(figure, rows.length > 0 ? rows : [[start, null, null]], {
+      drawGraph(figure, rows.length > 0 ? rows : [[start, null, null, null]], {
         ...seriesOptions(styles),
         xlabel: timeLabel,
+        axes: { x: { ...xAxis, ticker: timeTicks(80) }, y: yAxis },
+        xAxisHeight: clock.start === null ? null : 36,
         valueRange: padded(extent(curves.flatMap(valuesOf))),
-        highlightCallback: (_, t) => readOut(figure, "t", t, curves, styles),
+        highlightCallback: (_, t) => readOut(figure, timeText(t), t, curves, styles),
         unhighlightCallback: () => (figure.readout.textContent = ""),
       });
     });

@@ -8,7 +8,8 @@ for (const element of document.querySelectorAll("script[data-list]")) {
 }
 const withUnits = (text, units) => (units ? `${text} [${units}]` : text);
 const meaningOf = (variable) => withUnits(variable.text, variable.units);
-const timeLabel = withUnits("t", data.picture.x_units && "s");
+const { clock } = data;
+const timeLabel = clock.start === null ? withUnits("t", clock.unit) : withUnits("time", clock.zone);
 const byId = (id) => document.getElementById(id);
 // Okabe and Ito's colours, which colour-blind readers can tell apart.
 const palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -46,6 +47,38 @@ function linearTicks(spacing) {
   };
 }
 
+const dateAt = (t) => new Date(1000 * Math.round(clock.start + t)).toISOString().slice(0, 19).replace("T", " ");
+
+function timeText(t) {
+  if (clock.start !== null) return `${dateAt(t).replace(/:00$/, "")} ${clock.zone}`.trim();
+  return clock.seconds === 1 ? `t = ${formatNumber(t, 9)}` : `t = ${formatNumber(t / clock.seconds)} ${clock.unit}`;
+}
+
+// With dates, ticks lie on round minutes, hours or days. The first, and each midnight, has its day.
+function timeTicks(spacing) {
+  return (low, high, pixels) => {
+    if (clock.start === null) {
+      const ticks = linearTicks(spacing)(low / clock.seconds, high / clock.seconds, pixels);
+      return ticks.map(({ v, label }) => ({ v: v * clock.seconds, label }));
+    }
+    const day = 86400;
+    const rough = ((high - low) * spacing) / Math.max(pixels, spacing);
+    const steps = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
+    const step = steps.find((one) => one >= rough) ?? day * Math.ceil(rough / day);
+    const ticks = [];
+    for (let at = step * Math.ceil((clock.start + low) / step); at <= clock.start + high; at += step) {
+      const [date, time] = dateAt(at - clock.start).split(" ");
+      const parts = step < day ? [time.slice(0, step < 60 ? 8 : 5)] : [];
+      if (ticks.length === 0 || at % day === 0) parts.push(date);
+      ticks.push({ v: insideAxis(at - clock.start, low, high), label: parts.join("<br>") });
+    }
+    return ticks;
+  };
+}
+
+const xAxis = { ticker: linearTicks(70), axisLabelWidth: 78 };
+const yAxis = { ticker: linearTicks(32), axisLabelWidth: 62 };
+
 // With `toggle`, the entry is a checkbox.
 function addLegendEntry(parent, style, toggle) {
   const label = append(parent, "label");
@@ -59,7 +92,8 @@ function addLegendEntry(parent, style, toggle) {
     };
   }
   const line = `${Math.max(style.width, 2)}px ${style.dashed ? "dashed" : "solid"} ${style.color}`;
-  append(label, "span", "", "swatch").style.borderTop = line;
+  if (style.width > 0) append(label, "span", "", "swatch").style.borderTop = line;
+  else append(label, "span", "\u25CF ").style.color = style.color;
   label.append(style.name);
 }
 
@@ -113,10 +147,7 @@ function drawGraph(figure, rows, options) {
     rightGap: 40,
     // dygraphs takes a label for HTML.
     xlabel: append(document.createElement("p"), "p", withUnits("x", data.picture.x_units)).innerHTML,
-    axes: {
-      x: { ticker: linearTicks(70), axisLabelWidth: 78 },
-      y: { ticker: linearTicks(32), axisLabelWidth: 62 },
-    },
+    axes: { x: xAxis, y: yAxis },
     ...options,
   });
   return figure.chart.graph;

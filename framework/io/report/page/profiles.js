@@ -83,12 +83,12 @@ function padded([low, high]) {
   return [low - margin, high + margin];
 }
 
-function readOut(figure, axis, x, curves, styles) {
+function readOut(figure, place, x, curves, styles) {
   const lines = styles.flatMap((style, k) => {
-    const value = valueAt(curves[k], x);
+    const value = style.width === 0 ? curves[k].find(([at]) => at === x)?.[1] : valueAt(curves[k], x);
     return style.hidden || !Number.isFinite(value) ? [] : `${style.name}: ${formatNumber(value)}`;
   });
-  figure.readout.textContent = [`${axis} = ${formatNumber(x, 8)}`, ...lines].join("\n");
+  figure.readout.textContent = [place, ...lines].join("\n");
 }
 
 // One variable. `styles` has an entry for each curve. Zoomed out, the plot spans `fullRange`.
@@ -106,7 +106,7 @@ class Profile {
     this.graph = drawGraph(this.figure, rows, {
       ...zoom.join(this),
       ...this.options(),
-      highlightCallback: (_, x) => readOut(this.figure, "x", x, this.curves, this.styles),
+      highlightCallback: (_, x) => readOut(this.figure, `x = ${formatNumber(x, 8)}`, x, this.curves, this.styles),
       unhighlightCallback: () => (this.figure.readout.textContent = ""),
     });
   }

@@ -22,7 +22,13 @@ function rangeOf(k) {
 const topLevel = data.picture.levels.at(-1);
 const sideView =
   topLevel === undefined ? null : new SideView(data.frames, frameCurve(envelope, "highest", topLevel));
-const profiles = data.variables.map((variable, k) => new Profile(variable, styles, rangeOf(k)));
+// A steady unknown that is the same everywhere, such as a constant width, gets a line and no plot.
+const profiles = data.variables.map((variable, k) => {
+  const [low, high] = rangeOf(k);
+  if (!variable.steady || !(high - low <= 1e-10 * Math.abs(high))) return new Profile(variable, styles, [low, high]);
+  byId("constants").append(`${variable.name} = ${`${formatNumber(low)} ${variable.units}`.trim()} everywhere. `);
+  return null;
+});
 const hasExact = data.frames.some((frame) => frame.exact.some((flat) => flat.length > 0));
 for (const style of styles.slice(hasExact ? 0 : 1, 2)) addLegendEntry(byId("legend"), style);
 if (data.envelope) addLegendEntry(byId("legend"), { ...envelopeStyles[0], name: "envelope" });
@@ -33,19 +39,31 @@ const spaceTime = data.samples.length > 1 ? new SpaceTime(data.samples) : null;
 byId("history").hidden = !spaceTime;
 byId("thinning").textContent = data.thinning;
 
+// The last frame, unless a flood or a tide has come and gone: then the one with the most water.
+function openingFrame() {
+  const total = (frame, k) =>
+    toCurve(frame.computed[k] ?? []).reduce(
+      (sum, [x, y], i, curve) => sum + (i > 0 ? ((x - curve[i - 1][0]) * (y + curve[i - 1][1])) / 2 : 0),
+      0,
+    );
+  const volumes = data.frames.map((frame) => total(frame, topLevel) - total(frame, data.picture.ground));
+  const most = extent(volumes)[1];
+  return most > 1.02 * Math.max(volumes[0], volumes.at(-1)) ? volumes.indexOf(most) : volumes.length - 1;
+}
+
 const slider = byId("frame");
 function showFrame() {
   const frame = data.frames[slider.value];
-  byId("time").textContent = `t = ${formatNumber(frame.time, 9)}`;
+  byId("time").textContent = timeText(frame.time);
   sideView?.showFrame(frame);
-  profiles.forEach((profile, k) => profile.show(curvesOf(frame, k)));
+  profiles.forEach((profile, k) => profile?.show(curvesOf(frame, k)));
   if (spaceTime) {
     spaceTime.time = frame.time;
     spaceTime.redraw();
   }
 }
 slider.max = data.frames.length - 1;
-slider.value = slider.max;
+slider.value = openingFrame();
 slider.oninput = showFrame;
 byId("frame-control").hidden = data.frames.length < 2;
 showFrame();

@@ -19,7 +19,7 @@ function drawShockProfiles(shocks) {
         ...seriesOptions(styles),
         xlabel: "x / eps",
         valueRange: padded(extent(valuesOf(curve))),
-        highlightCallback: (_, x) => readOut(figure, "x / eps", x, [curve], styles),
+        highlightCallback: (_, x) => readOut(figure, `x / eps = ${formatNumber(x, 8)}`, x, [curve], styles),
         unhighlightCallback: () => (figure.readout.textContent = ""),
       });
     });

@@ -50,12 +50,22 @@ class SideView extends Profile {
       context.fill();
     }
     Object.assign(context, { fillStyle: "#59636e", font: "12px system-ui, sans-serif" });
-    for (const { name, x } of data.gauges?.shown ?? []) {
+    // Each name takes the first row in which it has room.
+    const [rowEnds, labels] = [[], []];
+    for (const { name, x } of [...(data.gauges?.shown ?? [])].sort((a, b) => a.x - b.x)) {
       const at = graph.toDomXCoord(x);
-      const onLeft = at > area.x + area.w - context.measureText(name).width - 8;
-      context.fillRect(at - 0.5, area.y, 1, area.h);
-      context.textAlign = onLeft ? "right" : "left";
-      context.fillText(name, at + (onLeft ? -4 : 4), area.y + 12);
+      const width = context.measureText(name).width;
+      const left = at + width + 8 > area.x + area.w ? at - width - 4 : at + 4;
+      let row = 0;
+      while (rowEnds[row] > left - 8) ++row;
+      rowEnds[row] = left + width;
+      context.fillRect(at - 0.5, area.y + 15 * row, 1, area.h);
+      labels.push([name, left, area.y + 12 + 15 * row]);
+    }
+    Object.assign(context, { textAlign: "left", strokeStyle: "#fff", lineWidth: 4, lineJoin: "round" });
+    for (const label of labels.filter(([, , y]) => y < area.y + area.h / 2)) {
+      context.strokeText(...label);
+      context.fillText(...label);
     }
     context.restore();
   }

@@ -73,6 +73,7 @@ class SpaceTime {
       strokeWidth: 0,
       drawGrid: false,
       ylabel: timeLabel,
+      axes: { x: xAxis, y: { ticker: timeTicks(44), axisLabelWidth: clock.start === null ? 62 : 96 } },
       valueRange: this.times,
       underlayCallback: (context, area, graph) => this.draw(context, area, graph),
     });

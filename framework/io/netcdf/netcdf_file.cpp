@@ -67,6 +67,10 @@ class LibraryFile final : public NetcdfFile {
     check(nc_def_dim(id_, "x", static_cast<std::size_t>(layout.cells), &shape[1]));
     time_ = define_time("time", shape[0], layout);
     x_ = define({"x", "cell centre", layout.x_units}, 1, &shape[1], layout);
+    if (layout.x_units == "m") {
+      describe(x_, "standard_name", "projection_x_coordinate");
+      describe(x_, "axis", "X");
+    }
     for (const VariableInfo& variable : layout.variables) {
       variables_.push_back(define(variable, 2, shape.data(), layout));
     }
@@ -155,31 +159,42 @@ class LibraryFile final : public NetcdfFile {
     return name;
   }
 
-  /// Adds a dimension whose coordinate is these texts.
+  /// Adds a dimension with these texts as labels. In CF, strings cannot be a coordinate variable.
   int add_labels(const std::string& name, const std::vector<std::string>& labels) const {
-    int dimension = 0, id = 0;
-    check(nc_def_dim(id_, name.c_str(), labels.size(), &dimension));
-    check(nc_def_var(id_, name.c_str(), NC_STRING, 1, &dimension, &id));
-    std::vector<const char*> texts;
-    texts.reserve(labels.size());
-    for (const std::string& label : labels) texts.push_back(label.c_str());
-    check(nc_put_var_string(id_, id, texts.data()));
-    return dimension;
+    std::size_t width = 1;
+    for (const std::string& label : labels) width = std::max(width, label.size());
+    std::string letters;
+    for (const std::string& label : labels)
+      letters.append(label).append(width - label.size(), '\0');
+    std::array<int, 2> shape{};
+    int id = 0;
+    check(nc_def_dim(id_, name.c_str(), labels.size(), &shape[0]));
+    check(nc_def_dim(id_, (name + "_letter").c_str(), width, &shape[1]));
+    check(nc_def_var(id_, name.c_str(), NC_CHAR, 2, shape.data(), &id));
+    describe(id, "long_name", name);
+    describe(id, "_Encoding", "utf-8");
+    check(nc_put_var_text(id_, id, letters.data()));
+    return shape[0];
   }
 
   void add_gauges(const NetcdfLayout& layout) {
     gauges_ = std::ssize(layout.gauge_names);
     const std::string time = unused("gauge_time", layout);
     std::array<int, 2> shape{};
-    check(nc_def_dim(id_, time.c_str(), static_cast<std::size_t>(layout.gauge_samples), &shape[0]));
+    check(nc_def_dim(id_, time.c_str(), NC_UNLIMITED, &shape[0]));
     gauge_time_ = define_time(time, shape[0], layout);
     shape[1] = add_labels(unused("gauge", layout), layout.gauge_names);
     const int places =
         define({"gauge_x", "place of the gauge", layout.x_units}, 1, &shape[1], layout);
     check(nc_put_var_double(id_, places, layout.gauge_places.data()));
+    constexpr Index values_in_chunk = 1 << 13;
+    const auto chunk =
+        extent(std::min(layout.gauge_samples, 1 + values_in_chunk / gauges_), gauges_);
     for (VariableInfo variable : layout.variables) {
       variable.name = "gauge_" + variable.name;
-      at_gauges_.push_back(define(variable, 2, shape.data(), layout));
+      const int id = at_gauges_.emplace_back(define(variable, 2, shape.data(), layout));
+      check(nc_def_var_chunking(id_, id, NC_CHUNKED, chunk.data()));
+      describe(id, "coordinates", unused("gauge", layout));
     }
   }
 
@@ -188,6 +203,7 @@ class LibraryFile final : public NetcdfFile {
                            add_labels(unused("balance_term", layout), layout.balance_terms)};
     const int id =
         define({"balance", "totals over x, and what came in", ""}, 2, shape.data(), layout);
+    describe(id, "coordinates", unused("conserved", layout) + ' ' + unused("balance_term", layout));
     check(nc_put_var_double(id_, id, layout.balance.data()));
   }
 

@@ -1,7 +1,7 @@
-find_path(DYGRAPHS_DIR dygraph.min.js PATH_SUFFIXES share/javascript/dygraphs REQUIRED
-          DOC "The folder of dygraph.min.js and dygraph.css, from the package libjs-dygraphs")
-find_file(DYGRAPHS_LICENCE NAMES copyright LICENSE.txt NO_DEFAULT_PATH
-          PATHS ${DYGRAPHS_DIR}/../../doc/libjs-dygraphs ${DYGRAPHS_DIR}/..)
+include(${PROJECT_SOURCE_DIR}/sdk/cmake/Dygraphs.cmake)
+if(NOT DYGRAPHS_SCRIPT)
+  message(FATAL_ERROR "dygraphs was not found. Install it, or give its folder as -DDYGRAPHS_DIR.")
+endif()
 
 # Adds a line to page_asset() that returns the file's text.
 function(incell_embed name file)
@@ -17,11 +17,11 @@ foreach(file IN LISTS page_files)
   cmake_path(GET file FILENAME name)
   incell_embed(${name} ${file})
 endforeach()
-incell_embed(dygraph.js ${DYGRAPHS_DIR}/dygraph.min.js)
+incell_embed(dygraph.js ${DYGRAPHS_SCRIPT})
 incell_embed(dygraph.css ${DYGRAPHS_DIR}/dygraph.css)
-# Without this file, the pages still hold the notice at the top of dygraph.min.js.
-if(DYGRAPHS_LICENCE)
-  incell_embed(dygraph.licence ${DYGRAPHS_LICENCE})
+# Without this file, the pages still hold the notice at the top of the script.
+if(INCELL_NOTICE_dygraphs)
+  incell_embed(dygraph.licence ${INCELL_NOTICE_dygraphs})
 endif()
 
 configure_file(assets.cpp.in assets.cpp @ONLY)

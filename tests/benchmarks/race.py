@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 from measure import Bench, printed
 from peer import install
-from suite import PROBLEMS, Problem
+from suite import PROBLEMS, Problem, riemann_solution
 
 PEERS = {"classic": "classic", "sharpclaw": "SharpClaw"}
 MESHES = [25, 50, 75] + [n * 2**power for power in range(8) for n in (100, 150)]
@@ -211,9 +211,13 @@ def main() -> None:
             return
         print("| Problem | Error | Better peer, cells | ms | InCell's cells | ms | Ratio |")
         print("|---|---|---|---|---|---|---|")
-        ratios = [race.run(problem) for problem in chosen]
-        mean = statistics.geometric_mean(ratios) if min(ratios) > 0 else 0
-        print(f"| Geometric mean | | | | | | {figure(mean)} |")
+        # Tracking solves a Riemann problem exactly, so its ratio only reflects the target.
+        apart = [problem for problem in chosen if problem.exact is riemann_solution]
+        if ratios := [race.run(problem) for problem in chosen if problem not in apart]:
+            mean = statistics.geometric_mean(ratios) if min(ratios) > 0 else 0
+            print(f"| Geometric mean of the above | | | | | | {figure(mean)} |")
+        for problem in apart:
+            race.run(problem)
         race.draw()
 
 

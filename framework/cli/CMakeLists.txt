@@ -1,4 +1,4 @@
-find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS program_options)
 incell_add_layer(incell_driver incell_check)
 target_link_libraries(incell_cli PRIVATE Boost::program_options)
 

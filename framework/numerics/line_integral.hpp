@@ -1,3 +1,5 @@
+// Quadrature in the time loop. A weak jump takes 5 values of a vector here, where Boost's adaptive
+// rule takes 15 for each component.
 #pragma once
 
 #include <functional>

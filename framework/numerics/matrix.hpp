@@ -71,6 +71,7 @@ State whole(const State& values, Mask set, int size);
 
 /// Elimination with complete pivoting that stops at a given rank or pivot. Singular systems are the
 /// rule here, and at these sizes a general library spends most of its time on dispatch.
+/// Eigen takes 1.2 to 1.3 times as long, by tests/benchmarks/small_solves.cpp.
 class Elimination {
  public:
   explicit Elimination(const Matrix& a, double least_pivot = 0, int most_rank = max_unknowns);

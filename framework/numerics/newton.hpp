@@ -28,6 +28,7 @@ bool find_root(const Residual& residual, State& x, Matrix& jacobian, const Newto
 
 /// Levenberg and Marquardt's method. It is slower than Newton's, but its short first steps keep
 /// clear of where the residual is not defined. True once no entry of the residual is above `good`.
+/// Eigen's has no notion of an undefined residual, and takes 6 s to compile.
 bool descend(const Residual& residual, State& x, double good, int iterations);
 
 struct Sample {

@@ -37,6 +37,7 @@ bool IntegralCurve::slope(const CurvePoint& from, const State& offset, State& re
 }
 
 // Gragg's midpoint rule with Richardson's extrapolation, to the order that the length needs.
+// Each slope is an eigenproblem. A weak wave takes one or none, where Odeint's stepper takes six.
 bool IntegralCurve::extrapolate(const CurvePoint& from, double length, State& offset,
                                 int& columns) {
   constexpr int most_columns = 6;

@@ -33,7 +33,7 @@ bool schur_eigenvalues(Matrix a, double* values) {
       Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, max_unknowns, max_unknowns>;
   balance_rows_and_columns(a);
   const int size = a.size();
-  Dense dense(size, size);
+  Dense dense = Dense::Zero(size, size);
   std::copy_n(a.data(), size * size, dense.data());  // The transpose has the same eigenvalues.
   const Eigen::RealSchur<Dense> schur(dense, false);
   if (schur.info() != Eigen::Success) return false;

@@ -26,7 +26,7 @@ endfunction()
 
 incell_install_notice(eigen libeigen3-dev eigen3-devel eigen)
 incell_install_notice(date libhowardhinnant-date-dev date-devel howardhinnant_date)
-incell_install_notice(udunits libudunits2-dev udunits2 udunits)
+incell_install_notice(udunits libudunits2-dev libudunits2 udunits2 udunits)
 incell_install_notice(fmt libfmt-dev fmt)
 incell_install_notice(nlohmann_json nlohmann-json3-dev json-devel nlohmann-json nlohmann_json)
 incell_install_notice(tomlplusplus libtomlplusplus-dev tomlplusplus)

@@ -117,6 +117,14 @@ def test_durations_and_dates_count_in_seconds(table):
     assert inflow(table) == pytest.approx(1, rel=1e-3)
 
 
+@pytest.mark.parametrize("moments", [MOMENTS, SPRING])
+def test_a_series_over_dates_keeps_to_the_runs_clock(moments):
+    """The run starts at the pulse's peak, so half of it comes in."""
+    table = {"points": pandas.Series(PULSE, moments), "outside": "hold"}
+    for start in (moments[1], moments[1].to_pydatetime()):
+        assert inflow(table, start=start) == pytest.approx(0.5, rel=1e-3)
+
+
 MASKED = np.ma.masked_equal([0, -9999, 0.0], -9999)
 
 

@@ -15,11 +15,11 @@ dependencies:
   - fmt
   - howardhinnant_date
   - libnetcdf
-  - libudunits2
   - muparser
   - nlohmann_json
   - openmpi
   - tomlplusplus
+  - udunits2
   - zlib
   # This is the channel's only package with the JavaScript of dygraphs. R itself is not used.
   - r-dygraphs

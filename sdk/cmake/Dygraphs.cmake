@@ -1,5 +1,5 @@
 # Finds dygraphs: version 2 from Debian's libjs-dygraphs, or 1.1 from conda-forge's r-dygraphs.
-find_path(DYGRAPHS_DIR NAMES dygraph.min.js dygraph-combined.js
+find_path(DYGRAPHS_DIR NAMES dygraph-combined.js dygraph.min.js
           PATH_SUFFIXES share/javascript/dygraphs lib/R/library/dygraphs/htmlwidgets/lib/dygraphs
           DOC "The folder of dygraphs' script and of dygraph.css")
 find_file(DYGRAPHS_SCRIPT NAMES dygraph.min.js dygraph-combined.js

@@ -13,8 +13,10 @@ function(incell_install_notice library)
       endforeach()
     endforeach()
   endforeach()
-  find_file(INCELL_NOTICE_${library} NAMES copyright COPYRIGHT LICENSE LICENSE.txt LICENSE.MIT COPYING.MPL2
-            PATHS ${folders} NO_DEFAULT_PATH)
+  foreach(folder IN LISTS folders)
+    find_file(INCELL_NOTICE_${library} PATHS ${folder} NO_DEFAULT_PATH
+              NAMES copyright COPYRIGHT LICENSE LICENSE.txt LICENSE.MIT COPYING.MPL2)
+  endforeach()
   if(NOT INCELL_NOTICE_${library})
     message(WARNING "The notice of ${library} was not found, and packages will lack it. "
                     "Give it as -DINCELL_NOTICE_${library}=FILE.")

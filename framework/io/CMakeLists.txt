@@ -1,11 +1,12 @@
 find_package(date REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(Threads REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
 incell_add_layer(incell_simulation nlohmann_json::nlohmann_json)
 target_link_libraries(incell_io PRIVATE
-  date::date-tz tomlplusplus::tomlplusplus ZLIB::ZLIB ${CMAKE_DL_LIBS})
+  date::date-tz Iconv::Iconv tomlplusplus::tomlplusplus ZLIB::ZLIB ${CMAKE_DL_LIBS})
 # g++ takes a variable in the parser of date.h for unset.
 target_compile_options(incell_io PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 

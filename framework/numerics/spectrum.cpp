@@ -99,7 +99,7 @@ State eigenvalues_of(const Matrix& a) {
       return std::numeric_limits<double>::quiet_NaN() * values;
     next += std::popcount(block.members);
   }
-  std::sort(values.begin(), values.begin() + std::min(a.size(), max_unknowns));
+  std::sort(values.begin(), values.end());
   return values;
 }
 

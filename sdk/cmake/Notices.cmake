@@ -1,7 +1,7 @@
 # Installs the notice of a library whose code is compiled in. The other arguments are the names that
 # distributions give its package. -DINCELL_NOTICE_library=FILE gives another file.
 function(incell_install_notice library)
-  foreach(prefix IN LISTS CMAKE_PREFIX_PATH CMAKE_SYSTEM_PREFIX_PATH)
+  foreach(prefix IN ITEMS ${CMAKE_PREFIX_PATH} $ENV{CONDA_PREFIX} ${CMAKE_SYSTEM_PREFIX_PATH})
     foreach(package IN LISTS ARGN)
       list(APPEND folders ${prefix}/share/doc/${package} ${prefix}/share/licenses/${package})
       # conda keeps a package's licence in its cache, and the environment says where that is.

@@ -60,33 +60,46 @@ std::pair<double, double> range_of(const Formula& argument, const RunDescription
   return {low, high};
 }
 
+/// From the reading before an empty row to the one after it. At an end, it reaches to that row.
+struct TableGap {
+  double from = 0, to = 0;
+  std::int64_t line = 0;
+};
+
+/// The longest that the arguments from `low` to `high` meet; one of length 0 if there is none.
+TableGap longest_gap(const TableFunction& table, double low, double high) {
+  const std::vector<double>& arguments = table.arguments();
+  const bool wraps = table.description().outside == Outside::repeat &&
+                     (low < arguments.front() || high > arguments.back());
+  TableGap longest;
+  for (const auto& [argument, line] : table.description().empty_rows) {
+    const auto [first, after] = std::ranges::equal_range(arguments, argument);
+    if (first != after) continue;
+    const TableGap gap{after == arguments.begin() ? argument : after[-1],
+                       after == arguments.end() ? argument : *after, line};
+    const bool is_met = wraps || (gap.from < high && gap.to > low);
+    if (is_met && gap.to - gap.from > longest.to - longest.from) longest = gap;
+  }
+  return longest;
+}
+
 void check_gaps(const RunDescription& run, const GivenValues& given,
                 std::vector<Caution>& cautions) {
   for (const GivenValue& value : given.values) {
     for (const Formula::TableCall& call : value.formula.table_calls()) {
       const TableFunction::Description& table = call.table->description();
       const std::string kind = "table_gap_" + table.name;
-      if (table.gaps.empty() || std::ranges::count(cautions, kind, &Caution::kind) > 0) continue;
+      if (table.empty_rows.empty() || std::ranges::count(cautions, kind, &Caution::kind) > 0)
+        continue;
       const auto [low, high] = range_of(call.argument, run);
-      const bool wraps =
-          table.outside == Outside::repeat &&
-          (low < call.table->arguments().front() || high > call.table->arguments().back());
-      std::vector<TableFunction::Gap> needed;
-      for (const TableFunction::Gap& gap : table.gaps) {
-        if (wraps || (gap.from < high && gap.to > low)) needed.push_back(gap);
-      }
-      if (needed.empty()) continue;
-      const auto longest =
-          std::ranges::max(needed, {}, [](const auto& gap) { return gap.to - gap.from; });
+      const TableGap gap = longest_gap(*call.table, low, high);
+      if (gap.from == gap.to) continue;
       cautions.push_back(
           {kind,
-           fmt::format("The table {} has no reading from {:.9g} to {:.9g} (line {} of {}), where "
-                       "{} needs it; the readings beside that gap stand in.{}",
-                       table.name, longest.from, longest.to, longest.line,
-                       table.file.filename().string(), value.place.key,
-                       needed.size() > 1
-                           ? fmt::format(" It is the longest of {} gaps.", needed.size())
-                           : ""),
+           fmt::format("The table {} lacks readings that {} needs, and the nearest ones stand in "
+                       "for them. The longest gap is from {:.9g} to {:.9g} (line {} of {}).",
+                       table.name, value.place.key, gap.from, gap.to, gap.line,
+                       table.file.filename().string()),
            run.mesh.x_min});
     }
   }

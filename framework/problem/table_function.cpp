@@ -108,11 +108,17 @@ double TableFunction::operator()(double argument) const {
 }
 
 std::string TableFunction::refusal(double argument) const {
+  const std::vector<EmptyRow>& empty = description_.empty_rows;
+  const auto beyond = std::ranges::find_if(empty, [&](const EmptyRow& row) {
+    return argument < arguments_.front() ? row.argument <= argument : row.argument >= argument;
+  });
   std::string cause;
-  for (const Gap& gap : description_.gaps) {
-    if (argument < gap.from || argument > gap.to) continue;
+  if (beyond != empty.end()) {
+    cause = fmt::format(", since line {} of {} has no reading", beyond->line,
+                        description_.file.string());
+  } else if (!description_.file.empty() && argument <= 0 && arguments_.front() > period()) {
     cause =
-        fmt::format(", since line {} of {} has no reading", gap.line, description_.file.string());
+        R"( (if those numbers are dates, give dates = "spreadsheet", "unix" or a pattern such as "%Y%m%d"))";
   }
   return fmt::format(
       "the table {0} is asked for {1:.9g}, outside its range from {2:.9g} to {3:.9g}{4}; add rows, "

@@ -25,9 +25,9 @@ enum class Corners { jumps, kinks };
 /// A data table of two columns, as a function that formulas can call.
 class TableFunction {
  public:
-  /// A stretch of the argument whose rows have no reading, with the line of the first.
-  struct Gap {
-    double from = 0, to = 0;
+  /// A row of the file that has no reading.
+  struct EmptyRow {
+    double argument = 0;
     std::int64_t line = 0;
   };
 
@@ -41,7 +41,7 @@ class TableFunction {
     std::string settings = {};        ///< an inline TOML table that gives this function again
     /// The header's units of the argument and the value. Empty if it has none, or they were scaled.
     std::array<std::string, 2> units = {};
-    std::vector<Gap> gaps = {};
+    std::vector<EmptyRow> empty_rows = {};
   };
 
   /// At least one row. The arguments never fall; a repeated one is a jump.

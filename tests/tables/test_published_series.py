@@ -91,7 +91,7 @@ FORMS = {
     "abbreviation of two zones": (
         triangle("2024-03-10 01:00 CST", "2024-03-10 03:00 CDT", "2024-03-10 04:00 CDT"),
         'zone = "America/Chicago"',
-        "line 2.*CST; give zone",
+        "line 2.*CST names several zones; give zone",
     ),
     "offsets between blanks": (
         triangle("2024-03-10 01:00 -0500", "2024-03-10 03:00 -0400", "2024-03-10 04:00 -0400")
@@ -123,6 +123,18 @@ FORMS = {
         'columns = ["Time", "Run B"]',
         None,
     ),
+    "row of units with an empty cell": (
+        triangle(0, 3600, 7200, header="t,q,note\ns,m2/s,\n", row="{},{},dry\n"),
+        "",
+        None,
+    ),
+    "serial days": (
+        triangle(45366, 45366 + 1 / 24, 45366.083333),
+        'dates = "spreadsheet"',
+        "spreadsheet",
+    ),
+    "seconds since 1970": (triangle(1710460800, 1710464400, 1710468000), 'dates = "unix"', "unix"),
+    "digits alone": (triangle(2024031523, 2024031600, 2024031601), 'dates = "%Y%m%d%H"', "pattern"),
     "unsorted": ("0 0\n5400 .5\n1800 .5\n3600 1\n7200 0\n", "sort = true", "line 2,.*sort = true"),
     "repeats": ("0 0\n3600 .5\n3600 1\n3600 1.5\n7200 0\n", "sort = true", "line 4,.*sort = true"),
     "midnight as a serial day": (
@@ -136,9 +148,7 @@ FORMS = {
         'line 2,.*ambiguous.*"year-first"',
     ),
     "stopwatch": (
-        triangle("00:00.0", "60:00.0", "120:00.0")
-        .replace("60:00", "1:00:00")
-        .replace("120:", "2:00:"),
+        triangle("00:00.0", "1:00:00.0", "2:00:00.0"),
         'dates = "%M:%S"',
         'line 2,.*dates = "%M:%S"',
     ),
@@ -254,3 +264,8 @@ def test_a_short_smooth_pulse_is_delivered_whole(inflow, width, base, order):
     formula = f"{base} + exp(-((t - 40100)/{width})^2)"
     volume, _ = inflow("0 0\n", end=86400, formula=formula, more=f"scheme.order = {order}")
     assert volume - 86400 * base == pytest.approx(width * math.sqrt(math.pi), 2e-3)
+
+
+def test_a_stopwatch_counts_minutes_and_seconds(inflow):
+    text = triangle("00:00.0", "01:00.5", "02:01.0")
+    assert inflow(text, 'dates = "%M:%S"', end=121)[0] == pytest.approx(60.5)

@@ -55,6 +55,8 @@ FORMS = {
     "comment that names the columns": CLEAN.replace("\n", "\n# all of p u tau x in SI\n", 1),
     "header behind #": "# made by hand\n# " + table(" "),
     "header behind # with its own separator": "# x tau u p\n" + body(CLEAN),
+    "two comments that name x": "# x tau u p\n# x in m\n" + body(table(" ")),
+    "row of units with a 1": "x,tau,u,p\nm,1,m/s,Pa\n" + body(CLEAN),
     "comments after rows": table(" ").replace("0.1\n", "0.1  # at rest, nearly\n"),
     "units in the header": table(" ", header=("x [m]", "tau (m3 / kg)", "u[m/s]", "p [Pa]")),
     "row of units": "x,tau,u,p\nm,m3/kg,m/s,Pa\n" + body(CLEAN),
@@ -85,6 +87,7 @@ def changed(old, new):
 FAULTS = {
     "word": (changed("5.5", "about 5"), "line 3, column 2.*not a number"),
     "word with CRLF": (changed("5.5", "n/a").replace("\n", "\r\n"), "line 3, column 2"),
+    "word for the first x": (changed("\n0,", "\nzero,"), "line 2, column 1"),
     "empty cell": (changed("0.125", ""), "line 3, column 3.*empty"),
     "nan": (changed("0.125", "NaN"), "line 3, column 3.*finite"),
     "overflow": (changed("0.125", "1e999"), "line 3, column 3.*finite"),

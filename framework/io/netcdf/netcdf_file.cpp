@@ -194,7 +194,6 @@ class LibraryFile final : public NetcdfFile {
       variable.name = "gauge_" + variable.name;
       const int id = at_gauges_.emplace_back(define(variable, 2, shape.data(), layout));
       check(nc_def_var_chunking(id_, id, NC_CHUNKED, chunk.data()));
-      describe(id, "coordinates", unused("gauge", layout));
     }
   }
 
@@ -203,7 +202,6 @@ class LibraryFile final : public NetcdfFile {
                            add_labels(unused("balance_term", layout), layout.balance_terms)};
     const int id =
         define({"balance", "totals over x, and what came in", ""}, 2, shape.data(), layout);
-    describe(id, "coordinates", unused("conserved", layout) + ' ' + unused("balance_term", layout));
     check(nc_put_var_double(id_, id, layout.balance.data()));
   }
 

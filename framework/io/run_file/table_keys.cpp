@@ -78,6 +78,10 @@ class TableEntry {
     if (const Node* dates = node_.find("dates")) {
       request.dates = dates->as_string();
       if (request.dates.find('%') == std::string::npos) dates->as_choice(date_spellings);
+      if (request.dates.find_first_of("zZ") != std::string::npos) {
+        throw dates->error(
+            "leave the zone out of the pattern; one that ends a date is read in any case");
+      }
       note("dates", toml_string(request.dates));
     }
     if (const Node* zone = node_.find("zone")) {
@@ -166,9 +170,7 @@ class TableEntry {
       }
       if (std::abs(factor) != 1) series.units[k].clear();
     }
-    for (TableFunction::Gap& gap : series.gaps) {
-      std::tie(gap.from, gap.to) = std::minmax({gap.from * factors[0], gap.to * factors[0]});
-    }
+    for (TableFunction::EmptyRow& row : series.empty_rows) row.argument *= factors[0];
     if (factors[0] < 0) {
       std::ranges::reverse(series.arguments);
       std::ranges::reverse(series.values);
@@ -179,7 +181,7 @@ class TableEntry {
   TableFunction finished(Series series) {
     description_.settings = toml_inline_table(settings_);
     description_.units = series.units;
-    description_.gaps = std::move(series.gaps);
+    description_.empty_rows = std::move(series.empty_rows);
     zero_ = series.zero;
     return {std::move(description_), std::move(series.arguments), std::move(series.values)};
   }

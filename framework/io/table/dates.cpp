@@ -103,11 +103,10 @@ std::optional<Stamp> with_clock(const date::year_month_day& day, std::string tex
 std::optional<Stamp> parse_date(std::string_view text, const std::string& spelling,
                                 std::size_t order) {
   DateFields fields;
-  if (const std::size_t length =
-          spelling.find('%') < spelling.size() ? scan(text, spelling.c_str(), fields) : 0) {
+  const bool is_pattern = spelling.find('%') != std::string::npos;
+  if (const std::size_t length = is_pattern ? scan(text, spelling.c_str(), fields) : 0) {
     const std::string_view zone = trim_cell(text.substr(length));
-    const bool is_whole = fields.ymd.ok() || !(fields.ymd.year().ok() || fields.ymd.month().ok() ||
-                                               fields.ymd.day().ok());
+    const bool is_whole = fields.ymd.ok() || !(fields.ymd.year().ok() || fields.ymd.month().ok());
     if (is_whole && (zone.empty() || is_zone(zone))) return stamp_of(fields.ymd, fields, zone);
   }
   if (const std::optional<TableNumber> number = parse_table_number(text)) {
@@ -119,8 +118,7 @@ std::optional<Stamp> parse_date(std::string_view text, const std::string& spelli
     return Stamp{std::floor(seconds), seconds - std::floor(seconds), true, is_unix ? "UTC" : ""};
   }
   std::string dashed(text);
-  std::ranges::replace_if(
-      dashed, [](char mark) { return mark == '/' || mark == '.'; }, '-');
+  for (const char mark : {'/', '.'}) std::ranges::replace(dashed, mark, '-');
   for (const DateFormats* formats : {&day_formats.back(), &day_formats[order]}) {
     for (const char* format : *formats) {
       const std::size_t length = scan(dashed, format, fields);
@@ -176,16 +174,12 @@ std::vector<Stamp> read_dates(const std::vector<std::string>& texts, const std::
   }
   if (best.size() == texts.size()) return best;
   const std::string& text = texts[best.size()];
-  const bool is_stopwatch =
-      std::ranges::count(text, ':') == 1 && is_date(text, "%M:%S") && !is_date(text);
-  throw BadDate{
-      best.size(),
-      in_quotes(text) +
-          (parse_table_number(text) ? " is a number among dates; if it counts a spreadsheet's "
-                                      "days, give dates = \"spreadsheet\""
-           : is_stopwatch ? " may be in hours or in minutes; for a stopwatch give dates = \"%M:%S\""
-                          : " is no date in the table's spelling; write them all like 2024-03-31 "
-                            "12:30, or give dates a pattern such as \"%d.%m.%Y %H.%M\"")};
+  if (parse_table_number(text)) throw BadDate{best.size(), number_among_dates};
+  const char* cause =
+      is_date(text, "%M:%S") && !is_date(text)
+          ? R"( may be in hours or minutes; for a stopwatch give dates = "%M:%S")"
+          : R"( is no date like the others; mend it, or give a pattern such as dates = "%Y-%j %H:%M")";
+  throw BadDate{best.size(), in_quotes(text) + cause};
 }
 
 void set_zone(Stamp& stamp, const std::string& zone, const Stamp* previous, std::size_t index) {
@@ -198,17 +192,12 @@ void set_zone(Stamp& stamp, const std::string& zone, const Stamp* previous, std:
     std::set<double> offsets = offsets_of(label, rules);
     if (offsets.empty()) offsets = offsets_of(label);
     if (offsets.size() == 1) return void(stamp.offset = *offsets.begin());
-    throw BadDate{
-        index,
-        fmt::format("several zones are called {}; give zone = \"America/Chicago\" or the like",
-                    label)};
+    throw BadDate{index, label + R"( names several zones; give zone = "Asia/Manila" or the like)"};
   }
   const date::local_info info =
       rules->get_info(date::local_seconds(std::chrono::seconds(std::llround(stamp.seconds))));
   if (info.result == date::local_info::nonexistent) {
-    throw BadDate{index, fmt::format("the clocks of {} skip this time; for a clock without summer "
-                                     "time give zone = \"UTC+1\" or the like",
-                                     label)};
+    throw BadDate{index, label + R"( skips this time; without summer time, give zone = "UTC+1")"};
   }
   stamp.offset = info.first.offset.count();
   if (info.result == date::local_info::ambiguous && previous != nullptr && stamp - *previous <= 0) {

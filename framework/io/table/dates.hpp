@@ -32,6 +32,9 @@ struct BadDate {
 inline const std::vector<std::string> date_spellings{"day-first", "month-first", "year-first",
                                                      "spreadsheet", "unix"};
 
+inline constexpr const char* number_among_dates =
+    R"(this is a number among dates; for a spreadsheet's days give dates = "spreadsheet")";
+
 bool is_date(std::string_view text, const std::string& spelling = {});
 /// An offset such as "UTC+1" or "-05:00", an abbreviation, or a name such as "Europe/Paris".
 bool is_zone(std::string_view text);

@@ -4,7 +4,6 @@
 #include <strings.h>
 
 #include <algorithm>
-#include <cstring>
 
 #include "base/nearest.hpp"
 #include "base/place.hpp"
@@ -47,8 +46,7 @@ std::size_t date_cells_at(const Cells& cells, std::size_t first, const std::stri
 
 /// As in "Time, GMT-05:00", "time_utc" or "Time (CET)".
 std::string zone_in_heading(std::string heading) {
-  std::ranges::replace_if(
-      heading, [](char c) { return std::strchr("()[],", c) != nullptr; }, ' ');
+  for (const char mark : {'(', ')', '[', ']', ','}) std::ranges::replace(heading, mark, ' ');
   const std::size_t utc = std::min({heading.find("UTC"), heading.find("utc"), heading.find("GMT")});
   const std::string_view text = trim_cell(heading);
   const std::string_view last =
@@ -72,11 +70,12 @@ std::optional<std::size_t> column_called(const std::vector<std::string>& header,
 
 /// From the header, or from a line between it and the rows, whose units need no brackets.
 void take_units(const std::vector<std::string>& cells, TableLayout& layout, bool is_below) {
-  for (std::size_t k = 0; k < 2 && cells.size() == layout.names.size(); ++k) {
+  if (layout.separator == ' ' && cells.size() != layout.names.size()) return;
+  for (std::size_t k = 0; k < 2; ++k) {
     const std::size_t c = k == 0 ? layout.argument[0] : layout.value;
     if (!layout.units[k].empty() || c >= cells.size()) continue;
-    layout.units[k] =
-        is_below && !column_name(cells[c]).empty() ? cells[c] : column_units(cells[c]);
+    const bool is_bare = is_below && !column_name(cells[c]).empty();
+    layout.units[k] = is_bare ? cells[c] : column_units(cells[c]);
   }
   for (const std::size_t c : layout.argument) {
     if (layout.is_dated && layout.zone.empty() && c < cells.size())
@@ -122,15 +121,12 @@ class RowReading {
       for (std::size_t c = 0; c < std::max<std::size_t>(count, 1); ++c)
         layout.argument.push_back(column + c);
     }
-    const bool is_number = parse_table_number(cells_[layout.argument[0]]).has_value();
-    if (!is_number &&
-        (layout.is_listed ? !is_date(layout.date_in(cells_), dates_) : !layout.is_dated))
-      return {};
+    const bool dated = layout.is_listed ? is_date(layout.date_in(cells_), dates_) : layout.is_dated;
+    if (!dated && !parse_table_number(cells_[layout.argument[0]])) return std::nullopt;
     for (const char* name : {"tz", "tz_cd", "zone", "timezone", "time_zone", "time zone"}) {
       const std::size_t c = column_called(header, name).value_or(SIZE_MAX);
-      if (layout.is_dated && c < size_ && is_zone(cells_[c]) &&
-          std::ranges::count(layout.argument, c) == 0)
-        layout.argument.push_back(c);
+      if (!dated || c >= size_ || std::ranges::count(layout.argument, c) > 0) continue;
+      if (is_zone(cells_[c])) layout.argument.push_back(c);
     }
     for (const std::string& cell : header)
       layout.names.emplace_back(column_name(cell).empty() ? cell : column_name(cell));
@@ -142,10 +138,7 @@ class RowReading {
   bool fits(const TableLayout& layout) const {
     return layout.names.size() >= size_ && layout.names.size() <= cells_.size();
   }
-  bool is_gap(const TableLayout& layout) const { return is_no_reading(cells_[layout.value]); }
-  bool has_value(const TableLayout& layout) const {
-    return parse_table_number(cells_[layout.value]).has_value();
-  }
+  std::string_view cell(std::size_t column) const { return cells_[column]; }
   /// Between blanks, a row without a reading is told from a title only by the rows that follow it.
   bool may_be_gap() const {
     return (date_cells_ > 0 && date_column_ == 0) ||
@@ -175,13 +168,14 @@ class LayoutSearch {
       const RowReading row(line, separator, dates_);
       std::optional<TableLayout> layout = row.size() > 1 ? headed(row, separator) : std::nullopt;
       if (!layout) continue;
+      const std::string_view value = row.cell(layout->value);
       // Without a header, two tabs may only align the numbers.
-      const bool is_gap = row.is_gap(*layout) && layout->pattern_line < lines_.number();
-      if (row.fits(*layout) && (row.has_value(*layout) || is_gap)) {
-        refuse_bad_row_above(*layout, row.size());
+      const bool is_gap = is_no_reading(value) && layout->pattern_line < lines_.number();
+      if (row.fits(*layout) && (parse_table_number(value) || is_gap)) {
+        refuse_bad_row_above(*layout);
         return layout;
       }
-      if (!faulty && (separator != ' ' || row.has_value(*layout))) faulty = std::move(layout);
+      if (!faulty && (separator != ' ' || parse_table_number(value))) faulty = std::move(layout);
     }
     return faulty;
   }
@@ -190,15 +184,13 @@ class LayoutSearch {
   void pass(const std::string& line) {
     if (line.find_first_not_of(" \t#") == std::string::npos) return;
     above_.push_back({lines_.number(), line});
+    // Without names, the header is the last line, or the one above a row of units.
+    if (!needs_header_ && headers_.size() > 1) headers_.erase(headers_.begin());
     const auto names_all = [&](char separator) { return missing_from(line, separator).empty(); };
-    if (!needs_header_ || std::ranges::none_of(header_separators, names_all)) return;
-    // A title or a comment may name the columns too. Of two that do, the wider comment counts.
-    const auto width = [](const std::string& text) {
-      return std::ranges::count_if(text, [](char c) { return c == ',' || c == ';' || c == '\t'; });
-    };
-    if (header_.number == 0 || !holds_no_data(line) ||
-        (holds_no_data(header_.text) && width(line) >= width(header_.text)))
-      header_ = above_.back();
+    if (std::ranges::none_of(header_separators, names_all)) return;
+    // A comment below the header may name the columns too.
+    const bool is_firm = needs_header_ && !headers_.empty() && !holds_no_data(headers_.back().text);
+    if (!is_firm || !holds_no_data(line)) headers_.push_back(above_.back());
   }
 
   /// SWASHES ends some of its tables with a row of unset memory, past the count that it states.
@@ -215,9 +207,9 @@ class LayoutSearch {
   }
 
   Error failure(std::string_view remedy) const {
-    if (above_.empty()) return lines_.error(0, 0, "the file is empty, or has no reading");
+    if (lines_.number() == 0) return lines_.error(0, 0, "the file is empty");
     std::string cause = "no rows of numbers, or of dates such as 2024-03-31 12:30, were found";
-    std::int64_t number = header_.number;
+    std::int64_t number = needs_header_ && !headers_.empty() ? headers_.back().number : 0;
     // The header is the line that lacks the fewest names, or else has the most words.
     std::pair<std::size_t, std::ptrdiff_t> best{needs_header_ && number == 0 ? SIZE_MAX : 0, 0};
     for (const NumberedLine& line : above_) {
@@ -241,18 +233,16 @@ class LayoutSearch {
 
  private:
   /// A first row with a bad argument must not pass for a header or a row of units.
-  void refuse_bad_row_above(const TableLayout& layout, std::size_t size) const {
-    if (above_.size() < 2 || holds_no_data(above_.back().text) ||
-        above_.back().number == header_.number)
-      return;
+  void refuse_bad_row_above(const TableLayout& layout) const {
+    if (above_.size() < 2 || holds_no_data(above_.back().text)) return;
     const std::vector<std::string> cells = header_cells(above_.back().text, layout.separator);
-    if (needs_header_
-            ? std::ranges::none_of(
-                  cells,
-                  [](const std::string& cell) { return cell != "1" && parse_table_number(cell); })
-            : cells.size() != size || layout.value >= size ||
-                  !parse_table_number(cells[layout.value]) || !is_subheading(layout.separator))
-      return;
+    // A unit may be 1.
+    const auto is_number = [&](const std::string& cell) {
+      return parse_table_number(cell) && !(needs_header_ && cell == "1");
+    };
+    if (needs_header_ && above_.back().number == layout.pattern_line) return;
+    if (!needs_header_ && !is_subheading(layout.separator)) return;
+    if (std::ranges::none_of(cells, is_number)) return;
     throw lines_.error(above_.back().number, layout.argument[0] + 1,
                        "this is no number or date; write it as in the rows below");
   }
@@ -266,35 +256,29 @@ class LayoutSearch {
     return names;
   }
 
-  // A header that was typed by hand need not have the rows' separator.
-  std::optional<TableLayout> under_line(const RowReading& row, char separator,
-                                        const NumberedLine& line) const {
-    std::optional<TableLayout> misfit;
-    for (const char tried :
-         (separator == ' ' ? wide_gap : separator) + std::string(header_separators)) {
-      std::vector<std::string> header = header_cells(line.text, tried);
-      if (header.size() < 2) continue;
-      std::optional<TableLayout> layout = row.under(std::move(header), choices_);
-      if (!layout) continue;
-      layout->pattern_line = line.number;
-      if (row.fits(*layout)) return layout;
-      // Its rows will be refused.
-      if (tried == separator && (needs_header_ || tried != ' ')) misfit = std::move(layout);
-    }
-    return needs_header_ || !holds_no_data(line.text) ? misfit : std::nullopt;
-  }
-
+  /// Under the last header that fits the row. One that was typed need not have its separator.
   std::optional<TableLayout> headed(const RowReading& row, char separator) const {
-    if (needs_header_ && header_.number == 0) return std::nullopt;
-    const NumberedLine last = above_.empty() ? NumberedLine{} : above_.back();
-    std::optional<TableLayout> layout = under_line(row, separator, needs_header_ ? header_ : last);
-    if (!layout && !needs_header_) {
-      layout = row.under({}, choices_);
-      if (layout) layout->pattern_line = lines_.number();
-    } else if (layout &&
-               (needs_header_ ? last.number != header_.number : is_subheading(separator))) {
-      take_units(header_cells(last.text, separator), *layout, true);
+    std::optional<TableLayout> misfit;
+    for (auto line = headers_.rbegin(); line != headers_.rend(); ++line) {
+      const char first = separator == ' ' ? wide_gap : separator;
+      for (const char tried : first + std::string(header_separators)) {
+        const std::vector<std::string> header = header_cells(line->text, tried);
+        auto layout = header.size() > 1 ? row.under(header, choices_) : std::nullopt;
+        if (!layout) continue;
+        layout->pattern_line = line->number;
+        if (line->number != above_.back().number || (!needs_header_ && is_subheading(separator))) {
+          take_units(header_cells(above_.back().text, separator), *layout, true);
+        }
+        if (row.fits(*layout)) return layout;
+        // The rows will be refused.
+        const bool is_sure =
+            tried != ' ' && line == headers_.rbegin() && !holds_no_data(line->text);
+        if (!misfit && tried == separator && (needs_header_ || is_sure)) misfit = std::move(layout);
+      }
     }
+    if (misfit || needs_header_) return misfit;
+    std::optional<TableLayout> layout = row.under({}, choices_);
+    if (layout) layout->pattern_line = lines_.number();
     return layout;
   }
 
@@ -308,25 +292,22 @@ class LayoutSearch {
   const ColumnChoices& choices_;
   const std::string& dates_;
   bool needs_header_;
-  std::vector<NumberedLine> above_;
-  NumberedLine header_;  ///< the last line that names the columns
+  std::vector<NumberedLine> above_, headers_;  ///< the lines so far, and the possible headers
 };
 
 }  // namespace
 
 std::string TableLayout::date_in(const Cells& cells) const {
   // Numbers in columns of their own are the parts of 2024-03-31 12:30:00.
-  std::string_view marks = !is_listed                                                      ? ""
-                           : parse_table_number(cells[argument[0]]) && argument.size() > 2 ? "-- ::"
-                                                                                           : " ::";
+  const bool is_in_parts = argument.size() > 2 && parse_table_number(cells[argument[0]]);
+  const std::string_view marks = !is_listed ? "" : is_in_parts ? "-- ::" : " ::";
   std::string text(cells[argument[0]]);
   for (std::size_t k = 1; k < argument.size(); ++k) {
     const std::string_view cell = cells[argument[k]];
     const char mark = k <= marks.size() && parse_table_number(cell) ? marks[k - 1] : ' ';
     const bool is_hour = is_listed && mark == ' ' && parse_table_number(cell) && cell.size() <= 2;
-    text.append(1, mark)
-        .append((mark == ':' || is_hour) && cell.size() == 1 ? "0" : "")
-        .append(cell);
+    const bool lacks_zero = (mark == ':' || is_hour) && cell.size() == 1;
+    text.append(1, mark).append(lacks_zero ? "0" : "").append(cell);
     if (is_hour && (k + 1 == argument.size() || !parse_table_number(cells[argument[k + 1]])))
       text += ":00";
   }
@@ -337,8 +318,7 @@ TableLayout read_layout(TableLines& lines, const ColumnChoices& choices, const s
                         std::string_view remedy) {
   LayoutSearch search(lines, choices, dates);
   std::int64_t first_gap = 0;
-  for (std::string line;
-       lines.next(line) && (first_gap > 0 || lines.number() <= last_header_line);) {
+  for (std::string line; lines.next(line) && lines.number() <= last_header_line;) {
     if (auto layout = holds_no_data(line) ? std::nullopt : search.try_row(line)) {
       layout->most_rows = search.stated_rows();
       lines.rewind(first_gap > 0 ? first_gap : lines.number());

@@ -13,14 +13,16 @@
 namespace incell::engine {
 namespace {
 
+constexpr const char* remedy_for_layout =
+    R"(give columns their names or numbers, or give a pattern such as dates = "%Y-%j %H:%M")";
+
 /// Nines such as -999 and 99.9, the ends of 16 bits, and the fill values of NetCDF and GRIB.
 bool is_usual_code(double value) {
   const double size = std::abs(value);
-  if (size < 99) return false;
-  return size == 32767 || size == 32768 || size == 1e20 || size == 1e30 ||
-         (size > 9.9e36 && size < 1e37) ||
-         (std::fmod(std::floor(size), 100) == 99 &&
-          fmt::format("{}", size).find_first_not_of("9.") == std::string::npos);
+  if (size == 32767 || size == 32768 || size == 1e20 || size == 1e30 || size > 9.9e36)
+    return size < 1e37;
+  return std::fmod(std::floor(size), 100) == 99 &&
+         fmt::format("{}", size).find_first_not_of("9.") == std::string::npos;
 }
 
 class SeriesReader {
@@ -28,10 +30,8 @@ class SeriesReader {
   explicit SeriesReader(const SeriesRequest& request)
       : request_(request),
         file_(request.file),
-        layout_(read_layout(
-            file_, request.columns, request.dates,
-            "check the key columns, which takes names or numbers from 1, and the key dates")),
-        rows_(file_, layout_.names, layout_.pattern_line, layout_.separator),
+        layout_(read_layout(file_, request.columns, request.dates, remedy_for_layout)),
+        rows_(file_, layout_),
         column_(layout_.argument[0]) {}
 
   Series read() {
@@ -44,66 +44,55 @@ class SeriesReader {
     if (!dates_.empty()) {
       count_seconds();
     } else if (!request_.origin.empty() || !request_.zone.empty()) {
-      throw rows_.error({layout_.pattern_line, column_},
-                        "holds numbers and no dates; remove origin and zone, or give dates = "
-                        "\"unix\" or \"spreadsheet\"");
+      throw column_error(column_, "holds no dates; remove origin and zone, or give the key dates");
     }
-    const std::vector<TableFunction::Gap> empty_rows = remove_empty_rows();
+    remove_empty_rows();
     if (!request_.missing || !request_.missing->empty()) refuse_codes();
     put_in_order();
-    find_gaps(empty_rows);
     return std::move(series_);
   }
 
  private:
+  Error column_error(std::size_t column, std::string_view cause) const {
+    return rows_.error({layout_.pattern_line, column}, cause);
+  }
+
   void check_header() const {
     const std::vector<std::string>& names = layout_.names;
     if (std::max(std::ranges::max(layout_.argument), layout_.value) >= names.size()) {
-      throw rows_.error({layout_.pattern_line, layout_.value},
-                        "the header has no such column; check the key columns");
+      throw column_error(layout_.value, "the header has no such column; check the key columns");
     }
     const bool is_default = request_.columns[0].name.empty() && request_.columns[0].number == 0;
-    if (is_default && !layout_.is_dated && names.size() > 2 && !names[1].empty() &&
-        (names[0].empty() || names[0] == "Unnamed: 0")) {
-      throw rows_.error(
-          {layout_.pattern_line, 0},
-          fmt::format("the first column has no name, and may be an index that only counts the "
-                      "rows; give columns = [{}, {}], or [1, 2] if it is the argument",
-                      in_quotes(names[1]), in_quotes(names[2])));
-    }
+    if (!is_default || layout_.is_dated || names.size() < 3 || names[1].empty()) return;
+    if (!names[0].empty() && names[0] != "Unnamed: 0") return;
+    throw column_error(
+        0, fmt::format("this column has no name, and may be an index that only counts the rows; "
+                       "give columns = [{}, {}], or [1, 2] if it is the argument",
+                       in_quotes(names[1]), in_quotes(names[2])));
   }
 
   bool is_missing(std::string_view cell) const {
-    const std::optional<TableNumber> number =
-        request_.missing ? parse_table_number(cell) : std::nullopt;
-    return is_no_reading(cell) ||
-           (request_.missing &&
-            std::ranges::any_of(*request_.missing, [&](const std::string& code) {
-              const std::optional<TableNumber> other = parse_table_number(code);
-              return cell == code || (number && other && number->value == other->value);
-            }));
+    const auto names_it = [&](const std::string& code) {
+      const auto number = parse_table_number(cell), other = parse_table_number(code);
+      return cell == code || (number && other && number->value == other->value);
+    };
+    return request_.missing && std::ranges::any_of(*request_.missing, names_it);
   }
 
   void read_row(std::string& line) {
     rows_.split(line, layout_.value);
-    const bool has_reading = !is_missing(rows_.cell(layout_.value));
-    if (!has_reading && rows_.cell(column_).empty()) return;
+    const std::string_view value = rows_.cell(layout_.value);
+    const bool is_empty = is_no_reading(value) || is_missing(value);
+    if (is_empty && rows_.cell(column_).empty()) return;
     if (layout_.is_dated) {
       dates_.push_back(layout_.date_in(rows_.cells()));
-    } else if (const std::string_view cell = rows_.cell(column_);
-               lines_.size() == 1 && !parse_table_number(cell) && is_date(cell)) {
-      throw rows_.error({lines_[0], column_},
-                        "this is a number among dates; if it counts a spreadsheet's days, give "
-                        "dates = \"spreadsheet\"");
+    } else if (lines_.size() == 1 && is_date(rows_.cell(column_))) {
+      throw rows_.error({lines_[0], column_}, number_among_dates);
     } else {
       series_.arguments.push_back(rows_.number(column_));
     }
-    series_.values.push_back(
-        has_reading
-            ? rows_.number(
-                  layout_.value,
-                  ". If it means no reading, name it in the key missing; or choose other columns")
-            : std::nan(""));
+    const char* remedy = ". If it means no reading, name it in the key missing, or check columns";
+    series_.values.push_back(is_empty ? NAN : rows_.number(layout_.value, remedy));
     lines_.push_back(rows_.line());
   }
 
@@ -121,8 +110,7 @@ class SeriesReader {
       if (stamps[i].zone.empty() && request_.zone.empty()) stamps[i].zone = layout_.zone;
       set_zone(stamps[i], request_.zone, previous, i);
       if (previous != nullptr && previous->offset.has_value() != stamps[i].offset.has_value()) {
-        throw BadDate{
-            i, "only some of the rows have a zone; give zone = \"UTC\" or the like for the others"};
+        throw BadDate{i, "only some rows have a zone; give the key zone for the others"};
       }
       previous = &stamps[i];
       if (earliest == nullptr || stamps[i] - *earliest < 0) earliest = previous;
@@ -130,11 +118,9 @@ class SeriesReader {
     if (stamps.size() > count) set_zone(stamps.back(), request_.zone, nullptr, count);
     const Stamp& zero = series_.zero.emplace(stamps.size() > count ? stamps.back() : *earliest);
     if (zero.offset.has_value() != stamps[0].offset.has_value()) {
-      throw BadDate{
-          count, zero.offset ? "it has a zone and the rows have none, which is ambiguous; give the "
-                               "table zone = \"UTC\" or the like"
-                             : "the rows have a zone and it has none, which is ambiguous; add one, "
-                               "as in \"2024-03-31 12:30 UTC\", or give the table the key zone"};
+      throw BadDate{count,
+                    "only one of it and the rows has a zone, which is ambiguous; give the table "
+                    "the key zone, or end both with a zone such as UTC or +01:00"};
     }
     for (std::size_t i = 0; i < count; ++i) series_.arguments.push_back(stamps[i] - zero);
     series_.units[0].clear();
@@ -143,23 +129,18 @@ class SeriesReader {
     throw file_.error(0, 0, (request_.origin.empty() ? "time.start: " : "origin: ") + bad.cause);
   }
 
-  std::vector<TableFunction::Gap> remove_empty_rows() {
-    std::vector<TableFunction::Gap> removed;
+  void remove_empty_rows() {
+    std::vector<double>&arguments = series_.arguments, &values = series_.values;
     std::size_t kept = 0;
     for (std::size_t i = 0; i < lines_.size(); ++i) {
-      const double argument = series_.arguments[i], value = series_.values[i];
-      if (std::isnan(value)) {
-        removed.push_back({argument, argument, lines_[i]});
+      if (std::isnan(values[i])) {
+        series_.empty_rows.push_back({arguments[i], lines_[i]});
       } else {
-        series_.arguments[kept] = argument, series_.values[kept] = value,
-        lines_[kept++] = lines_[i];
+        arguments[kept] = arguments[i], values[kept] = values[i], lines_[kept++] = lines_[i];
       }
     }
-    series_.arguments.resize(kept), series_.values.resize(kept), lines_.resize(kept);
-    if (kept == 0)
-      throw rows_.error({layout_.pattern_line, layout_.value},
-                        "no row has a reading; check the keys columns and missing");
-    return removed;
+    arguments.resize(kept), values.resize(kept), lines_.resize(kept);
+    if (kept == 0) throw column_error(layout_.value, "no row has a reading; check the key columns");
   }
 
   /// A true reading may have such a value too, but then it is near a neighbour, or between two.
@@ -170,11 +151,9 @@ class SeriesReader {
       const double value = values[first];
       while (end < values.size() && values[end] == value) ++end;
       if (!is_usual_code(value) || (request_.missing && value > 0)) continue;
-      const double before = first > 0 ? values[first - 1] - value : NAN,
-                   after = end < values.size() ? values[end] - value : NAN;
-      if (before * after < 0 ||
-          std::fmin(std::abs(before), std::abs(after)) < near_part * std::abs(value))
-        continue;
+      const double before = first > 0 ? values[first - 1] / value - 1 : NAN;
+      const double after = end < values.size() ? values[end] / value - 1 : NAN;
+      if (before * after < 0 || std::fmin(std::abs(before), std::abs(after)) < near_part) continue;
       throw rows_.error({lines_[first], layout_.value},
                         fmt::format("{0} is a usual code for no reading; give missing = {0} to "
                                     "skip such rows, or missing = [] if it is a true value",
@@ -196,28 +175,16 @@ class SeriesReader {
       return;
     }
     std::string remedy = "give sort = true to sort the rows and average repeats";
-    if (series_.zero && !series_.zero->offset)
-      remedy += ", or zone = \"Europe/Paris\" or the like if the clock has summer time";
-    if (!series_.zero && layout_.names.size() > 3)
-      remedy +=
-          ", or columns = [[YEAR, MONTH, DAY, HOUR, MINUTE], VALUE] for a date in several columns";
+    if (series_.zero && !series_.zero->has_date) {
+      remedy += ", or give each its date if they pass midnight";
+    } else if (series_.zero && !series_.zero->offset) {
+      remedy += R"(, or for a clock with summer time zone = "Europe/Paris" or the like)";
+    } else if (!series_.zero && layout_.names.size() > 3) {
+      remedy += ", or for a date in several columns, columns = [[YEAR, MONTH, DAY, ...], VALUE]";
+    }
     if (!rows_.descend(arguments, lines_, column_, remedy)) return;
     std::ranges::reverse(arguments);
     std::ranges::reverse(values);
-  }
-
-  /// Each reaches to the readings on both sides, or at an end to its outermost row.
-  void find_gaps(const std::vector<TableFunction::Gap>& empty_rows) {
-    const std::vector<double>& arguments = series_.arguments;
-    std::map<std::ptrdiff_t, TableFunction::Gap> gaps;
-    for (const TableFunction::Gap& row : empty_rows) {
-      const auto after = std::ranges::lower_bound(arguments, row.from);
-      if (after != arguments.end() && *after == row.from) continue;
-      TableFunction::Gap& gap = gaps.try_emplace(after - arguments.begin(), row).first->second;
-      gap.from = after == arguments.begin() ? std::min(gap.from, row.from) : after[-1];
-      gap.to = after == arguments.end() ? std::max(gap.to, row.from) : *after;
-    }
-    for (const auto& entry : gaps) series_.gaps.push_back(entry.second);
   }
 
   const SeriesRequest& request_;

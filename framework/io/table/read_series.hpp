@@ -23,7 +23,7 @@ struct SeriesRequest {
 struct Series {
   std::vector<double> arguments, values;
   std::array<std::string, 2> units;
-  std::vector<TableFunction::Gap> gaps;
+  std::vector<TableFunction::EmptyRow> empty_rows;
   std::optional<Stamp> zero;
 };
 

@@ -25,10 +25,8 @@ class TableReader {
   TableReader(const std::filesystem::path& file, const System& system)
       : system_(system),
         lines_(file),
-        layout_(
-            read_layout(lines_, {{"x"}, {"x"}}, {},
-                        "a line above the numbers must name x and a set of the model's variables")),
-        rows_(lines_, layout_.names, layout_.pattern_line, layout_.separator),
+        layout_(read_layout(lines_, {{"x"}, {"x"}}, {}, "name x and the variables in a header")),
+        rows_(lines_, layout_),
         sizes_(system.size()),
         disagreements_(system.size()) {}
 
@@ -42,9 +40,7 @@ class TableReader {
     }
     table_.lowest_line = row_lines_.front(), table_.highest_line = row_lines_.back();
     refuse_ambiguity();
-    if (rows_.descend(table_.x, row_lines_, layout_.value,
-                      "sort the rows by x, and remove repeats"))
-      reverse();
+    if (rows_.descend(table_.x, row_lines_, layout_.value, "sort the rows by x")) reverse();
     return std::move(table_);
   }
 
@@ -75,11 +71,10 @@ class TableReader {
 
   void find_sets() {
     const Declaration& model = system_.declaration();
-    column_named("x");
     std::vector<std::string> lacks;
     for (int set = 0; set < std::ssize(model.sets); ++set) {
       SetColumns found{set, {}};
-      std::vector<std::string> missing;
+      std::vector<std::string> missing(column_named("x") ? 0 : 1, "x");
       for (const int k : model.sets[set]) {
         const std::optional<std::size_t> column = column_named(model.variables[k].name);
         column ? found.columns.push_back(*column) : missing.push_back(model.variables[k].name);

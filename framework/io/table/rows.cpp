@@ -6,23 +6,17 @@
 
 namespace incell::engine {
 
-TableRows::TableRows(TableLines& lines, std::vector<std::string> names, std::int64_t pattern_line,
-                     char separator)
-    : lines_(lines), names_(std::move(names)), pattern_line_(pattern_line), separator_(separator) {}
-
 Error TableRows::error(const CellPlace& at, std::string_view cause) const {
-  return lines_.error(at.line, at.column + 1,
-                      at.column < names_.size() && !names_[at.column].empty()
-                          ? fmt::format("{}: {}", names_[at.column], cause)
-                          : std::string(cause));
+  const std::string name = at.column < layout_.names.size() ? layout_.names[at.column] : "";
+  return lines_.error(at.line, at.column + 1, (name.empty() ? "" : name + ": ").append(cause));
 }
 
 void TableRows::split(std::string& line, std::size_t may_end_at) {
   constexpr int most_lines_in_row = 100;
   line_ = lines_.number();
-  const std::size_t count = names_.size();
+  const std::size_t count = layout_.names.size();
   std::string more;
-  while (!split_cells(line, separator_, count - 1, cells_)) {
+  while (!split_cells(line, layout_.separator, count - 1, cells_)) {
     if (lines_.number() - line_ >= most_lines_in_row || line.size() > longest_table_line ||
         !lines_.next(more)) {
       throw error(here(cells_.size()), "a quote is opened and not closed");
@@ -32,12 +26,12 @@ void TableRows::split(std::string& line, std::size_t may_end_at) {
   while (cells_.size() > count && cells_.back().empty()) cells_.pop_back();
   if (cells_.size() <= may_end_at) cells_.resize(count);
   if (cells_.size() == count) return;
-  const bool commas_clash = separator_ == ',' && cells_.size() > count;
-  const bool has_header = !names_.back().empty();
+  const bool commas_clash = layout_.separator == ',' && cells_.size() > count;
+  const bool has_header = !layout_.names.back().empty();
   throw error(
       here(std::min(count, cells_.size())),
       fmt::format("the row has {} cells, but the {} on line {} has {}{}", cells_.size(),
-                  has_header ? "header" : "row", pattern_line_, count,
+                  has_header ? "header" : "row", layout_.pattern_line, count,
                   commas_clash ? "; decimal commas need semicolons between the cells" : ""));
 }
 
@@ -88,7 +82,7 @@ bool TableRows::descend(const std::vector<double>& arguments,
 }
 
 void TableRows::refuse_ambiguous_commas() const {
-  if (decimal_mark_ != ',' || !marks_may_group_ || separator_ == ';') return;
+  if (decimal_mark_ != ',' || !marks_may_group_ || layout_.separator == ';') return;
   throw error(first_mark_,
               "the comma may mark decimals or thousands; use decimal points, or semicolons "
               "between the cells");

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/table/lines.hpp"
+#include "io/table/layout.hpp"
 
 namespace incell::engine {
 
@@ -16,10 +16,7 @@ struct CellPlace {
 /// The rows of numbers in a data table, and the checks that every such table gets.
 class TableRows {
  public:
-  /// `names` has an entry for each column, which may be empty. `pattern_line` is the header, or
-  /// the first row of a table that has none.
-  TableRows(TableLines& lines, std::vector<std::string> names, std::int64_t pattern_line,
-            char separator);
+  TableRows(TableLines& lines, const TableLayout& layout) : lines_(lines), layout_(layout) {}
 
   /// Makes `line`, which the lines gave last, the present row. It must outlast the row. If it
   /// has no more cells than `may_end_at`, the others are empty.
@@ -42,9 +39,7 @@ class TableRows {
 
  private:
   TableLines& lines_;
-  std::vector<std::string> names_;
-  std::int64_t pattern_line_;
-  char separator_;
+  const TableLayout& layout_;
   std::vector<std::string_view> cells_;
   std::int64_t line_ = 0;
   char decimal_mark_ = 0;

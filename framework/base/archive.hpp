@@ -1,5 +1,6 @@
-// Values as bytes, in the types of docs/output.md. One list of fields serves both to write and to
-// read. A struct takes part through a function `void members(Archive&, Struct&)` in its namespace.
+// Values as bytes, in the types of io/stored-formats.md. One list of fields serves both to write
+// and to read. A struct takes part through a function `void members(Archive&, Struct&)` in its
+// namespace.
 #pragma once
 
 #include <array>

@@ -1,5 +1,5 @@
 // The envelope of a checkpoint, the same in every version: signature, version, header, cells and
-// checksum. See docs/output.md.
+// checksum. See io/stored-formats.md.
 #pragma once
 
 #include <filesystem>

@@ -1,4 +1,4 @@
-// All of a checkpoint but its cells. The format is described in docs/output.md.
+// All of a checkpoint but its cells. The format is described in io/stored-formats.md.
 #pragma once
 
 #include <cstdint>

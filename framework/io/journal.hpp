@@ -1,5 +1,5 @@
 // What a writer has gathered so far, on disk: memory stays flat, and a restart finds it again.
-// The format is described in docs/output.md.
+// The format is described in io/stored-formats.md.
 #pragma once
 
 #include <cstdint>

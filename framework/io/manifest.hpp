@@ -1,5 +1,5 @@
 // The list of the files that runs wrote in an output folder. It tells them from the user's files,
-// and shows later damage. See docs/output.md for the format.
+// and shows later damage. See io/stored-formats.md for the format.
 #pragma once
 
 #include <cstdint>

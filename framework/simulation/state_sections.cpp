@@ -37,8 +37,8 @@ static void members(Archive& archive, Transfers& transfers) {
   archive(transfers.ends[0], transfers.ends[1], transfers.source);
 }
 
-// A new member of SolverState gets a new section here and a row in docs/output.md. So does a new
-// member of Front, with member_of_each(state.fronts, &Front::NAME) after the section "fronts".
+// A new member of SolverState gets a new section here and a row in io/stored-formats.md. So does a
+// new member of Front, with member_of_each(state.fronts, &Front::NAME) after the section "fronts".
 void pass_state(Sections& section, SolverState& state) {
   section("clock", state.time, state.steps, state.fastest);
   section("scales", state.scales);

@@ -106,11 +106,12 @@ def measure(
 def row(name: str, result: Convergence) -> str:
     link = f"[{name}](../tests/swashes/cases/{name}.toml)"
     figures = [
-        f"{value:.1e}".replace("e-0", "e-") for value in (*result.errors, result.changes[-1])
+        f"{value:.1e}".replace("e-0", "e-") for value in (*result.errors[::2], result.changes[-1])
     ]
     figures.insert(-1, f"{result.order:.1f}" if result.changes[-1] > ROUND_OFF else "")
-    settled = "" if result.settled is None else f"{sum(result.settled)} of {len(result.settled)}"
-    return "| " + " | ".join([link, " ".join(arguments_of(name)[:-1]), *figures, settled]) + " |"
+    if result.settled is not None and not all(result.settled):
+        link += " (not steady)"
+    return "| " + " | ".join([link, *figures]) + " |"
 
 
 def main() -> None:
@@ -119,8 +120,7 @@ def main() -> None:
     parser.add_argument("--build", type=Path, default=SOURCE / "build")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     options = parser.parse_args()
-    heads = ["Case", "`swashes`", *(f"{cells} cells" for cells in MESHES)]
-    heads += ["Order", "Last change", "Settled"]
+    heads = ["Case", *(f"{cells} cells" for cells in MESHES[::2]), "Order", "Last change"]
     print("| " + " | ".join(heads) + " |\n" + "|---" * len(heads) + "|")
     failures = []
     for name in filter(re.compile(options.pattern).search, CASES):

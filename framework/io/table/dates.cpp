@@ -1,9 +1,13 @@
 #include "io/table/dates.hpp"
 
+// Otherwise date asks std::time_get for AM or PM alone, and newer versions of that always say AM.
+#undef ONLY_C_LOCALE
+#define ONLY_C_LOCALE 1
 #include <date/tz.h>
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <map>
 #include <set>
@@ -14,6 +18,14 @@
 
 namespace incell::engine {
 namespace {
+
+// date ignores the rule at the end of a zone's file. conda's files have all summer time since about
+// 2007 only in that rule, and Debian's all after 2037. The standard library's version reads it.
+#if __cpp_lib_chrono >= 201907L
+namespace zones = std::chrono;
+#else
+namespace zones = date;
+#endif
 
 using DateFields = date::fields<std::chrono::nanoseconds>;
 using DateFormats = std::vector<const char*>;
@@ -42,14 +54,14 @@ std::size_t scan(std::string_view text, const char* format, DateFields& fields,
          static_cast<std::size_t>(std::max<std::streamsize>(stream.rdbuf()->in_avail(), 0));
 }
 
-const date::time_zone* named_zone(std::string_view name) try {
-  return date::locate_zone(std::string(name));
+const zones::time_zone* named_zone(std::string_view name) try {
+  return zones::locate_zone(std::string(name));
 } catch (const std::runtime_error&) {
   return nullptr;
 }
 
 /// The offsets that a label such as "+01:00" or "CST" has, in that zone or anywhere.
-std::set<double> offsets_of(std::string_view label, const date::time_zone* zone = nullptr) {
+std::set<double> offsets_of(std::string_view label, const zones::time_zone* zone = nullptr) {
   if (label == "Z" || label == "z") return {0};
   const bool names_utc =
       label.starts_with("UTC") || label.starts_with("GMT") || label.starts_with("utc");
@@ -64,10 +76,10 @@ std::set<double> offsets_of(std::string_view label, const date::time_zone* zone 
   }
   const auto is_capital = [](char letter) { return letter >= 'A' && letter <= 'Z'; };
   if (label.size() < 3 || label.size() > 4 || !std::ranges::all_of(label, is_capital)) return {};
-  thread_local std::map<std::pair<std::string, const date::time_zone*>, std::set<double>> known;
+  thread_local std::map<std::pair<std::string, const zones::time_zone*>, std::set<double>> known;
   const auto [entry, is_new] = known.try_emplace({std::string(label), zone});
   if (!is_new || named_zone("UTC") == nullptr) return entry->second;
-  for (const date::time_zone& other : date::get_tzdb().zones) {
+  for (const zones::time_zone& other : zones::get_tzdb().zones) {
     for (int half = 0; half < 60 && (zone == nullptr || zone == &other); ++half) {
       const auto info =
           other.get_info(date::sys_days(date::year(1996 + half / 2) / (1 + half % 2 * 6) / 15));
@@ -186,7 +198,7 @@ void set_zone(Stamp& stamp, const std::string& zone, const Stamp* previous, std:
   const std::string& label = stamp.zone.empty() ? zone : stamp.zone;
   if (label.empty()) return;
   const bool is_name = stamp.zone.empty() || label.find('/') < label.size();
-  const date::time_zone* rules =
+  const zones::time_zone* rules =
       is_name || !zone.empty() ? named_zone(is_name ? label : zone) : nullptr;
   if (!is_name || rules == nullptr) {
     std::set<double> offsets = offsets_of(label, rules);
@@ -194,13 +206,14 @@ void set_zone(Stamp& stamp, const std::string& zone, const Stamp* previous, std:
     if (offsets.size() == 1) return void(stamp.offset = *offsets.begin());
     throw BadDate{index, label + R"( names several zones; give zone = "Asia/Manila" or the like)"};
   }
-  const date::local_info info =
-      rules->get_info(date::local_seconds(std::chrono::seconds(std::llround(stamp.seconds))));
-  if (info.result == date::local_info::nonexistent) {
+  const zones::local_info info =
+      rules->get_info(zones::local_seconds(std::chrono::seconds(std::llround(stamp.seconds))));
+  if (info.result == zones::local_info::nonexistent) {
     throw BadDate{index, label + R"( skips this time; without summer time, give zone = "UTC+1")"};
   }
   stamp.offset = info.first.offset.count();
-  if (info.result == date::local_info::ambiguous && previous != nullptr && stamp - *previous <= 0) {
+  if (info.result == zones::local_info::ambiguous && previous != nullptr &&
+      stamp - *previous <= 0) {
     stamp.offset = info.second.offset.count();
   }
 }

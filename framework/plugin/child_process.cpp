@@ -118,6 +118,7 @@ ChildResult run_in_child(const std::function<std::string()>& work) {
 }
 
 std::string output_of_this_program(const char* option, const char* value) {
+  seconds_allowed();  // A bad value is this process's to report.
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) throw no_process(errno);
   posix_spawn_file_actions_t actions;
@@ -133,7 +134,7 @@ std::string output_of_this_program(const char* option, const char* value) {
   for (char letter = 0; TEMP_FAILURE_RETRY(read(ends[0], &letter, 1)) == 1;) text += letter;
   close(ends[0]);
   if (failure != 0) throw no_process(failure);
-  status_at_end(child);
+  if (status_at_end(child) != 0) throw no_process(ECANCELED);
   return text;
 }
 

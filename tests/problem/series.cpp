@@ -77,8 +77,8 @@ TEST_CASE("the usual spellings of a date give one moment") {
     set_zone(stamp, "UTC");
     CHECK(stamp - Stamp{} == 1710509400);
   }
-  for (const char* text :
-       {"1.5", "20240315", "2023-02-29", "1-2", "12 3 2024", "2024-03-15 13:61"}) {
+  for (const char* text : {"1.5", "20240315", "2023-02-29", "1-2", "12 3 2024", "2024-03-15 13:61",
+                           "1:00:99999999999"}) {
     CHECK(!is_date(text));
   }
 }

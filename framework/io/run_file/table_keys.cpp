@@ -228,8 +228,9 @@ void share_clock(std::vector<TableZero> zeros, RunDescription& run) {
   const double start_of_day =
       run.start ? run.start->seconds - 86'400 * std::floor(run.start->seconds / 86'400)
                 : first.seconds + first.fraction;
-  for (const auto& [node, stamp] : zeros) {
-    const bool has_origin = node->find("origin") != nullptr;
+  for (const TableZero& zero : zeros) {
+    const auto& [node, stamp] = zero;
+    const bool has_origin = zero.has_origin();
     if (!stamp.has_date) {
       // Times from 0:00 have elapsed, and belong to no clock.
       const double time = stamp.seconds + stamp.fraction;

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <cstring>
 #include <map>
 #include <set>
 #include <sstream>
@@ -41,17 +42,22 @@ const DateFormats clock_formats{"%6H:%M:%S", "%6H:%M",   "%I:%M:%S %p",
                                 "%I:%M %p",  "%2H%2M%S", "%2H%2M"};
 
 /// How many letters of the text the format reads; 0 if it does not fit.
-std::size_t scan(std::string_view text, const char* format, DateFields& fields,
-                 std::chrono::minutes* offset = nullptr) {
+std::size_t scan(std::string_view text, const char* format, DateFields& fields) {
+  // The library computes with what %S read even if that is nothing, or far too much.
+  if (const char* seconds = std::strstr(format, "%S")) {
+    std::string before(format, seconds);
+    std::ranges::replace(before, 'I', 'H');
+    const std::string_view rest = text.substr(scan(text, before.c_str(), fields));
+    const std::size_t digits = std::min(rest.find_first_not_of("0123456789"), rest.size());
+    if (rest.size() == text.size() || digits == 0 || digits > 2) return 0;
+  }
   thread_local std::istringstream stream;
-  if (stream.getloc() != std::locale::classic()) stream.imbue(std::locale::classic());
   stream.clear();
   stream.str(std::string(text));
-  date::from_stream(stream, format, fields = {}, static_cast<std::string*>(nullptr), offset);
+  date::from_stream(stream, format, fields = {});
   if (stream.fail() || fields.tod.minutes().count() > 59 || fields.tod.seconds().count() > 60)
     return 0;
-  return text.size() -
-         static_cast<std::size_t>(std::max<std::streamsize>(stream.rdbuf()->in_avail(), 0));
+  return stream.eof() ? text.size() : static_cast<std::size_t>(stream.tellg());
 }
 
 const zones::time_zone* named_zone(std::string_view name) try {
@@ -66,13 +72,12 @@ std::set<double> offsets_of(std::string_view label, const zones::time_zone* zone
   const bool names_utc =
       label.starts_with("UTC") || label.starts_with("GMT") || label.starts_with("utc");
   if (names_utc && (label = trim_cell(label.substr(3))).empty()) return {0};
-  for (const char* format : {"%Ez", "%z"}) {
-    DateFields unused;
-    std::chrono::minutes offset{};
-    if (label.find_first_of("+-") == 0 && (names_utc || label.size() > 2) &&
-        scan(label, format, unused, &offset) == label.size() && abs(offset).count() <= 14 * 60) {
-      return {60.0 * static_cast<double>(offset.count())};
-    }
+  for (const char* format : {"%H:%M", "%2H%2M", "%H"}) {
+    if (label.find_first_of("+-") != 0 || label.size() < (names_utc ? 2 : 3)) break;
+    DateFields offset;
+    if (scan(label.substr(1), format, offset) + 1 < label.size()) continue;
+    const double seconds = std::chrono::duration<double>(offset.tod.to_duration()).count();
+    if (seconds <= 14 * 3600) return {label[0] == '-' ? -seconds : seconds};
   }
   const auto is_capital = [](char letter) { return letter >= 'A' && letter <= 'Z'; };
   if (label.size() < 3 || label.size() > 4 || !std::ranges::all_of(label, is_capital)) return {};
@@ -187,19 +192,17 @@ std::vector<Stamp> read_dates(const std::vector<std::string>& texts, const std::
   if (best.size() == texts.size()) return best;
   const std::string& text = texts[best.size()];
   if (parse_table_number(text)) throw BadDate{best.size(), number_among_dates};
-  const char* cause =
-      is_date(text, "%M:%S") && !is_date(text)
-          ? R"( may be in hours or minutes; for a stopwatch give dates = "%M:%S")"
-          : R"( is no date like the others; mend it, or give a pattern such as dates = "%Y-%j %H:%M")";
-  throw BadDate{best.size(), in_quotes(text) + cause};
+  const char* stopwatch = R"( may be in hours or minutes; for a stopwatch give dates = "%M:%S")";
+  const char* other = R"( is no date like the others; mend it, or give dates a pattern)";
+  const bool is_stopwatch = is_date(text, "%M:%S") && !is_date(text);
+  throw BadDate{best.size(), in_quotes(text) + (is_stopwatch ? stopwatch : other)};
 }
 
 void set_zone(Stamp& stamp, const std::string& zone, const Stamp* previous, std::size_t index) {
   const std::string& label = stamp.zone.empty() ? zone : stamp.zone;
   if (label.empty()) return;
   const bool is_name = stamp.zone.empty() || label.find('/') < label.size();
-  const zones::time_zone* rules =
-      is_name || !zone.empty() ? named_zone(is_name ? label : zone) : nullptr;
+  const auto* rules = is_name || !zone.empty() ? named_zone(is_name ? label : zone) : nullptr;
   if (!is_name || rules == nullptr) {
     std::set<double> offsets = offsets_of(label, rules);
     if (offsets.empty()) offsets = offsets_of(label);
@@ -212,10 +215,8 @@ void set_zone(Stamp& stamp, const std::string& zone, const Stamp* previous, std:
     throw BadDate{index, label + R"( skips this time; without summer time, give zone = "UTC+1")"};
   }
   stamp.offset = info.first.offset.count();
-  if (info.result == zones::local_info::ambiguous && previous != nullptr &&
-      stamp - *previous <= 0) {
-    stamp.offset = info.second.offset.count();
-  }
+  const bool is_twice = info.result == zones::local_info::ambiguous && previous != nullptr;
+  if (is_twice && stamp - *previous <= 0) stamp.offset = info.second.offset.count();
 }
 
 }  // namespace incell::engine

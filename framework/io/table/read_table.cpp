@@ -61,9 +61,8 @@ class TableReader {
       if (!found) {
         found = c;
       } else if (sets_.empty()) {
-        throw rows_.error(
-            {layout_.pattern_line, c},
-            fmt::format("column {} has this name too; rename or remove one", *found + 1));
+        throw rows_.error({layout_.pattern_line, c},
+                          fmt::format("column {} has this name too; remove one", *found + 1));
       }
     }
     return found;
@@ -86,8 +85,7 @@ class TableReader {
     std::ranges::stable_sort(lacks, {}, &std::string::size);
     throw lines_.error(
         layout_.pattern_line, 0,
-        fmt::format("the header lacks {}; `engine models {}` lists the sets of variables", lacks[0],
-                    model.name));
+        fmt::format("the header lacks {}; see `engine models {}`", lacks[0], model.name));
   }
 
   void read_row(std::string& line) {
@@ -163,17 +161,13 @@ class TableReader {
   std::vector<Disagreement> disagreements_;
 };
 
-std::uint64_t table_digest(const DataTable& table) {
-  const std::uint32_t of_x = checksum(bytes_of<double>(table.x), table.set);
-  return checksum(bytes_of<double>(table.values), of_x);
-}
-
 }  // namespace
 
 DataTable read_table(const std::filesystem::path& file, const System& system) {
   DataTable table = TableReader(file, system).read();
   table.file = file;
-  table.digest = table_digest(table);
+  const std::uint32_t of_x = checksum(bytes_of<double>(table.x), table.set);
+  table.digest = checksum(bytes_of<double>(table.values), of_x);
   return table;
 }
 

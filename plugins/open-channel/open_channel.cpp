@@ -88,7 +88,8 @@ struct OpenChannel : incell::Model<4>, common::BedFriction {
   }
   State clean(State state) const {
     const auto [wetted, q, b, width] = state;
-    return {wetted > -1e-3 * film() ? max(wetted, 0) : wetted, wetted > film() ? q : 0, b, width};
+    return {wetted > -1e-3 * film() ? max(wetted, 0) : wetted, wetted > 10 * film() ? q : 0, b,
+            width};
   }
   static State reflect(State state) { return {state[0], -state[1], state[2], state[3]}; }
   /// The area at which the discharge q is critical. Each round gains a factor of six or more.

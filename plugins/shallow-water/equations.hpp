@@ -47,9 +47,10 @@ struct Equations : incell::Model<3>, common::BedFriction {
   static Verdict admissible(State state) {
     return require(state[0] >= 0, "h must not be negative");
   }
+  /// Water whose faces may be mere films cannot leave its cell, so a slope must not speed it up.
   State clean(State state) const {
     const auto [h, q, b] = state;
-    return {h > -1e-3 * film() ? max(h, 0) : h, h > film() ? q : 0, b};
+    return {h > -1e-3 * film() ? max(h, 0) : h, h > 10 * film() ? q : 0, b};
   }
 
   Matrix matrix(State state) const {

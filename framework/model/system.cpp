@@ -93,6 +93,11 @@ void System::conserve(const State& left, const State& right, State& integral) co
   for (const State& weights : conserved_) integral.add(dot(weights, exact - integral), weights);
 }
 
+State System::without_conserved(State change) const {
+  for (const State& weights : conserved_) change.add(-dot(weights, change), weights);
+  return change;
+}
+
 std::optional<Violation> System::violation(const State& u) const {
   for (int k = 0; k < unknowns_; ++k) {
     if (std::isfinite(u[k])) continue;

@@ -89,6 +89,9 @@ class System {
   /// conserved combinations.
   void conserve(const State& left, const State& right, State& integral) const;
 
+  /// The part of a change that leaves the conserved combinations as they are.
+  State without_conserved(State change) const;
+
   /// The unknowns from the values of Declaration::sets[set].
   virtual State from_set(int /*set*/, const State& values) const { return values; }
   /// The state that a cell starts from, given the data's mean and the states that it was taken

@@ -28,6 +28,7 @@ State state_in_fan(const System& system, const Wave& fan, double speed) {
   constexpr int allowance = 20000;
   // A fan is straight to round-off below the first length, and nearly so below the second.
   constexpr double straight = 1e-7, nearly_straight = 0.1;
+  constexpr double flat = 0.1;  // of the mean slope of the speed
   const double width = fan.right_speed - fan.left_speed, part = (speed - fan.left_speed) / width;
   const State jump = fan.right - fan.left;
   Probe probe(system, fan.left, fan.right, allowance);
@@ -39,7 +40,13 @@ State state_in_fan(const System& system, const Wave& fan, double speed) {
 
   double rate = width / length;
   if (length > nearly_straight) {
-    const double slope = curve.speed_slope(point);
+    double slope = curve.speed_slope(point);
+    // At an inflection the speed does not tell which way the fan lies. At the other end it does.
+    CurvePoint other;
+    if (std::abs(slope) < flat * rate &&
+        curve.start(part < 0.5 ? fan.right : fan.left, jump, other)) {
+      point = other, slope = curve.speed_slope(point);
+    }
     if (slope < 0) point.tangent *= -1;
     rate = std::max(rate, std::abs(slope));
   }

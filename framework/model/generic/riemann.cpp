@@ -16,6 +16,28 @@ constexpr int work_of_a_route = 12000, routes_of_a_problem = 3;
 /// Beside a vacuum only a quick search succeeds, such as that for a shock into a cold gas.
 constexpr int vacuum_divisor = 6;
 
+/// The mean of each steady unknown on which the matrix does not depend, such as the height of a
+/// floor. Its size says nothing of the waves, and must not count as a scale.
+State datum_of(const System& system, const State& left, const State& right) {
+  State datum(left.size());
+  for (int k = 0; k < left.size(); ++k) {
+    if (!holds(system.steady(), k) || left[k] + right[k] == 0) continue;
+    const double mean = (left[k] + right[k]) / 2;
+    const auto ignores = [&](const State& u) {
+      State lowered = u;
+      lowered[k] -= mean;
+      if (!system.keeps_rules(lowered)) return false;
+      const Matrix before = system.matrix(u), after = system.matrix(lowered);
+      for (int i = 0; i < u.size(); ++i) {
+        if (before.row(i) != after.row(i)) return false;
+      }
+      return true;
+    };
+    if (ignores(left) && ignores(right)) datum[k] = mean;
+  }
+  return datum;
+}
+
 class Search {
  public:
   Search(const ExactRiemannSolver& solver, const Fields& fields, std::vector<Wave>& waves)
@@ -122,19 +144,30 @@ RiemannOutcome GenericRiemannSolver::solve(const State& left, const State& right
   waves.clear();
   if (left == right) return RiemannOutcome::solved;
   if (left.size() == 1) return solve_scalar(*system_, left, right, waves);
-  if (solve_among_weak_waves(*system_, *path_, left, right, waves)) return RiemannOutcome::solved;
-
-  RiemannOutcome outcome =
-      search_waves(*this, *system_, *path_, PathJumps(*path_), left, right, waves);
+  const State datum = datum_of(*system_, left, right), first = left - datum, last = right - datum;
+  const RiemannOutcome outcome =
+      solve_among_weak_waves(*system_, *path_, first, last, waves)
+          ? RiemannOutcome::solved
+          : search_waves(*this, *system_, *path_, PathJumps(*path_), first, last, waves);
   if (outcome != RiemannOutcome::solved) waves.clear();
+  for (Wave& wave : waves) {
+    for (int k = 0; k < left.size(); ++k) {
+      if (datum[k] == 0) continue;
+      for (double* value : {&wave.left[k], &wave.right[k]})
+        *value = *value == first[k] ? left[k] : (*value == last[k] ? right[k] : *value + datum[k]);
+    }
+  }
   return outcome;
 }
 
 State GenericRiemannSolver::fan_state(const Wave& fan, double speed) const {
   if (speed <= fan.left_speed) return fan.left;
   if (speed >= fan.right_speed || fan.left == fan.right) return fan.right;
-  return fan.left.size() == 1 ? state_in_scalar_fan(*system_, fan, speed)
-                              : state_in_fan(*system_, fan, speed);
+  if (fan.left.size() == 1) return state_in_scalar_fan(*system_, fan, speed);
+  const State datum = datum_of(*system_, fan.left, fan.right);
+  Wave lowered = fan;
+  lowered.left -= datum, lowered.right -= datum;
+  return state_in_fan(*system_, lowered, speed) + datum;
 }
 
 }  // namespace incell::engine

@@ -1,5 +1,6 @@
 #include "problem/initial_jumps.hpp"
 
+#include "base/error.hpp"
 #include "numerics/matrix.hpp"
 #include "numerics/row_buffer.hpp"
 
@@ -49,6 +50,59 @@ std::vector<double> jumps_in(const Piece& piece, int size, double from, double t
   return jumps;
 }
 
+/// The middles of the transitions that are far thinner than a cell, but for those near `jumps`.
+std::vector<double> thin_transitions(const Piece& piece, int size, double from, double to,
+                                     double dx, const std::vector<double>& jumps) try {
+  constexpr double least_height = 1e-3, thin = 1.0 / 16, held_part = 0.95, prominence = 10;
+  constexpr int halvings = 30;
+  from += dx, to -= dx;
+  if (!piece.profile || from >= to) return {};
+  const auto parts =
+      static_cast<Index>(std::min<double>(std::ceil(2 * (to - from) / dx), searched_parts));
+  std::vector<double> x(parts + 1), found;
+  for (Index j = 0; j <= parts; ++j)
+    x[j] = std::lerp(from, to, static_cast<double>(j) / static_cast<double>(parts));
+  RowBuffer samples(size, parts + 1);
+  piece.profile(parts + 1, x.data(), samples);
+  const State scales = sampled_magnitudes(piece.profile, size, from, to);
+  for (Index j = 2; j + 3 <= parts; ++j) {
+    for (int k = 0; k < size; ++k) {
+      const double* u = samples[k] + j;
+      const double height = std::abs(u[1] - u[0]);
+      const bool stands_out =
+          height > least_height * scales[k] && height > std::abs(u[0] - u[-1]) &&
+          height >= std::abs(u[2] - u[1]) &&
+          height > prominence * std::max(std::abs(u[-1] - u[-2]), std::abs(u[3] - u[2]));
+      if (!stands_out) continue;
+      const auto at = [&](double place) {
+        State values(size);
+        piece.profile(1, &place, as_rows(values));
+        return values[k];
+      };
+      double west = x[j - 1], east = x[j + 2];
+      for (int n = 0; n < halvings; ++n) {
+        const double middle = (west + east) / 2, value = at(middle);
+        if (std::abs(value - u[-1]) < std::abs(value - u[2])) {
+          west = middle;
+        } else {
+          east = middle;
+        }
+      }
+      const auto rise = [&](double reach) {
+        return std::abs(at(west + reach * dx) - at(west - reach * dx));
+      };
+      const auto next = std::ranges::lower_bound(jumps, west - dx);
+      const bool is_known = (next != jumps.end() && *next < west + dx) ||
+                            (!found.empty() && west < found.back() + dx);
+      if (!is_known && rise(thin) > held_part * std::max(rise(0.5), height)) found.push_back(west);
+    }
+  }
+  return found;
+} catch (const Error&) {
+  // The averages refuse such data too, and say where they first go wrong.
+  return {};
+}
+
 }  // namespace
 
 void split_at_jumps(const Mesh& mesh, int size, std::vector<double>& breaks,
@@ -58,7 +112,10 @@ void split_at_jumps(const Mesh& mesh, int size, std::vector<double>& breaks,
   for (std::size_t p = 0; p < pieces.size(); ++p) {
     const double from = p > 0 ? breaks[p - 1] : mesh.x_min;
     const double to = p < breaks.size() ? breaks[p] : mesh.x_max;
-    const std::vector<double> jumps = jumps_in(pieces[p], size, from, to, round_off_in_x(mesh));
+    std::vector<double> jumps = jumps_in(pieces[p], size, from, to, round_off_in_x(mesh));
+    const std::vector<double> thin = thin_transitions(pieces[p], size, from, to, mesh.dx(), jumps);
+    jumps.insert(jumps.end(), thin.begin(), thin.end());
+    std::ranges::sort(jumps);
     if (p > 0) all_breaks.push_back(from);
     all_breaks.insert(all_breaks.end(), jumps.begin(), jumps.end());
     all_pieces.insert(all_pieces.end(), jumps.size() + 1, pieces[p]);

@@ -5,7 +5,8 @@
 
 namespace incell::engine {
 
-/// Parts each piece at the corners where its profile jumps, and adds those to `breaks`.
+/// Parts each piece where its profile jumps, or changes within an eighth of a cell, and adds those
+/// places to `breaks`.
 void split_at_jumps(const Mesh& mesh, int size, std::vector<double>& breaks,
                     std::vector<Piece>& pieces);
 

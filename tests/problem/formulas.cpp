@@ -94,8 +94,17 @@ TEST_CASE("jumps inside an initial formula become breaks, with exact averages be
   CHECK(breaks_of(with_bed("floor(x/4) + sign(x - 5)")) == std::vector<double>{4, 5, 8});
 }
 
+TEST_CASE("a change far thinner than a cell is a break") {
+  for (const char* bed :
+       {"tanh(1e9*(x - 5.3))", "max(0, min(1, 1e8*(x - 5.3)))", "tanh(100*(x - 5.3))"}) {
+    const std::vector<double> breaks = breaks_of(with_bed(bed));
+    REQUIRE(breaks.size() == 1);
+    CHECK(near(breaks[0], 5.3, 1e-7));
+  }
+}
+
 TEST_CASE("steep or kinked initial data have no break") {
-  for (const char* bed : {"tanh(1e9*(x - 5.5))", "max(0, min(1, 1e8*(x - 3)))", "abs(x - 3.3)",
+  for (const char* bed : {"tanh(10*(x - 5.5))", "max(0, min(1, 4*(x - 3)))", "abs(x - 3.3)",
                           "x < 4 ? x/3 : 4/3", "sqrt(max(x - 2, 0))"}) {
     CHECK(breaks_of(with_bed(bed)).empty());
   }

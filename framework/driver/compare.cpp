@@ -41,10 +41,11 @@ std::vector<std::string> comparison_notes(const std::vector<Contender>& contende
   for (const Contender& contender : contenders) {
     const bool is_standard = contender.reconstruction == Reconstruction::none;
     if (contender.order != run.scheme.order) continue;
-    if (!is_standard && contender.reconstruction != Reconstruction::tracked) continue;
+    if (!is_standard && contender.reconstruction < Reconstruction::captured) continue;
     const StudyRun& trial = contender.trial;
-    outcomes.push_back(fmt::format("{} {}", is_standard ? "the standard scheme (none)" : "tracked",
-                                   trial.finished() ? "is " + study.verdict(trial) : "fails"));
+    outcomes.push_back(fmt::format(
+        "{} {}", is_standard ? "the standard scheme (none)" : word_for(contender.reconstruction),
+        trial.finished() ? "is " + study.verdict(trial) : "fails"));
   }
   std::vector notes{fmt::format("At order {}, {}.", run.scheme.order, fmt::join(outcomes, "; "))};
   if (!study.has_exact_solution()) {
@@ -57,7 +58,8 @@ std::vector<std::string> comparison_notes(const std::vector<Contender>& contende
 
 // The page opens with the standard scheme, ours, and the run file's own.
 Json contenders_json(const std::vector<Contender>& contenders, const SchemeOptions& chosen) {
-  const std::array shown{Reconstruction::none, Reconstruction::tracked, chosen.reconstruction};
+  const std::array shown{Reconstruction::none, Reconstruction::captured, Reconstruction::tracked,
+                         chosen.reconstruction};
   Json entries = Json::array();
   for (const Contender& contender : contenders) {
     if (!contender.trial.finished()) continue;

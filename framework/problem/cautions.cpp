@@ -73,7 +73,7 @@ TableGap longest_gap(const TableFunction& table, double low, double high) {
                      (low < arguments.front() || high > arguments.back());
   TableGap longest;
   for (const auto& [argument, line] : table.description().empty_rows) {
-    const auto [first, after] = std::ranges::equal_range(arguments, argument);
+    const auto [first, after] = std::equal_range(arguments.begin(), arguments.end(), argument);
     if (first != after) continue;
     const TableGap gap{after == arguments.begin() ? argument : after[-1],
                        after == arguments.end() ? argument : *after, line};

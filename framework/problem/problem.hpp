@@ -35,7 +35,7 @@ struct Mesh {
   Index end_cell(Side side) const { return side == Side::left ? 0 : cells - 1; }
 };
 
-enum class Reconstruction { none, roe, exact, tracked };
+enum class Reconstruction { none, roe, exact, captured, tracked };
 
 struct SchemeOptions {
   int order = 2;
@@ -45,6 +45,9 @@ struct SchemeOptions {
   double alpha = 1;
   bool cross_edges = true;
   int max_fronts = 1000;
+
+  /// Whether it is one of the schemes of Pimentel-Garcia et al., which stay as they have them.
+  bool is_papers() const { return reconstruction < Reconstruction::captured; }
 };
 
 enum class BoundaryKind { open, periodic, wall, uniform, given, incident };

@@ -18,8 +18,8 @@ namespace incell::engine {
 
 /// The run file's words for each enumeration, in the order of its values.
 inline constexpr std::array<std::string_view, 3> solver_names{"roe", "godunov", "hll"};
-inline constexpr std::array<std::string_view, 4> reconstruction_names{"none", "roe", "exact",
-                                                                      "tracked"};
+inline constexpr std::array<std::string_view, 5> reconstruction_names{"none", "roe", "exact",
+                                                                      "captured", "tracked"};
 inline constexpr std::array<std::string_view, 4> boundary_names{"open", "periodic", "wall",
                                                                 "uniform"};
 

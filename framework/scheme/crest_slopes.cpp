@@ -54,8 +54,9 @@ void add_crest_slopes(const Discretisation& discretisation, Index edge,
 
 std::vector<CrestSlope> find_crest_slopes(const Discretisation& discretisation, const Grid& grid,
                                           const Communicator& communicator) {
-  if (discretisation.steady.empty() || discretisation.scheme.order == 1 ||
-      discretisation.scheme.alpha == 1) {
+  // Without balance variables, rest needs the same limiter in a bed as in the depth over it.
+  if (discretisation.steady.empty() || !discretisation.has_balance ||
+      discretisation.scheme.order == 1 || discretisation.scheme.alpha == 1) {
     return {};
   }
   std::vector<Index> edges = turning_edges(discretisation, grid);

@@ -1,5 +1,7 @@
 #include "scheme/discretisation.hpp"
 
+#include <limits>
+
 #include "model/block_source.hpp"
 #include "problem/states.hpp"
 #include "scheme/boundary/condition.hpp"
@@ -8,10 +10,10 @@
 namespace incell::engine {
 namespace {
 
-std::vector<int> steady_unknowns(const Declaration& declaration) {
+std::vector<int> unknowns_that(const Declaration& declaration, bool are_steady) {
   std::vector<int> result;
   for (int k = 0; k < declaration.unknowns; ++k) {
-    if (declaration.variables[k].steady) result.push_back(k);
+    if (declaration.variables[k].steady == are_steady) result.push_back(k);
   }
   return result;
 }
@@ -29,8 +31,10 @@ Discretisation::Discretisation(const Problem& given)
       periodic(problem.left.kind == BoundaryKind::periodic),
       has_balance(system.has_balance()),
       has_source(system.has_source() || !problem.source.values.empty()),
-      steady(steady_unknowns(system.declaration())),
-      flux_origin_(unknowns) {
+      steady(unknowns_that(system.declaration(), true)),
+      moving(unknowns_that(system.declaration(), false)),
+      flux_origin_(unknowns),
+      roles_(find_roles(system, initial_state_at_end(problem, Side::left))) {
   if (!system.has_flux() && !system.keeps_rules(flux_origin_)) {
     flux_origin_ = initial_state_at_end(problem, Side::left);
   }
@@ -45,6 +49,45 @@ Discretisation::~Discretisation() = default;
 void Discretisation::set_scales(const State& scales) {
   scales_ = scales;
   model.system->set_scales(scales);
+}
+
+double Discretisation::contrast(const State& left, const State& right) const {
+  double size = 0;
+  relative_sizes(1, as_rows(0.5 * (left + right)), as_rows(right - left), &size);
+  return size;
+}
+
+void Discretisation::relative_sizes(Index count, ConstRows u, ConstRows change,
+                                    double* sizes) const {
+  constexpr double least = std::numeric_limits<double>::min();
+  std::fill_n(sizes, count, 0);
+  const Mask positive = thinning();
+  for (const int k : moving) {
+    if (!holds(positive, k)) continue;
+    const double *value = u[k], *amount = change[k];
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) {
+      const double size = std::abs(amount[j]) / (std::abs(value[j]) + least);
+      sizes[j] = size > sizes[j] ? size : sizes[j];
+    }
+  }
+  for (Index j = 0; j < count && positive == 0; ++j) {
+    double size = least;
+    for (const int k : moving) {
+      size = std::max(size, std::abs(u[k][j]));
+      sizes[j] = std::max(sizes[j], std::abs(change[k][j]));
+    }
+    sizes[j] /= size;
+  }
+}
+
+State Discretisation::gauges_of(const State& u) const {
+  State gauges(unknowns);
+  const double size = largest(with_steady_replaced(u, gauges));
+  for (const int k : moving) {
+    gauges[k] = thinning() == 0 ? size : (holds(thinning(), k) ? std::abs(u[k]) : 0);
+  }
+  return gauges;
 }
 
 double Discretisation::steady_strength(const State& left, const State& right) const {
@@ -65,13 +108,20 @@ State Discretisation::eigenvalues(const State& u) const {
   return values;
 }
 
-State Discretisation::with_steady_of(const State& u, const State& other) const {
-  return with_entries_in_balance(system, u, system.steady(), other);
+State Discretisation::balance_of(const State& u) const {
+  State balance = u;
+  if (has_balance) system.to_balance(1, as_rows(u), as_rows(balance));
+  return balance;
 }
 
-const UnknownRoles& Discretisation::roles() const {
-  if (!roles_) roles_ = find_roles(system, initial_state_at_end(problem, Side::left));
-  return *roles_;
+State Discretisation::state_of(const State& balance) const {
+  State u = balance;
+  if (has_balance) system.from_balance(1, as_rows(balance), as_rows(u));
+  return u;
+}
+
+State Discretisation::with_steady_of(const State& u, const State& other) const {
+  return with_entries_in_balance(system, u, system.steady(), other);
 }
 
 void Discretisation::relax(Index count, Rows u, const double* x, double t, const double* dt) const {
@@ -100,10 +150,6 @@ State Discretisation::conserved_flux(const State& u) const {
 
 State Discretisation::at_end(Side side, const State& inside, double time) const {
   return boundary(side).state(inside, time);
-}
-
-State Discretisation::end_fluctuation(Side side, const State& inside, double time) const {
-  return boundary(side).flow(inside, time).fluctuation;
 }
 
 bool Discretisation::reflects(Side side) const { return boundary(side).reflects(); }

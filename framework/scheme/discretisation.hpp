@@ -5,8 +5,9 @@
 #include <vector>
 
 #include "problem/problem.hpp"
-#include "scheme/capturing/kernels.hpp"
-#include "scheme/capturing/run_source.hpp"
+#include "scheme/line/kernels.hpp"
+#include "scheme/line/line.hpp"
+#include "scheme/line/run_source.hpp"
 #include "scheme/unknown_roles.hpp"
 #include "scheme/warning.hpp"
 
@@ -35,8 +36,8 @@ class Discretisation {
   const Kernels& kernels;
   const int unknowns;
   const bool periodic, has_balance, has_source;
-  const std::vector<int> steady;         ///< the unknowns with u_t = 0
-  std::vector<CrestSlope> crest_slopes;  ///< set once the grid is filled
+  const std::vector<int> steady, moving;  ///< the unknowns with u_t = 0, and the others
+  std::vector<CrestSlope> crest_slopes;   ///< set once the grid is filled
 
   const State& scales() const { return scales_; }
   void set_scales(const State& scales);
@@ -45,7 +46,14 @@ class Discretisation {
   double strength(const State& left, const State& right) const {
     return distance(left, right, scales_);
   }
-  /// The same, in the steady unknowns alone.
+  /// The size of a jump, relative to its own states. It is measured in the unknowns that cannot be
+  /// negative, which have no datum, or in all if the model has none.
+  double contrast(const State& left, const State& right) const;
+  /// The same for changes of the states u of a block.
+  void relative_sizes(Index count, ConstRows u, ConstRows change, double* sizes) const;
+  /// The magnitudes by which those two measure at u, and zero for the other unknowns.
+  State gauges_of(const State& u) const;
+  /// As `strength`, in the steady unknowns alone.
   double steady_strength(const State& left, const State& right) const;
   /// The largest |eigenvalue|; NaN if u is inadmissible.
   double fastest(State u) const;
@@ -56,6 +64,9 @@ class Discretisation {
     return std::isfinite(kernels.largest(count, speeds));
   }
   State eigenvalues(const State& u) const;
+  /// To and from the balance variables.
+  State balance_of(const State& u) const;
+  State state_of(const State& balance) const;
   /// u with the steady unknowns of `other`, and its other entries as they were.
   State with_steady_replaced(State u, const State& other) const {
     for (const int k : steady) u[k] = other[k];
@@ -64,8 +75,7 @@ class Discretisation {
   /// u with the steady unknowns of `other`, and its other balance variables as they were.
   State with_steady_of(const State& u, const State& other) const;
 
-  /// Found when first asked for, which must be before the threads start.
-  const UnknownRoles& roles() const;
+  const UnknownRoles& roles() const { return roles_; }
   /// The unknowns that describe the channel and not its contents.
   Mask geometry() const { return system.steady() | roles().levels; }
   /// The unknowns that move and cannot be negative, and so can thin out.
@@ -85,8 +95,6 @@ class Discretisation {
   /// The state on a boundary that is not periodic. It obeys the condition, and only incoming waves
   /// join it to `inside`.
   State at_end(Side side, const State& inside, double time) const;
-  /// The D+ of the left end, or the D- of the right, where the last cell's face state is `inside`.
-  State end_fluctuation(Side side, const State& inside, double time) const;
   /// Whether the end is a wall.
   bool reflects(Side side) const;
   /// The rate at which conserved combinations come in through an end with that fluctuation.
@@ -96,7 +104,7 @@ class Discretisation {
   State scales_;
   State flux_origin_;
   std::vector<Index> stepped_cells_;
-  mutable std::optional<UnknownRoles> roles_;
+  UnknownRoles roles_;
   std::optional<RunSource> run_source_;
   std::array<std::unique_ptr<BoundaryCondition>, 2> boundaries_;
 };
@@ -104,8 +112,7 @@ class Discretisation {
 /// The step being taken.
 struct Step {
   double time = 0, dt = 0;
-  double ratio = 0;    ///< dt / dx
-  double courant = 0;  ///< how many cells the fastest wave crosses
+  double ratio = 0;  ///< dt / dx
 };
 
 }  // namespace incell::engine

@@ -13,16 +13,14 @@ using Fallbacks = std::map<std::string, std::int64_t>;
 /// The keys of `fallbacks` in summary.json.
 namespace fallback {
 inline constexpr const char* edge_solver = "edge_solver";
-inline constexpr const char* mixed = "mixed";
 inline constexpr const char* first_order = "first_order";
 inline constexpr const char* godunov = "godunov";
-inline constexpr const char* local_steps = "local_steps";
 inline constexpr const char* front_released = "front_released";
 inline constexpr const char* front_faded = "front_faded";
 inline constexpr const char* front_limit = "front_limit";
 inline constexpr const char* step_retried = "step_retried";
 
-/// A front went back to the grid because its Riemann problem had this outcome.
+/// A front was captured because its Riemann problem had this outcome.
 inline const char* unsolved(RiemannOutcome outcome) {
   switch (outcome) {
     case RiemannOutcome::vacuum:

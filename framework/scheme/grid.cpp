@@ -1,6 +1,6 @@
 #include "scheme/grid.hpp"
 
-#include "scheme/ghost.hpp"
+#include "scheme/boundary/condition.hpp"
 
 namespace incell::engine {
 
@@ -22,7 +22,7 @@ Range Grid::block(Index number) const {
   return {own_.first + offset, std::min(block_length_, own_.count - offset)};
 }
 
-void Grid::fill_ghosts(double time) {
+void Grid::fill_ghosts() {
   if (communicator_.size() > 1) {
     exchange_ghosts();
   } else if (discretisation_.periodic) {
@@ -36,8 +36,10 @@ void Grid::fill_ghosts(double time) {
     }
   }
   if (discretisation_.periodic) return;
-  if (own_.first == 0) extend(Side::left, time);
-  if (own_.end() == discretisation_.mesh.cells) extend(Side::right, time);
+  for (const Side side : both_sides) {
+    const Index last = discretisation_.mesh.end_cell(side);
+    if (own_.holds(last)) discretisation_.boundary(side).fill_ghosts(now(last), own_.count);
+  }
 }
 
 void Grid::exchange_ghosts() {
@@ -49,16 +51,6 @@ void Grid::exchange_ghosts() {
   communicator_.swap_with_neighbours(message_);
   copy_rows(unknowns, ghosts, left, now(own_.first - ghosts));
   copy_rows(unknowns, ghosts, right, now(own_.end()));
-}
-
-void Grid::extend(Side side, double time) {
-  const Index inward = side == Side::left ? 1 : -1;
-  const Rows last = now(side == Side::left ? 0 : own_.end() - 1);
-  const auto inside = [&](Index depth) {
-    return last.get(inward * std::min(depth, own_.count - 1), discretisation_.unknowns);
-  };
-  const State beyond = ghost(discretisation_, side, inside(0), inside(1), inside(2), time);
-  for (Index j = 1; j <= ghosts; ++j) last.set(-inward * j, beyond);
 }
 
 ConstRows Grid::gather(std::span<const Range> ranges) {

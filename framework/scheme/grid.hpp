@@ -9,24 +9,13 @@
 
 namespace incell::engine {
 
-/// Cells first to first + count - 1. On a periodic mesh the numbers may run past either end.
-struct Range {
-  Index first = 0, count = 0;
-  Index end() const { return first + count; }
-};
-
 /// The cells that one of `ranks` holds.
 Range share_of(Index cells, int rank, int ranks);
-
-inline Index wrapped(Index cell, Index cells) {
-  return cell >= 0 && cell < cells ? cell : (cell % cells + cells) % cells;
-}
 
 /// One rank's cell averages, now and after the step, in blocks that stay in the cache.
 class Grid {
  public:
-  /// Cells kept beyond each end: enough for any stencil, and for loops that run to a whole vector.
-  static constexpr Index ghosts = 16;
+  static constexpr Index ghosts = ghost_cells;
 
   Grid(const Discretisation& discretisation, const Communicator& communicator);
 
@@ -43,7 +32,7 @@ class Grid {
   void accept_next() { std::swap(now_, next_); }
 
   /// Fills the ghost cells of the present state. All ranks call it.
-  void fill_ghosts(double time);
+  void fill_ghosts();
   /// The present cells of the ranges, one range after another, on every rank. All ranks call it.
   /// The rows last until the next call.
   ConstRows gather(std::span<const Range> ranges);
@@ -68,7 +57,6 @@ class Grid {
 
  private:
   void exchange_ghosts();
-  void extend(Side side, double time);
 
   const Discretisation& discretisation_;
   const Communicator& communicator_;

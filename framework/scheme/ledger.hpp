@@ -13,6 +13,10 @@ struct Transfers {
   Transfers() = default;
   explicit Transfers(int unknowns) : ends{State(unknowns), State(unknowns)}, source(unknowns) {}
 
+  void operator+=(const Transfers& other) {
+    ends[0] += other.ends[0], ends[1] += other.ends[1], source += other.source;
+  }
+
   std::array<State, 2> ends;  ///< what came in through the left and the right
   State source;
 };

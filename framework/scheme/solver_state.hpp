@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,7 +20,9 @@ struct SolverState {
   double fastest = 0;  ///< the speed that bounds the next step
   State scales;        ///< a typical magnitude of each unknown
   std::int64_t next_front_id = 0;
-  std::vector<Front> fronts;                      ///< from left to right
+  std::vector<Front> fronts;  ///< from left to right
+  /// What tracking has taken from its savings; see Budget. Older checkpoints have none.
+  std::optional<double> debt;
   std::map<std::string, std::int64_t> fallbacks;  ///< counts by kind
   Warnings warnings;
   std::array<State, 2> outside;  ///< what each end keeps beyond the domain, if anything

@@ -1,5 +1,6 @@
 #include "scheme/unknown_roles.hpp"
 
+#include <bit>
 #include <numbers>
 
 #include "model/riemann_solution.hpp"
@@ -56,6 +57,16 @@ bool may_change_sign(const System& system, const State& u, int k) {
   return false;
 }
 
+/// Whether a product that is no flux acts on the gradient of a moving unknown.
+bool has_moving_products(const System& system, const State& u) {
+  const Matrix b = system.remainder(u);
+  const auto held = std::popcount(system.steady()) + std::ssize(system.declaration().conserved);
+  for (int i = 0; i < u.size() && held < u.size(); ++i) {
+    if (largest(with_entries(b.row(i), system.steady(), State(u.size()))) != 0) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 UnknownRoles find_roles(const System& system, const State& near) {
@@ -66,6 +77,8 @@ UnknownRoles find_roles(const System& system, const State& near) {
   for (int k = 0; k < sizes.size() && speed == 0; ++k) sizes[k] = std::max(sizes[k], 1.0);
   const State scales = natural_scales(system, sizes, near);
   UnknownRoles roles{probes_near(system, near, scales)};
+  roles.has_path_dependence =
+      has_moving_products(system, roles.probes.empty() ? near : roles.probes.back());
   if (roles.probes.empty()) return roles;
   const State& u = roles.probes.front();
   for (int k = 0; k < u.size(); ++k) {
@@ -73,12 +86,13 @@ UnknownRoles find_roles(const System& system, const State& near) {
 
     State moved = u;
     moved[k] += 0.1 * (u[k] - near[k]);
-    if (!system.has_balance() || !system.keeps_rules(moved)) continue;
+    if (!system.keeps_rules(moved)) continue;
     const State displaced = with_entries_in_balance(system, u, only(k), moved) - moved;
     const double least = least_displacement * std::abs(moved[k] - u[k]) / scales[k];
     // A level is a balance variable itself.
-    const bool displaces =
-        largest(over(displaced, scales)) > least && std::abs(displaced[k]) / scales[k] < least;
+    const bool displaces = system.has_balance() ? largest(over(displaced, scales)) > least &&
+                                                      std::abs(displaced[k]) / scales[k] < least
+                                                : holds(system.steady(), k);
     if (displaces && acts_only_by_its_gradient(system, u, moved)) roles.levels |= only(k);
   }
   return roles;

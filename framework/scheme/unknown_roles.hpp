@@ -11,8 +11,10 @@ struct UnknownRoles {
   /// Those that the model's rules keep from being negative, such as a density.
   Mask nonnegative = 0;
   /// Those that act only through their gradient, and that the balance variables add to others, such
-  /// as the height of a floor.
+  /// as the height of a floor. Without balance variables they must be steady.
   Mask levels = 0;
+  /// Whether the jump conditions depend on the path, even where the steady unknowns are constant.
+  bool has_path_dependence = false;
 };
 
 /// Looks near an admissible state.

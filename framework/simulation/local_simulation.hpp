@@ -1,7 +1,7 @@
 #pragma once
 
 #include "parallel/thread_governor.hpp"
-#include "scheme/stepper.hpp"
+#include "scheme/control/stepper.hpp"
 #include "simulation/envelope.hpp"
 #include "simulation/simulation.hpp"
 

@@ -17,9 +17,10 @@ void members(Archive& archive, Front& front) {
 
 static void members(Archive& archive, FanProfile& profile) {
   Wave& wave = profile.wave;
+  std::array<State, 2> unused_states;
+  std::array<double, 4> unused_reals{};
   archive(wave.family, wave.kind, wave.left_speed, wave.right_speed, wave.left, wave.right,
-          profile.terms, profile.integral_terms, profile.tangents, profile.reach, profile.lead,
-          profile.misfit);
+          profile.terms, profile.integral_terms, unused_states, unused_reals, profile.misfit);
 }
 
 static void members(Archive& archive, std::shared_ptr<const FanProfile>& held) {
@@ -43,10 +44,14 @@ void pass_state(Sections& section, SolverState& state) {
   section("clock", state.time, state.steps, state.fastest);
   section("scales", state.scales);
   section("fronts", state.next_front_id, state.fronts);
-  section("fans", member_of_each(state.fronts, &Front::bend),
-          member_of_each(state.fronts, &Front::left_fan),
-          member_of_each(state.fronts, &Front::right_fan),
+  struct Unused {
+    std::int64_t word = 0;
+  };
+  std::vector<Unused> unused(3 * state.fronts.size());
+  section("fans", member_of_each(unused, &Unused::word),
           member_of_each(state.fronts, &Front::profile));
+  section("tracking", state.debt, member_of_each(state.fronts, &Front::is_step),
+          member_of_each(state.fronts, &Front::is_settled));
   section("fallbacks", state.fallbacks);
   section("warnings", state.warnings.list);
   section("outside", state.outside[0], state.outside[1]);
@@ -62,8 +67,7 @@ bool state_fits(const SolverState& state, int unknowns, Index cells) {
   };
   const auto profile_fits = [&](const FanProfile& profile) {
     return are_states(std::array{profile.wave.left, profile.wave.right, profile.misfit}) &&
-           are_states(profile.terms) && are_states(profile.integral_terms) &&
-           are_states(profile.tangents) && profile.reach[0] >= 0 && profile.reach[1] >= 0;
+           are_states(profile.terms) && are_states(profile.integral_terms);
   };
   const auto front_fits = [&](const Front& front) {
     return (!front.profile || profile_fits(*front.profile)) && front.cell >= 0 &&
@@ -82,7 +86,10 @@ bool state_fits(const SolverState& state, int unknowns, Index cells) {
   const auto outside_fits = [&](const State& u) { return u.size() == 0 || is_state(u); };
   return ledger_fits && std::ranges::all_of(state.outside, outside_fits) && state.time >= 0 &&
          state.steps >= 0 && state.fastest >= 0 && is_state(state.scales) &&
-         std::ranges::all_of(state.fronts, front_fits);
+         std::ranges::all_of(state.fronts, front_fits) && state.debt.value_or(0) >= 0 &&
+         std::ranges::is_sorted(state.fronts, {}, [](const Front& front) {
+           return std::pair(front.cell, front.fraction);
+         });
 }
 
 }  // namespace incell::engine

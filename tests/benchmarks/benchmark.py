@@ -10,10 +10,11 @@ import sys
 import tempfile
 import time
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
-from cases import SMOOTH_STATES, TWINS, SmoothCases, riemann, steps_for
+from cases import SMOOTH_STATES, TWINS, SmoothCases, riemann, run_file, steps_for
 from measure import Bench, printed, timed
 from peer import compare_with_clawpack
 from stopping import print_stopping_times
@@ -110,6 +111,28 @@ class Sections:
         for name, text in texts.items():
             tracked, plain = (partial(step_time, text, kind) for kind in ("tracked", "none"))
             self.bench.compare(name, tracked, plain, "ms")
+
+    def correction(self) -> None:
+        """Time a step, captured over none, 1e4 cells"""
+        breaking = 'states = [{ tau = 1, u = "sin(100*pi*x)", p = 1 }]'
+        texts = {
+            "a conservative model": self.smooth.text("euler", 10**4),
+            "smooth gas": self.smooth.text("lagrangian-gas", 10**4),
+            "a shock every 100 cells": run_file(
+                "lagrangian-gas", 10**4, breaking, 0.05, "periodic"
+            ),
+        }
+
+        def step_time(text: str, *settings: str) -> float:
+            summary = self.bench.run(text, "scheme.cfl=0.5", *settings).summary
+            return float(summary["solve_seconds"] / summary["steps"])
+
+        for (name, text), alpha in product(texts.items(), (1, 2)):
+            captured, plain = (
+                partial(step_time, text, f"scheme.alpha={alpha}", f"scheme.reconstruction={kind}")
+                for kind in ("captured", "none")
+            )
+            self.bench.compare(f"{name}, alpha {alpha}", captured, plain, "ms")
 
     def viscosity(self) -> None:
         """Time of a run, viscous-profile over segments, 1e3 cells"""

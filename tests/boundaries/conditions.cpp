@@ -142,7 +142,7 @@ TEST_CASE("Given values need no closed form") {
   const Description river = channel(R"toml(
     initial.states = [{ h = 1, q = 0.5, b = 0 }]
     boundary = { left = { q = "0.5 + 0.3*sin(t/2)" }, right = { h = "1 + 0.1*sin(t/2)" } }
-    scheme.solver = "roe"
+    scheme = { solver = "roe", reconstruction = "none" }
     time.end = 20)toml");
   const Run exact = finished(river);
   const Run run =

@@ -88,7 +88,9 @@ def test_the_balance_closes_and_agrees_with_the_cells(solve, model, kind):
         assert gain == pytest.approx(after - before, abs=1e-12), result.text
         assert abs(entry["residual"]) < 1e-12
         if name == first and source == "0.2*x*t":
-            assert entry["source"] == pytest.approx(0.05 * END**2, rel=1e-10)
+            # This source jumps where periodic ends meet, and a front there takes it as a line.
+            bound = 1e-3 if kind == "periodic" else 1e-10
+            assert entry["source"] == pytest.approx(0.05 * END**2, rel=bound)
         if kind == "periodic":
             assert entry["left"] == entry["right"] == 0
 

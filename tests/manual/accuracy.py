@@ -6,7 +6,7 @@ from pathlib import Path
 from examples import SOURCE, engine_from_arguments, example_file, solve
 
 PAGE = SOURCE / "docs/accuracy.md"
-RECONSTRUCTIONS = ("none", "tracked")
+RECONSTRUCTIONS = ("none", "captured", "tracked")
 # The digits of a smaller error are those of round-off, and differ between compilers.
 ROUND_OFF = 1e-11
 ROUND_OFF_TEXT = f"< {ROUND_OFF}"

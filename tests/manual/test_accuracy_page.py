@@ -13,7 +13,7 @@ TOLERANCE = 0.06
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: accuracy.columns(row)[1].strip("`"))
 def test_a_row_is_true(engine_path, tmp_path, row):
     errors = accuracy.measure(engine_path, row, tmp_path)
-    for error, text in zip(errors, accuracy.columns(row)[-2:], strict=True):
+    for error, text in zip(errors, accuracy.columns(row)[-3:], strict=True):
         if text == accuracy.ROUND_OFF_TEXT:
             assert error < accuracy.ROUND_OFF, REMEDY
         else:

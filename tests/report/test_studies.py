@@ -20,8 +20,8 @@ def test_compare_shows_the_standard_scheme_wrong_and_tracked_exact(engine, gas_2
     assert sum(line.startswith("tracked") and "exact to round-off" in line for line in lines) == 4
     table = rows(tmp_path / "out/compare.csv")
     errors = {(row["reconstruction"], row["order"]): float(row["l1_tau"]) for row in table}
-    assert len(errors) == 16
-    assert errors["none", "2"] > 0.05
+    assert len(errors) == 20
+    assert errors["none", "2"] > 0.05 > errors["captured", "2"]
     assert errors["tracked", "2"] < 1e-10
 
     alone = ("--set", "scheme.reconstruction=roe", "--set", "scheme.order=1")

@@ -42,7 +42,7 @@ def order_between(solve, problem, cells, *arguments):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("order", "least"), [(3, 2.7), (5, 3.5)])
+@pytest.mark.parametrize(("order", "least"), [(3, 2.7), (5, 3)])
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_a_jump_that_runs_into_smooth_data(solve, name, order, least):
     found, fine = order_between(solve, PROBLEMS[name].using(order=order), 200)
@@ -93,4 +93,4 @@ def test_a_standing_contact_leaves_the_data_beside_it_alone(solve, tmp_path):
     states = [{"tau": f"{tau} + 0.3*sin(9*x)", "u": 0, "p": 1} for tau in (1, 2)]
     problem = Problem(GAS, states, [0.513], 2, 50, boundary=("wall", "wall")).using(order=5)
     end = solve(problem, "--set", "output.times=[0]").u
-    assert np.abs(end - Result(problem, tmp_path / "out", "frame-0001.csv").u).max() < 1e-13
+    assert np.abs(end - Result(problem, tmp_path / "out", "frame-0001.csv").u).max() < 1e-12

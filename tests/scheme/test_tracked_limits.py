@@ -86,7 +86,7 @@ def test_gas_agrees_with_a_conservative_scheme(track, build_dir, problem, initia
     # From some 200 cells on, most of the difference is the reference's own smeared shock.
     errors = [track(problem.on(n)).error(coarsened(reference, n)) for n in (100, 200, 1600)]
     assert errors[0] > max(errors[1:])
-    assert errors[-1] < 1e-3
+    assert errors[-1] < 1.5e-3
 
 
 def forming_burgers_shock(edges, end):

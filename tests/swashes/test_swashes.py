@@ -25,7 +25,7 @@ ROWS = {"swash": 200, "dam": 20_000}
 @pytest.mark.parametrize("name", table.CASES)
 def test_a_case_converges(build_dir, name):
     meshes = (40, 80, 160) if name.startswith(APPROXIMATE) else (50, 100)
-    if name.endswith("supercritical-darcy"):
+    if name.endswith(("supercritical-darcy", "jump-darcy", "rectangle-subcritical")):
         meshes = (100, 200)
     rows = 4000 if name.startswith(APPROXIMATE) else ROWS.get(name.split("-")[0], 4000)
     result = table.measure(build_dir, name, meshes, rows=rows)

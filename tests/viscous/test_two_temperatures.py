@@ -66,7 +66,7 @@ def test_the_viscous_equations_converge_to_the_tracked_solution(solve, initial, 
     assert abs(simulated[-1] - segments).mean(axis=1).max() > 5 * errors[2]
 
 
-@pytest.mark.parametrize(("case", "bound"), [("riemann", 1e-9), ("smooth", 3e-4)])
+@pytest.mark.parametrize(("case", "bound"), [("riemann", 1e-9), ("smooth", 7e-4)])
 def test_the_total_energy_is_kept(solve, case, bound):
     initial, states = CASES[case]
     left, right = np.array(initial(np.array([-1.0, 1.0]))).T

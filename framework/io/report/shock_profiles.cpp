@@ -15,7 +15,9 @@ Json shock_profiles(const Snapshot& now) {
     return distance(front.left, front.right, now.solver_state().scales);
   });
   shocks.resize(std::min(shocks.size(), most_shocks));
-  std::ranges::stable_sort(shocks, {}, [](const Front& front) { return position(front); });
+  std::ranges::stable_sort(shocks, {}, [](const Front& front) {
+    return static_cast<double>(front.cell) + front.fraction;
+  });
 
   Json all;
   for (const Front& front : shocks) {

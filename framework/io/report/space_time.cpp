@@ -28,8 +28,7 @@ Json shaded_row(const double* values, Index count) {
 Json sightings(const std::vector<Front>& fronts) {
   std::vector<const Front*> shown;
   for (const Front& front : fronts) {
-    const bool is_fan_edge = front.left_fan >= 0 || front.right_fan >= 0;
-    if (!front.fresh && (!front.is_kink() || is_fan_edge)) shown.push_back(&front);
+    if (!front.fresh) shown.push_back(&front);
   }
   if (shown.size() > most_paths) {
     std::ranges::nth_element(shown, shown.begin() + most_paths, {}, &Front::id);

@@ -233,8 +233,10 @@ SchemeOptions read_scheme(const Node& table, Solver default_solver) {
   }
   // Long steps and steep slopes reach an error sooner. The paper's schemes keep the paper's
   // settings.
-  if (scheme.order > (scheme.reconstruction == Reconstruction::tracked ? 1 : 2)) {
-    scheme.cfl = 0.9, scheme.alpha = 2;
+  if (scheme.order > (scheme.is_papers() ? 2 : 1)) {
+    // In longer steps a captured shock leaves noise behind it, which no mesh refines away.
+    scheme.cfl = 0.9;
+    scheme.alpha = 2;
   }
   if (const Node* node = table.find("cfl")) scheme.cfl = real_in(*node, {0, 1, true});
   if (const Node* node = table.find("alpha")) scheme.alpha = real_in(*node, {1, 2});

@@ -108,6 +108,16 @@ State BoundaryCondition::ghost(const State& last, const State& second, const Sta
   return bent(extended, last + (2 * (last - second) - (second - third)), second - third);
 }
 
+void BoundaryCondition::fill_ghosts(Rows last, Index count) const {
+  const auto inside = [&](Index depth) {
+    return last.get(inward_ * std::min(depth, count - 1), discretisation_.unknowns);
+  };
+  const State beyond = ghost(inside(0), inside(1), inside(2));
+  for (int k = 0; k < beyond.size(); ++k) {
+    std::fill_n(last[k] + (inward_ > 0 ? -ghost_cells : 1), ghost_cells, beyond[k]);
+  }
+}
+
 // A straight line gives the last cell the wrong slope of a curved floor, and against a stiff source
 // that is an error of first order. So the steady unknowns follow their parabola, up to twice the
 // inner slope. The others follow theirs only as far as a level surface would: further could make an

@@ -29,6 +29,8 @@ class BoundaryCondition {
   virtual EndFlow flow(const State& inside, double time) const = 0;
   /// The neighbour that gives the last cell its slope, from the last three cells.
   virtual State ghost(const State& last, const State& second, const State& third) const;
+  /// Gives that neighbour to all ghost cells beyond `last`, which is one of `count` cells.
+  void fill_ghosts(Rows last, Index count) const;
   /// Whether the end takes its incoming waves from these two cells in such a way that a slope
   /// continued from the inside would feed them.
   virtual bool repeats(const State& /*last*/, const State& /*second*/) const { return false; }

@@ -13,17 +13,17 @@ constexpr double same_end_state = 1e-13;
 /// A value that is missed by less than this part of the problem's scales gets no warning.
 constexpr double noticeable_miss = 0.01;
 
-/// A fluctuation needs less accuracy than a state from which exact fronts start.
-constexpr GivenCondition::Accuracy for_flow{2e-3, 0.2, 2e-3}, for_state{1e-7, 2e-5, 1e-12};
+/// A fluctuation needs less accuracy than a state from which exact fronts start, and is needed in
+/// every step.
+constexpr GivenCondition::Accuracy for_flow{2e-3, 0.2, 2e-3, false},
+    for_state{1e-7, 2e-5, 1e-12, true};
 
 }  // namespace
 
 GivenCondition::GivenCondition(const Discretisation& discretisation, Side side)
     : BoundaryCondition(discretisation, side),
       given_(discretisation.system, discretisation.problem.boundary(side).given, side),
-      equations_(discretisation, given_, side) {
-  discretisation.roles();  // They must be found before the threads start.
-}
+      equations_(discretisation, given_, side) {}
 
 // A rapid inflow with too few values takes its speed from the inside. If it slows down there, its
 // slope would keep up a jet that nothing has given, and that would hold the tailwater off.
@@ -93,6 +93,30 @@ std::optional<State> GivenCondition::centred(const State& inside, const State& g
   return is_sound ? std::optional(u) : std::nullopt;
 }
 
+// Roe's waves are exact for a shock. In a fan that holds the end, the speed is taken as linear.
+std::optional<State> GivenCondition::linearised_on_end(const State& beyond,
+                                                       const State& inside) const {
+  if (beyond == inside) return inside;
+  if (!discretisation_.admits(beyond) || discretisation_.fastest(beyond) == 0) return std::nullopt;
+  const bool left = side_ == Side::left;
+  std::vector<Wave> waves;
+  if (!discretisation_.model.roe->solve(left ? beyond : inside, left ? inside : beyond, waves))
+    return std::nullopt;
+  if (left) std::ranges::reverse(waves);
+  State u = inside;
+  for (const Wave& wave : waves) {
+    const State& next = left ? wave.left : wave.right;
+    if (!discretisation_.admits(next))
+      return inward_ * wave.left_speed > 0 ? std::nullopt : std::optional(u);
+    const double inner = inward_ * discretisation_.eigenvalues(u)[wave.family];
+    const double outer = inward_ * discretisation_.eigenvalues(next)[wave.family];
+    if (inner > 0 && outer < 0) return u.add(inner / (inner - outer), next - u);
+    if (!(inward_ * wave.left_speed > 0)) return u;
+    u = next;
+  }
+  return beyond;
+}
+
 // Newton's method. Each round obeys the equations with linear waves, and the exact Riemann solver
 // then takes from that state what can come in.
 GivenCondition::Solution GivenCondition::search_from(State beyond, const State& inside, double time,
@@ -100,7 +124,9 @@ GivenCondition::Solution GivenCondition::search_from(State beyond, const State& 
   constexpr int most_rounds = 40;
   Solution found{beyond, 0, false};
   for (int round = 0; round < most_rounds; ++round) {
-    const std::optional<State> u = state_on_end(discretisation_.model, side_, beyond, inside);
+    const std::optional<State> u = accuracy.may_search || discretisation_.model.has_own_riemann()
+                                       ? state_on_end(discretisation_.model, side_, beyond, inside)
+                                       : linearised_on_end(beyond, inside);
     if (!u) break;
     const bool is_stuck =
         round > 0 && wave_strength(*u, found.state) < accuracy.linear * accuracy.linear;

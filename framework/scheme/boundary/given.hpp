@@ -14,6 +14,7 @@ class GivenCondition final : public BoundaryCondition {
     double linear;           ///< a wave from the inside, which then errs by its square
     double centred;          ///< one with the matrix of its middle, which errs by its cube
     double last_correction;  ///< behind a shock, where it errs by a part of itself
+    bool may_search;         ///< with the generic Riemann solver
   };
 
   GivenCondition(const Discretisation& discretisation, Side side);
@@ -35,6 +36,7 @@ class GivenCondition final : public BoundaryCondition {
 
   Solution solve(const State& inside, double time, Accuracy accuracy) const;
   std::optional<State> centred(const State& inside, const State& guess, double time) const;
+  std::optional<State> linearised_on_end(const State& beyond, const State& inside) const;
   Solution search_from(State beyond, const State& inside, double time, Accuracy accuracy) const;
   State completed(const State& inside, double time) const;
   double wave_strength(const State& from, const State& to) const;

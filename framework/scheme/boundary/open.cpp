@@ -2,7 +2,7 @@
 
 #include "model/riemann_solution.hpp"
 #include "problem/states.hpp"
-#include "scheme/capturing/stiffness.hpp"
+#include "scheme/line/stiffness.hpp"
 
 namespace incell::engine {
 namespace {
@@ -133,7 +133,10 @@ EndFlow OpenCondition::flow(const State& inside, double time) const {
   if (incident_) result = incident_->flow(beyond, time, beyond);
   if (!is_finite(result.fluctuation)) return result;
   const Model& model = discretisation_.model;
-  bool needs_roe = discretisation_.strength(beyond, inside) < weak_outgoing_wave;
+  // Beside a vacuum, the generic solver would search in vain in every step.
+  bool needs_roe = discretisation_.strength(beyond, inside) < weak_outgoing_wave ||
+                   (!model.has_own_riemann() &&
+                    discretisation_.fastest(beyond) * discretisation_.fastest(inside) == 0);
   if (!needs_roe)
     result.fluctuation = fluctuation(*model.godunov_solver, beyond, inside, &needs_roe);
   if (needs_roe) result.fluctuation = fluctuation(*model.roe_solver, beyond, inside);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "scheme/boundary/given.hpp"
-#include "scheme/capturing/source.hpp"
+#include "scheme/line/source.hpp"
 
 namespace incell::engine {
 

@@ -2,8 +2,6 @@
 
 #include <limits>
 
-#include "scheme/tracking/fronts.hpp"
-
 namespace incell::engine {
 namespace {
 
@@ -14,6 +12,8 @@ constexpr double least_marked_jump = 1e-12;
 constexpr double prominence = 2;
 /// A cell with waves this many times faster than a shock's two states is no mixture of them.
 constexpr double most_excess_speed = 1.5;
+/// A smeared jump is marked if it stands out by this part of its scale, over the root of the cells.
+constexpr double least_smeared_jump = 0.03;
 
 double scale_of(const State& weights, const State& scales) {
   double sum = 0;
@@ -48,7 +48,8 @@ const std::vector<Mark>& Marker::find(const Range& range, ConstRows u) {
     }
     const double scale = scale_of(weights, discretisation_.scales());
     const double noise = least_marked_jump * scale,
-                 large = strength::always_kept(discretisation_.mesh) * scale;
+                 large = least_smeared_jump /
+                         std::sqrt(static_cast<double>(discretisation_.mesh.cells)) * scale;
     for (Index j = 0; j < count; ++j) {
       const double before = std::abs(w[j - 1] - w[j - 2]), after = std::abs(w[j + 2] - w[j + 1]);
       const double across = std::abs(w[j + 1] - w[j - 1]);

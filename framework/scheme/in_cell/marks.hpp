@@ -6,7 +6,6 @@
 
 #include "numerics/row_buffer.hpp"
 #include "scheme/discretisation.hpp"
-#include "scheme/grid.hpp"
 
 namespace incell::engine {
 

@@ -9,6 +9,12 @@ namespace incell::engine {
 
 namespace {
 
+/// The means of smooth data differ too, but the data on the two sides of a point by under this part
+/// of that.
+constexpr double least_true_part = 0.1;
+/// Of more breaks, only the strongest are solved to find the first step.
+constexpr Index most_surveyed_breaks = 32;
+
 /// A stretch of one cell that no break cuts.
 struct InitialPiece {
   State mean;
@@ -27,13 +33,10 @@ InitialPiece piece_before(const Discretisation& discretisation, const std::vecto
   } else {
     data.fill(cell, 1, as_rows(mean));
   }
-  constexpr double sliver = 1e-4;
+  constexpr double sliver = 0.02;
   if (to - from <= sliver) return {mean, mean, mean};
   return {mean, data.average(cell, from, from + sliver), data.average(cell, to - sliver, to)};
 }
-
-/// The means of smooth data differ too, but by far more than the data on the two sides of a point.
-bool is_true_jump(double at_point, double between_means) { return at_point > 0.01 * between_means; }
 
 }  // namespace
 
@@ -47,43 +50,52 @@ std::vector<Front> initial_fronts(const Discretisation& discretisation) {
                breaks.end());
 
   std::vector<Front> fronts;
-  std::vector<std::size_t> continuous;
+  std::vector<char> is_continuous;
   const auto add = [&](const Break& at, const InitialPiece& left, const InitialPiece& right) {
-    if (!is_true_jump(discretisation.strength(left.east, right.west),
-                      discretisation.strength(left.mean, right.mean))) {
-      continuous.push_back(fronts.size());
-    }
-    fronts.push_back({.id = -1,
-                      .cell = at.cell,
+    const auto jumps_in = [&](int k) {
+      const double at_point = std::abs(right.west[k] - left.east[k]);
+      return at_point > negligible_wave * discretisation.scales()[k] &&
+             at_point > least_true_part * std::abs(right.mean[k] - left.mean[k]);
+    };
+    const bool is_step = std::ranges::any_of(discretisation.steady, jumps_in);
+    is_continuous.push_back(is_step || std::ranges::any_of(discretisation.moving, jumps_in) ? 0
+                                                                                            : 1);
+    fronts.push_back({.cell = at.cell,
                       .fraction = at.fraction,
                       .fresh = true,
                       .left = left.mean,
-                      .right = right.mean});
+                      .right = right.mean,
+                      .is_step = is_step});
   };
-  const auto add_at_boundary = [&](Side side, Index cell, const State& mean, const State& end) {
-    const std::optional<Front> front = boundary_front(discretisation, side, cell, mean, 0);
-    if (front &&
-        is_true_jump(discretisation.strength(end, discretisation.at_end(side, end, 0)),
-                     discretisation.strength(mean, discretisation.at_end(side, mean, 0)))) {
-      fronts.push_back(*front);
+  const auto add_at_end = [&](Side side, const InitialPiece& inside) {
+    if (!sends_waves(discretisation, side)) return;
+    const auto on_end = [&](const State& u) { return discretisation.at_end(side, u, 0); };
+    const State mean = on_end(inside.mean),
+                point = on_end(side == Side::left ? inside.west : inside.east);
+    if (side == Side::left) {
+      add({0, 0}, {mean, point, point}, inside);
+    } else {
+      add({last_cell, 1}, inside, {mean, point, point});
     }
+    fronts.back().is_step = false;
   };
 
   const InitialPiece first = piece_before(discretisation, breaks, 0, 0);
   const InitialPiece last = piece_before(discretisation, breaks, breaks.size(), last_cell);
   if (discretisation.periodic) add({0, 0}, last, first);
-  add_at_boundary(Side::left, 0, first.mean, first.west);
+  add_at_end(Side::left, first);
   for (std::size_t b = 0; b < breaks.size(); ++b) {
     const Break& at = breaks[b];
     add(at, piece_before(discretisation, breaks, b, at.fraction > 0 ? at.cell : at.cell - 1),
         piece_before(discretisation, breaks, b + 1, at.cell));
   }
-  add_at_boundary(Side::right, last_cell, last.mean, last.east);
-  for (auto f = continuous.rbegin(); f != continuous.rend(); ++f) recapture(fronts, *f);
+  add_at_end(Side::right, last);
+  capture(fronts, is_continuous);
   return fronts;
 }
 
-double fastest_wave(const Discretisation& discretisation, const std::vector<Front>& fronts) {
+double fastest_wave(const Discretisation& discretisation, std::vector<Front> fronts) {
+  capture_weakest(discretisation, fronts, most_surveyed_breaks);
   double fastest = 0;
   std::vector<Wave> waves;
   for (const Front& front : fronts) {
@@ -100,7 +112,7 @@ double fastest_wave(const Discretisation& discretisation, const std::vector<Fron
     if (outcome != RiemannOutcome::solved) continue;
     for (const Wave& wave : waves) {
       // Whether a solver lists a wave of no height is a matter of round-off.
-      if (discretisation.strength(wave.left, wave.right) < strength::least_tracked) continue;
+      if (discretisation.strength(wave.left, wave.right) < negligible_wave) continue;
       fastest = std::max({fastest, std::abs(wave.left_speed), std::abs(wave.right_speed)});
     }
   }

@@ -13,6 +13,6 @@ std::vector<Front> initial_fronts(const Discretisation& discretisation);
 
 /// The speed of the fastest wave that these fronts send out; it can far exceed any in the data.
 /// Throws Error (run_failed) if a vacuum opens at one of them.
-double fastest_wave(const Discretisation& discretisation, const std::vector<Front>& fronts);
+double fastest_wave(const Discretisation& discretisation, std::vector<Front> fronts);
 
 }  // namespace incell::engine

@@ -1,21 +1,24 @@
 #include "scheme/tracking/cubic.hpp"
 
+#include <numbers>
+
 namespace incell::engine {
 
-Cubic Cubic::fitted(double origin, std::span<const Stretch> stretches) {
+Cubic Cubic::fitted(double origin, std::span<const CellPiece> pieces) {
   constexpr int size = degree + 1;
+  constexpr double fit_reach = cells - 0.5;
   // About one of the states, so that a constant stays one to the bit.
-  const State& level = stretches.back().mean;
+  const State& level = pieces.back().mean;
   Cubic fit{origin, {}};
   fit.terms.fill(State(level.size()));
   std::array<std::array<double, size>, size> normal{};
-  for (const Stretch& stretch : stretches) {
-    const double x = stretch.centre() - origin, spread = stretch.width() * stretch.width() / 12;
+  for (const CellPiece& piece : pieces) {
+    const double x = piece.centre() - origin, spread = piece.width() * piece.width() / 12;
     const double nearness = std::max(0.0, 1 - x * x / (fit_reach * fit_reach));
     const std::array powers{1.0, x, x * x + spread, x * (x * x + 3 * spread)};
-    const State offset = stretch.mean - level;
+    const State offset = piece.mean - level;
     for (int p = 0; p < size; ++p) {
-      const double weight = stretch.width() * nearness * nearness * powers[p];
+      const double weight = piece.width() * nearness * nearness * powers[p];
       fit.terms[p].add(weight, offset);
       for (int q = 0; q < size; ++q) normal[p][q] += weight * powers[q];
     }
@@ -34,12 +37,25 @@ Cubic Cubic::fitted(double origin, std::span<const Stretch> stretches) {
   return fit;
 }
 
-Cubic Cubic::about(double x) const {
-  Cubic moved{x, terms};
-  for (int low = 0; low < degree; ++low) {
-    for (int p = degree - 1; p >= low; --p) moved.terms[p].add(x - origin, moved.terms[p + 1]);
-  }
-  return moved;
+// Gauss's rule is exact for a cubic.
+State Cubic::mean(double from, double to) const {
+  const auto at = [&](double x) {
+    State u = terms[degree];
+    for (int p = degree - 1; p >= 0; --p) u = State(terms[p]).add(x - origin, u);
+    return u;
+  };
+  const double middle = (from + to) / 2, offset = (to - from) / 2 * std::numbers::inv_sqrt3;
+  return 0.5 * (at(middle - offset) + at(middle + offset));
+}
+
+// The edges are those of Colella and Woodward (1984), less the cell's mean.
+double mean_of_part(const double* u, double from, double to) {
+  const auto edge = [&](int way) {
+    return (7 * (u[way] - u[0]) - (u[2 * way] - u[0]) - (u[-way] - u[0])) / 12;
+  };
+  const double offset = (from + to - 1) / 2,
+               spread = offset * offset + ((to - from) * (to - from) - 1) / 12;
+  return u[0] + offset * (edge(1) - edge(-1)) + 3 * spread * (edge(1) + edge(-1));
 }
 
 }  // namespace incell::engine

@@ -3,13 +3,12 @@
 #include <numbers>
 #include <utility>
 
+#include "scheme/line/compiled.hpp"
+
 namespace incell::engine {
 namespace {
 
 constexpr int least_fan_degree = 4, most_fan_degree = 64;
-/// A fan's tangents serve for this part of its width. That is more than the edge of any but a
-/// newborn fan moves in half a step.
-constexpr double tangent_reach = 0.25;
 /// A term or a misfit this small, relative to the scales, is round-off.
 constexpr double negligible_term = 2e-15, negligible_misfit = 1e-13;
 
@@ -81,20 +80,32 @@ std::vector<State> integrated_terms(const std::vector<State>& terms) {
   return result;
 }
 
-// In a fan A du = speed du, which is integrated by parts.
-State misfit_of(const System& system, const FanProfile& profile) {
-  const Wave& fan = profile.wave;
-  const State fitted = fan.right_speed * fan.right - fan.left_speed * fan.left -
-                       (fan.right_speed - fan.left_speed) * profile.integral(1);
-  State exact = fitted;
-  system.conserve(fan.left, fan.right, exact);
-  return exact - fitted;
+State misfit_of(const System& system, FanProfile profile) {
+  profile.misfit = State(profile.wave.left.size());
+  State exact = profile.integral();
+  system.conserve(profile.wave.left, profile.wave.right, exact);
+  return exact - profile.integral();
 }
 
-double lead_of(const System& system, const State& beyond, double speed) {
-  State values(beyond.size());
-  system.eigenvalues(1, as_rows(beyond), as_rows(values));
-  return speed - std::ranges::min(values, {}, [&](double v) { return std::abs(v - speed); });
+/// Clenshaw's sum of one unknown at `count` places, which lie `width` apart.
+void chebyshev_loop(const std::vector<State>* terms, int k, double from, double width, Index count,
+                    double* sums) {
+  constexpr int lanes = 32;
+  for (Index first = 0; first < count; first += lanes) {
+    std::array<double, lanes> t{}, next{}, after{};
+    for (int j = 0; j < lanes; ++j)
+      t[j] = 2 * (from + (static_cast<double>(first) + j) * width) - 1;
+    for (std::size_t n = terms->size() - 1; n > 0; --n) {
+      const double term = (*terms)[n][k];
+#pragma omp simd
+      for (int j = 0; j < lanes; ++j) {
+        const double sum = term + 2 * t[j] * next[j] - after[j];
+        after[j] = next[j], next[j] = sum;
+      }
+    }
+    for (Index j = 0; j < std::min<Index>(lanes, count - first); ++j)
+      sums[first + j] = terms->front()[k] + t[j] * next[j] - after[j];
+  }
 }
 
 }  // namespace
@@ -118,30 +129,32 @@ FanProfile FanProfile::of(const Model& model, const Wave& fan, const State& scal
     profile.misfit = misfit_of(system, profile);
   }
 
-  auto& [at_left, at_right] = profile.tangents;
-  at_left = at_right = State(fan.left.size());
-  for (std::size_t n = 1; n < profile.terms.size(); ++n) {
-    const auto slope = static_cast<double>(2 * n * n);
-    at_left.add(n % 2 == 0 ? -slope : slope, profile.terms[n]);
-    at_right.add(slope, profile.terms[n]);
-  }
-  profile.reach = {system.violation(profile.at(-tangent_reach)) ? 0 : tangent_reach,
-                   system.violation(profile.at(1 + tangent_reach)) ? 0 : tangent_reach};
-  profile.lead = {lead_of(system, fan.left, fan.left_speed),
-                  lead_of(system, fan.right, fan.right_speed)};
   return profile;
 }
 
-State FanProfile::at(double s) const {
-  if (s <= 0) return State(wave.left).add(s, tangents[0]);
-  if (s >= 1) return State(wave.right).add(s - 1, tangents[1]);
-  return chebyshev_sum(terms, s);
+State FanProfile::mean(double from, double to) const {
+  // Over a sliver, a difference of integrals loses more than Gauss's rule does.
+  constexpr double sliver = 1e-3;
+  if (to - from > sliver)
+    return 1 / (to - from) *
+           (chebyshev_sum(integral_terms, to) - chebyshev_sum(integral_terms, from));
+  const double middle = (from + to) / 2, offset = (to - from) / 2 * std::numbers::inv_sqrt3;
+  return 0.5 * (chebyshev_sum(terms, middle - offset) + chebyshev_sum(terms, middle + offset));
 }
 
-State FanProfile::integral(double s) const {
-  if (s <= 0) return s * at(s / 2);
-  State sum = chebyshev_sum(integral_terms, std::min(s, 1.0));
-  return s > 1 ? sum.add(s - 1, at((1 + s) / 2)) : sum;
+void FanProfile::means(double from, double width, Index count, Rows cells) const {
+  static const auto sum = Compiled<chebyshev_loop>::at(chosen_vector_width());
+  for (int k = 0; k < wave.left.size(); ++k) {
+    double* row = cells[k];
+    sum(&integral_terms, k, from, width, count + 1, row);
+    for (Index j = 0; j < count; ++j) row[j] = (row[j + 1] - row[j]) * (1 / width);
+  }
+}
+
+// In a fan A du = speed du, which is integrated by parts.
+State FanProfile::integral() const {
+  return wave.right_speed * wave.right - wave.left_speed * wave.left -
+         (wave.right_speed - wave.left_speed) * mean(0, 1) + misfit;
 }
 
 }  // namespace incell::engine

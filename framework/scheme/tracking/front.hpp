@@ -2,37 +2,38 @@
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
+#include "model/wave.hpp"
 #include "scheme/tracking/fan_profile.hpp"
 
 namespace incell::engine {
 
-/// A tracked point, at Mesh::x(cell, fraction). It is a jump, or a kink: a place where only the
-/// slope jumps, as it does at the edge of a fan.
+/// A tracked point, at Mesh::x(cell, fraction): a jump, or the edge of a fan.
 struct Front {
-  std::int64_t id = 0;  ///< stays the same from the front's birth until it meets another jump
+  std::int64_t id = -1;  ///< stays the same from the front's birth until it meets another
   Index cell = 0;
   double fraction = 0;  ///< in [0, 1]
   double speed = 0;
   int family = 0;                   ///< from 0
-  WaveKind kind = WaveKind::shock;  ///< a kink has the kind `fan`
+  WaveKind kind = WaveKind::shock;  ///< `fan` for an edge that is no jump
   /// A break whose waves have not yet parted; its family and kind mean nothing.
   bool fresh = false;
   State left, right;  ///< the averages of the pieces of its cell on either side
-
-  double bend = 0;  ///< a kink's jump in slope, as a strength for each cell
-  /// The ids of the fans that end and that begin here, or -1.
-  std::int64_t left_fan = -1, right_fan = -1;
-  /// The exact profile of the fan that begins here, until anything enters that fan.
+  /// A steady unknown jumps here, so the front stands still.
+  bool is_step = false;
+  /// It is an exact wave between constant states, and needs no Riemann solver while they last.
+  bool is_settled = false;
+  /// The fan that reaches from here to the next front, if there is one.
   std::shared_ptr<const FanProfile> profile = {};
 
-  bool is_kink() const { return kind == WaveKind::fan && !fresh; }
+  bool is_jump() const { return kind != WaveKind::fan || fresh; }
 };
 
 /// The fronts that are jumps.
 std::vector<Front> jumps_among(std::vector<Front> fronts);
 
-/// A fan whose two edges are both tracked.
+/// A fan that is tracked.
 struct Fan {
   const Front *left_edge, *right_edge;
   int family;
@@ -41,9 +42,5 @@ struct Fan {
 
 /// The fans in a list of fronts, which must outlive them.
 std::vector<Fan> fans_among(const std::vector<Front>& fronts);
-
-inline double position(const Front& front) {
-  return static_cast<double>(front.cell) + front.fraction;
-}
 
 }  // namespace incell::engine

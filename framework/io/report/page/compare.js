@@ -1,6 +1,12 @@
 // Several schemes on one problem, over the exact solution.
 
-const colors = { none: palette[1], roe: palette[2], exact: palette[3], tracked: palette[0] };
+const colors = {
+  none: palette[1],
+  roe: palette[2],
+  exact: palette[3],
+  captured: palette[4],
+  tracked: palette[0],
+};
 const styles = [
   exactStyle,
   ...data.schemes.map((scheme) => ({

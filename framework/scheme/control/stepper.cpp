@@ -1,0 +1,222 @@
+#include "scheme/control/stepper.hpp"
+
+#include <utility>
+
+#include "base/error.hpp"
+#include "parallel/parallel_for.hpp"
+#include "scheme/control/pacing.hpp"
+#include "scheme/control/shock_watch.hpp"
+#include "scheme/tracking/births.hpp"
+#include "scheme/tracking/breaks.hpp"
+
+namespace incell::engine {
+namespace {
+
+/// Steps between two scans for new shocks and larger scales.
+constexpr std::int64_t scan_interval = 8;
+/// The same where shocks are only looked for to warn of them.
+constexpr std::int64_t watch_interval = 8 * scan_interval;
+/// A step that fails is tried again this many times, at half the length each time.
+/// It has more tries while it is longer than the mean step, which is then the likely cause.
+constexpr int most_step_halvings = 8, most_halvings_if_too_long = 20;
+/// The part of a step that the sum of all steps may have lost.
+constexpr double summed_round_off = 1e-7;
+/// A step has collapsed below this part of the mean step so far, or of the whole run.
+constexpr double least_part_of_mean = 1e-9, least_part_of_run = 1e-13;
+
+}  // namespace
+
+Stepper::Stepper(const Problem& problem, const Communicator& communicator)
+    : discretisation_(problem),
+      communicator_(communicator),
+      line_(Line::whole(discretisation_.mesh, discretisation_.periodic)),
+      grid_(discretisation_, communicator),
+      tracker_(discretisation_),
+      bookkeeper_(discretisation_, grid_, communicator),
+      block_speeds_(static_cast<std::size_t>(grid_.blocks())) {
+  workers_.push_back(std::make_unique<Worker>(discretisation_, grid_.block_length()));
+}
+
+void Stepper::step(double until, int threads) {
+  while (static_cast<int>(workers_.size()) < threads) {
+    workers_.push_back(std::make_unique<Worker>(discretisation_, grid_.block_length()));
+  }
+  double dt = propose(until, threads);
+  const Problem& problem = discretisation_.problem;
+  const double dx = discretisation_.mesh.dx(), cfl = discretisation_.scheme.cfl;
+  const double mean_dt = state_.time / static_cast<double>(std::max<std::int64_t>(state_.steps, 1));
+  // A run that is to become steady may have been given any end.
+  const bool must_reach_end = problem.until_steady == 0;
+  const double least_dt = std::max(least_part_of_mean * mean_dt,
+                                   must_reach_end ? least_part_of_run * problem.end_time : 0);
+  const bool has_stalled = stall_watch_.has_stalled(state_, dt, problem);
+  Budget budget(problem, state_.debt.value_or(0));
+  for (int halvings = 0, short_halvings = 0, retries = 0;; ++retries) {
+    if (has_stalled || (halvings == 0 && !(dt > least_dt)))
+      throw collapsed_step(discretisation_, grid_, communicator_, state_.time, dt);
+    // Steps of max_step add up to a little less than a time that they divide.
+    const bool arrives =
+        state_.time + dt * (dt == problem.max_step ? 1 + summed_round_off : 1) >= until;
+    if (arrives) dt = until - state_.time;
+    const Step step{state_.time, dt, dt / dx};
+    Attempt result = attempt(step, budget, threads);
+    if (result.failure) {
+      // Slow waves allow a long step, and say nothing of how quickly the data accelerate.
+      short_halvings += dt > mean_dt ? 0 : 1;
+      if (++halvings > most_step_halvings + most_halvings_if_too_long ||
+          short_halvings > most_step_halvings) {
+        throw failed_step(discretisation_, grid_, step, *result.failure);
+      }
+      dt /= 2;
+    } else if (result.tracked.is_outrun ||
+               result.fastest * step.ratio > std::max(1.0, 2 * cfl) * (1 + cfl)) {
+      // Waves that were born within the step have outrun it.
+      dt = std::max(cfl * dx / result.fastest, dt / 8);
+    } else {
+      if (retries > 0) result.fallbacks[fallback::step_retried] += retries;
+      budget.earn();
+      state_.debt = budget.debt();
+      return commit(result, step, arrives ? until : state_.time + dt);
+    }
+  }
+}
+
+double Stepper::propose(double& until, int threads) {
+  ghost_failure_ = failure_of([&] { grid_.fill_ghosts(); });
+  fronts_ = state_.fronts;
+  const Index limit = Budget(discretisation_.problem, state_.debt.value_or(0))
+                          .most_fronts(discretisation_.scheme.max_fronts);
+  fronts_over_limit_ = capture_weakest(discretisation_, fronts_, limit);
+  if (state_.steps == 0) {
+    state_.fastest =
+        std::max({state_.fastest, fastest_wave(discretisation_, initial_fronts(discretisation_)),
+                  fastest_between_cells(discretisation_, grid_, communicator_)});
+  } else if (state_.steps % scan_interval == 0) {
+    scan(threads, limit);
+  }
+  blow_up_watch_.look(discretisation_, grid_, communicator_, state_.time);
+
+  const double dt = std::min(longest_step(threads), discretisation_.problem.max_step);
+  until = next_stop(discretisation_.problem, state_.time, dt, until);
+  return before_faster_inflow(discretisation_, grid_, state_, dt, until);
+}
+
+// Raises the scales, and looks at the shocks that the grid holds.
+void Stepper::scan(int threads, Index most_fronts) {
+  const bool tracks = discretisation_.scheme.reconstruction == Reconstruction::tracked &&
+                      std::ssize(fronts_) < most_fronts;
+  const bool watches =
+      state_.steps % watch_interval == 0 && watches_captured_shocks(discretisation_);
+  for (auto& worker : workers_) worker->magnitudes = state_.scales;
+  communicator_.raise(parallel_for(grid_.blocks(), threads, [&](Index number, int thread) {
+    Worker& worker = *workers_[thread];
+    const Range block = grid_.block(number);
+    const ConstRows u = grid_.now(block.first);
+    for (int k = 0; k < discretisation_.unknowns; ++k) {
+      worker.magnitudes[k] =
+          std::max(worker.magnitudes[k], discretisation_.kernels.magnitude(block.count, u[k]));
+    }
+    if (!tracks && !watches) return;
+    for (const Layer& layer : worker.sweep.layers(line_, block, u)) {
+      if (has_room(discretisation_, fronts_, layer.edge) &&
+          is_ripe(discretisation_, layer, u.from(layer.edge - block.first)))
+        worker.found.push_back(layer.edge);
+    }
+  }));
+
+  std::vector<Range> windows;
+  for (const Index edge : collect_found()) windows.push_back(Range{edge, 1}.widened(ghost_cells));
+  // The ghost cells of a window at an end are not those of the grid, but no layer reads them.
+  ConstRows gathered = windows.empty() ? ConstRows() : grid_.gather(windows);
+  for (const Range& window : windows) {
+    const Index edge = window.first + ghost_cells;
+    const ConstRows u = std::exchange(gathered, gathered.from(window.count)).from(ghost_cells);
+    for (const Layer& layer : workers_[0]->sweep.layers(line_, {edge, 1}, u)) {
+      if (watches) {
+        watch_captured_shock(discretisation_, ends_of(layer, u, discretisation_.unknowns),
+                             state_.time, discretisation_.mesh.x(edge, 0), state_.warnings);
+      }
+      if (tracks && std::ssize(fronts_) < most_fronts && has_room(discretisation_, fronts_, edge))
+        start_front(discretisation_, layer, u, fronts_);
+    }
+  }
+
+  State scales = state_.scales;
+  for (const auto& worker : workers_) scales = magnitudes(scales, worker->magnitudes);
+  communicator_.keep_largest({scales.data(), scales.end()});
+  if (scales != state_.scales) discretisation_.set_scales(state_.scales = scales);
+}
+
+double Stepper::longest_step(int threads) {
+  const double dx = discretisation_.mesh.dx();
+  const double ratio = discretisation_.scheme.cfl / state_.fastest;
+  const Reconstruction reconstruction = discretisation_.scheme.reconstruction;
+  const bool marks =
+      reconstruction == Reconstruction::roe || reconstruction == Reconstruction::exact;
+  return dx * (marks && !discretisation_.scheme.cross_edges
+                   ? ratio_to_first_crossing(ratio, threads)
+                   : ratio);
+}
+
+// The paper's bound. A shock can near an edge for ever without reaching it, so one that is almost
+// there may cross.
+double Stepper::ratio_to_first_crossing(double ratio, int threads) {
+  constexpr double almost_there = 0.01;
+  std::vector<double> bounds(static_cast<std::size_t>(threads), ratio);
+  communicator_.raise(parallel_for(grid_.blocks(), threads, [&](Index number, int thread) {
+    const Range block = grid_.block(number);
+    for (const Mark& mark : workers_[thread]->sweep.marker().find(block, grid_.now(block.first))) {
+      const double bound = mark.ratio_to_edge();
+      if (bound > almost_there * ratio) bounds[thread] = std::min(bounds[thread], bound);
+    }
+  }));
+  double negated = -*std::min_element(bounds.begin(), bounds.end());
+  communicator_.keep_largest({&negated, 1});
+  return -negated;
+}
+
+void Stepper::watch_for_steadiness(double time, double fastest) {
+  const Range& own = grid_.own();
+  const ConstRows before = grid_.now(own.first), after = grid_.next(own.first);
+  double change = 0;
+  for (int k = 0; k < discretisation_.unknowns; ++k) {
+    double most = 0;
+    for (Index j = 0; j < own.count; ++j)
+      most = std::max(most, std::abs(after[k][j] - before[k][j]));
+    change = std::max(change, most / state_.scales[k]);
+  }
+  communicator_.keep_largest({&change, 1});
+  const Mesh& mesh = discretisation_.mesh;
+  state_.steady.note(time, change, (mesh.x_max - mesh.x_min) / fastest,
+                     discretisation_.problem.until_steady);
+}
+
+void Stepper::name_fronts() {
+  for (Front& front : state_.fronts) {
+    if (front.id < 0) front.id = state_.next_front_id++;
+  }
+}
+
+void Stepper::commit(Attempt& attempt, const Step& step, double time) {
+  for (const Side side : both_sides) {
+    BoundaryCondition& boundary = discretisation_.boundary(side);
+    state_.outside[index_of(side)] = boundary.outside_after(step);
+    boundary.set_outside(state_.outside[index_of(side)], time);
+  }
+  bookkeeper_.close_step(step, attempt.tracked, state_);
+  if (discretisation_.problem.until_steady > 0) watch_for_steadiness(time, attempt.fastest);
+  grid_.accept_next();
+  state_.time = time;
+  ++state_.steps;
+  state_.fastest = attempt.fastest;
+  state_.fronts = attempt.tracked.fronts;
+  fronts_over_limit_ +=
+      capture_weakest(discretisation_, state_.fronts, discretisation_.scheme.max_fronts);
+  if (fronts_over_limit_ > 0) attempt.fallbacks[fallback::front_limit] += fronts_over_limit_;
+  const std::int64_t first_new_id = state_.next_front_id;
+  name_fronts();
+  watch_profiles(discretisation_, first_new_id, state_);
+  for (const auto& [kind, count] : attempt.fallbacks) state_.fallbacks[kind] += count;
+}
+
+}  // namespace incell::engine

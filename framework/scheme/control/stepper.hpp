@@ -1,0 +1,100 @@
+#pragma once
+
+#include <exception>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "scheme/control/bookkeeper.hpp"
+#include "scheme/control/failure.hpp"
+#include "scheme/control/stability.hpp"
+#include "scheme/control/stall_watch.hpp"
+#include "scheme/grid.hpp"
+#include "scheme/line/sweep.hpp"
+#include "scheme/solver_state.hpp"
+#include "scheme/tracking/tracker.hpp"
+
+namespace incell::engine {
+
+/// One rank's share of a problem, and its time steps. All ranks make each call together.
+/// A step is proposed, attempted until it succeeds, and committed. In an attempt the tracker steps
+/// the cells round the fronts, and the sweep all others.
+class Stepper {
+ public:
+  Stepper(const Problem& problem, const Communicator& communicator);
+
+  /// Takes the initial data.
+  void start();
+  /// In place of `start`; the caller fills the grid.
+  void resume(const SolverState& state);
+
+  /// Takes one step, ending at `until` at the latest. If it throws, the state is as before.
+  void step(double until, int threads);
+
+  const SolverState& solver_state() const { return state_; }
+  Grid& grid() { return grid_; }
+
+ private:
+  /// What one thread works with and finds.
+  struct Worker {
+    Worker(const Discretisation& discretisation, Index block_length)
+        : sweep(discretisation, block_length),
+          account(discretisation),
+          speeds(static_cast<std::size_t>(block_length)) {}
+    Sweep sweep;
+    SweepAccount account;
+    std::vector<double> speeds;
+    std::vector<Index> found;
+    Fallbacks fallbacks;
+    double hidden_speed = 0;
+    State magnitudes;
+  };
+
+  struct Attempt {
+    const Tracked& tracked;
+    Fallbacks fallbacks = {};
+    double fastest = 0;
+    std::optional<StepFailure> failure = {};
+  };
+
+  void find_initial_scales();
+  /// Readies the fronts for a step, and returns its length. `until` may come sooner.
+  double propose(double& until, int threads);
+  void scan(int threads, Index most_fronts);
+  double longest_step(int threads);
+  double ratio_to_first_crossing(double ratio, int threads);
+
+  Attempt attempt(const Step& step, Budget& budget, int threads);
+  Block block_of(const Range& cells, double* speeds) {
+    return {cells, grid_.now(cells.first), grid_.next(cells.first), speeds};
+  }
+  void sweep_block(const Step& step, const Tracked& tracked, Index number, Worker& worker);
+  void remedy(const Step& step, const Tracked& tracked, const std::vector<Index>& troubled);
+  /// Tells all ranks what the workers have done, and returns the inadmissible cells.
+  std::vector<Index> exchange(Attempt& attempt, const std::exception_ptr& failure);
+  void survey(Index block, Rows cells, Worker& worker);
+  void note_speeds(Index block, Worker& worker);
+  double fastest_in_blocks() const;
+  std::vector<Index> collect_found();
+
+  void commit(Attempt& attempt, const Step& step, double time);
+  void name_fronts();
+  void watch_for_steadiness(double time, double fastest);
+
+  Discretisation discretisation_;
+  const Communicator& communicator_;
+  const Line line_;
+  Grid grid_;
+  Tracker tracker_;
+  Bookkeeper bookkeeper_;
+  SolverState state_;
+  StallWatch stall_watch_;
+  BlowUpWatch blow_up_watch_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+  std::vector<double> block_speeds_;
+  std::vector<Front> fronts_;  ///< those with which the step is attempted
+  Index fronts_over_limit_ = 0;
+  std::exception_ptr ghost_failure_;  ///< kept until the ranks next exchange news
+};
+
+}  // namespace incell::engine

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <algorithm>
+
+#include "problem/problem.hpp"
+
+namespace incell::engine {
+
+/// The work that tracking may do. It is counted in operations and not in time, so results repeat.
+/// The unit is the step of one front with a closed-form Riemann solver, about 500 cell updates.
+///
+/// A run starts with savings, which pay for the breaks and collisions of an exact solution. Each
+/// step adds an income in proportion to the sweep's own work.
+class Budget {
+ public:
+  /// The prices of a solution by the generic Riemann solver, and of its search in vain.
+  static constexpr double search = 40, failed_search = 2000;
+
+  /// `debt` is what a run has taken from its savings.
+  Budget(const Problem& problem, double debt)
+      : share_(std::max(
+            1.0, static_cast<double>(problem.scheme.max_fronts) / SchemeOptions().max_fronts)),
+        income_(share_ * (least_income + static_cast<double>(problem.mesh.cells) / cells_a_front)),
+        debt_(debt) {}
+
+  void spend(double work) { debt_ += work; }
+  void earn() { debt_ = std::max(debt_ - income_, 0.0); }
+
+  double debt() const { return debt_; }
+  bool is_spent() const { return debt_ > share_ * savings; }
+  /// Once half the savings are gone, the fronts must live on half the income.
+  Index most_fronts(Index limit) const {
+    return 2 * debt_ > share_ * savings ? std::min(limit, static_cast<Index>(income_ / 2)) : limit;
+  }
+
+ private:
+  static constexpr double savings = 15'000, least_income = 12, cells_a_front = 20;
+
+  double share_, income_, debt_;
+};
+
+}  // namespace incell::engine

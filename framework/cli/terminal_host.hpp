@@ -20,7 +20,7 @@ class TerminalHost : public Host {
   int stop_request() override { return stop_signal(); }
 
   void begin_solving(const RunDescription& run, const SolverState& state) override {
-    progress_.emplace(state, run.end_time, run.mesh.cells, quiet_);
+    progress_.emplace(state, run.end_time, domain_of(run)->cells(), quiet_);
   }
   void progress(const SolverState& state) override {
     if (progress_) progress_->update(state);

@@ -41,6 +41,19 @@ class GaugesInMemory final : public engine::GaugeRecorder {
   std::vector<bool> is_sample_;
 };
 
+/// Each coordinate of each cell.
+std::vector<Run::Column> cell_coordinates(const engine::Domain& domain, const std::string& units) {
+  const engine::Index cells = domain.cells();
+  engine::RowBuffer rows(static_cast<int>(domain.coordinates().size()), cells);
+  domain.centres(0, cells, rows);
+  std::vector<Run::Column> columns;
+  for (const auto& [name, text, labels] : domain.coordinates()) {
+    const double* row = rows[static_cast<int>(columns.size())];
+    columns.push_back({{name, text, labels.empty() ? units : ""}, {row, row + cells}});
+  }
+  return columns;
+}
+
 }  // namespace
 
 class Run::Impl : public engine::Host {
@@ -162,11 +175,24 @@ std::vector<Run::Variable> Run::variables() const {
 }
 
 std::vector<double> Run::centres() const {
-  const engine::Mesh& mesh = impl_->run.mesh;
-  std::vector<double> x(static_cast<std::size_t>(mesh.cells));
-  for (engine::Index j = 0; j < mesh.cells; ++j) x[j] = mesh.centre(j);
-  return x;
+  std::vector<Column> columns = cell_coordinates(impl_->loop().now().domain(), {});
+  const auto is_x = [](const Column& column) { return column.variable.name == "x"; };
+  return std::move(std::ranges::find_if(columns, is_x)->values);
 }
+
+std::vector<Run::Coordinate> Run::coordinates() const {
+  const engine::Domain& domain = impl_->loop().now().domain();
+  std::vector<Coordinate> result;
+  for (const auto& [name, text, labels] : domain.coordinates()) {
+    const auto c = static_cast<int>(result.size());
+    std::vector<double> values(static_cast<std::size_t>(domain.extent(c)));
+    domain.coordinate_values(c, 0, domain.extent(c), values.data());
+    result.push_back({{name, text, labels.empty() ? x_units() : ""}, std::move(values), labels});
+  }
+  return result;
+}
+
+std::vector<std::int64_t> Run::shape() const { return impl_->loop().now().domain().shape(); }
 
 std::string Run::x_units() const {
   const engine::ModelChoice& model = impl_->run.model;
@@ -185,7 +211,7 @@ std::vector<double> Run::cells(std::string_view variable) const {
                                  engine::in_quotes(variable), engine::listed(names)));
   }
   return with_public_errors([&] {
-    std::vector<double> values(static_cast<std::size_t>(impl_->run.mesh.cells));
+    std::vector<double> values(static_cast<std::size_t>(impl_->loop().now().domain().cells()));
     impl_->loop().now().for_each_chunk(
         [&](engine::Index first, engine::Index count, engine::ConstRows rows) {
           std::copy_n(rows[row], count, values.begin() + first);
@@ -227,14 +253,16 @@ std::vector<Run::Column> Run::gauges() const {
 
 std::vector<Run::Column> Run::envelope() const {
   if (!impl_->run.output.envelope) return {};
-  std::vector<Column> columns{{{"x", "cell centre", x_units()}, centres()}};
+  std::vector<Column> columns = cell_coordinates(impl_->loop().now().domain(), x_units());
+  const auto places = static_cast<int>(columns.size());
   for (const engine::VariableInfo& info : engine::Envelope::columns(impl_->run.declaration())) {
     columns.push_back({{info.name, info.text, info.units}, {}});
   }
   impl_->loop().now().for_each_envelope_chunk(
       [&](engine::Index, engine::Index count, engine::ConstRows rows) {
-        for (int k = 0; k + 1 < std::ssize(columns); ++k) {
-          columns[k + 1].values.insert(columns[k + 1].values.end(), rows[k], rows[k] + count);
+        for (int k = 0; k + places < std::ssize(columns); ++k) {
+          std::vector<double>& values = columns[k + places].values;
+          values.insert(values.end(), rows[k], rows[k] + count);
         }
       });
   return columns;

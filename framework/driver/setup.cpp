@@ -11,16 +11,17 @@
 namespace incell::engine {
 
 void check_mesh(const RunDescription& run) {
-  const auto cells = static_cast<double>(run.mesh.cells);
+  const Index count = domain_of(run)->cells();
+  const auto cells = static_cast<double>(count);
   const int envelope_rows = run.output.envelope ? Envelope::rows_for(run.declaration()) : 0;
-  const double needed = (memory_needed(run.mesh.cells, run.declaration().unknowns) +
-                         cells * envelope_rows * sizeof(double)) *
-                        share_on_this_machine();
+  const double needed =
+      (memory_needed(count, run.declaration().unknowns) + cells * envelope_rows * sizeof(double)) *
+      share_on_this_machine();
   if (const double available = available_memory(); needed > available) {
     throw run.cells_place.error(fmt::format(
         "{} cells need {:.3g} GB of memory, and {:.3g} GB are available; use fewer than {:.2g}, or "
         "more machines with mpirun",
-        run.mesh.cells, needed / 1e9, available / 1e9, cells * available / needed));
+        count, needed / 1e9, available / 1e9, cells * available / needed));
   }
   constexpr double least_width_in_round_offs = 16;
   if (run.mesh.dx() < least_width_in_round_offs * round_off_in_x(run.mesh) ||

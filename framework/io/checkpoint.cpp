@@ -112,9 +112,8 @@ Checkpoint::Checkpoint(std::filesystem::path file, const RunDescription& run)
   check_problem(run);
   const int unknowns = run.declaration().unknowns;
   const int envelope_rows = Envelope::rows_for(run.declaration());
-  const auto holds = [&](int rows) {
-    return file_.cell_bytes() == sizeof(double) * rows * run.mesh.cells;
-  };
+  const Index cells = domain_of(run)->cells();
+  const auto holds = [&](int rows) { return file_.cell_bytes() == sizeof(double) * rows * cells; };
   holds_envelope_ = holds(unknowns + envelope_rows);
   if (run.output.envelope) envelope_rows_ = envelope_rows;
   if (run.output.envelope && !holds_envelope_) {
@@ -122,7 +121,7 @@ Checkpoint::Checkpoint(std::filesystem::path file, const RunDescription& run)
         fmt::format("the run had no envelope so far, so it starts at t = {:.9g}", time()));
   }
   if ((!holds(unknowns) && !holds_envelope_) || output().frames < 0 ||
-      !state_fits(file_.header().state, unknowns, run.mesh.cells)) {
+      !state_fits(file_.header().state, unknowns, cells)) {
     file_.refuse("it is damaged: its contents do not fit the model and the mesh");
   }
   check_times(run);

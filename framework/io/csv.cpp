@@ -7,6 +7,7 @@
 
 #include "io/atomic_file.hpp"
 #include "io/folder.hpp"
+#include "numerics/row_buffer.hpp"
 
 namespace incell::engine {
 namespace {
@@ -60,29 +61,49 @@ std::string csv_cell(std::string_view text) {
 }
 
 void write_csv(const std::filesystem::path& file, const Snapshot& now) {
-  write_csv(file, now.problem().mesh, now.declaration().variables,
+  write_csv(file, now.domain(), now.declaration().variables,
             [&](const Snapshot::Visitor& visit) { now.for_each_chunk(visit); });
 }
 
-void write_csv(const std::filesystem::path& file, const Mesh& mesh,
+void write_csv(const std::filesystem::path& file, const Domain& domain,
                const std::vector<VariableInfo>& variables,
                const std::function<void(const Snapshot::Visitor&)>& read) {
   AtomicFile csv(file);
-  std::string text = "x";
-  for (const VariableInfo& variable : variables) text += ',' + csv_cell(variable.name);
-  csv.write(text + '\n');
+  const std::vector<Coordinate>& coordinates = domain.coordinates();
+  const auto places = static_cast<int>(coordinates.size());
+  std::string text;
+  std::vector<std::vector<std::string>> labels(coordinates.size());
+  std::size_t longest_label = 0;
+  for (int c = 0; c < places; ++c) {
+    text += coordinates[c].name + ',';
+    for (const std::string& label : coordinates[c].labels) {
+      longest_label = std::max(longest_label, labels[c].emplace_back(csv_cell(label)).size());
+    }
+  }
+  for (const VariableInfo& variable : variables) text += csv_cell(variable.name) + ',';
+  text.back() = '\n';
+  csv.write(text);
 
-  std::vector<CsvColumn> columns(variables.size() + 1);
+  std::vector<CsvColumn> columns(coordinates.size() + variables.size());
+  const std::size_t row_room = columns.size() * number_room + coordinates.size() * longest_label;
+  RowBuffer centres;
   read([&](Index first, Index count, ConstRows values) {
-    text.resize(static_cast<std::size_t>(count) * columns.size() * number_room);
+    centres.reserve(places, count);
+    domain.centres(first, count, centres);
+    text.resize(static_cast<std::size_t>(count) * row_room);
     char* out = text.data();
     for (Index j = 0; j < count; ++j) {
-      out = columns.back().append(out, mesh.centre(first + j));
-      for (int k = 0; k < std::ssize(variables); ++k) {
+      for (int c = 0; c < places; ++c) {
+        out = labels[c].empty()
+                  ? columns[c].append(out, centres[c][j])
+                  : std::ranges::copy(labels[c][static_cast<std::size_t>(centres[c][j])], out).out;
         *out++ = ',';
-        out = columns[k].append(out, values[k][j]);
       }
-      *out++ = '\n';
+      for (int k = 0; k < std::ssize(variables); ++k) {
+        out = columns[places + k].append(out, values[k][j]);
+        *out++ = ',';
+      }
+      out[-1] = '\n';
     }
     csv.write({text.data(), out});
   });

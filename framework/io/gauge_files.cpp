@@ -79,7 +79,7 @@ class EnvelopeWriter final : public Observer {
   std::string_view format() const override { return "envelope"; }
   void frame(const Snapshot& /*now*/, int /*number*/) override {}
   void finish(const Snapshot& last, const RunResult& /*result*/) override {
-    write_csv(run_.output.directory / file_names::envelope, run_.mesh,
+    write_csv(run_.output.directory / file_names::envelope, last.domain(),
               Envelope::columns(run_.declaration()),
               [&](const Snapshot::Visitor& visit) { last.for_each_envelope_chunk(visit); });
   }

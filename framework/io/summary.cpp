@@ -16,8 +16,8 @@ namespace {
 constexpr int summary_version = 1;
 
 double update_rate(const Snapshot& last, const RunResult& result) {
-  const double updates = static_cast<double>(last.solver_state().steps) *
-                         static_cast<double>(last.problem().mesh.cells);
+  const double updates =
+      static_cast<double>(last.solver_state().steps) * static_cast<double>(last.domain().cells());
   return result.solve_seconds > 0 ? updates / result.solve_seconds : 0;
 }
 
@@ -77,9 +77,7 @@ Json balance_json(const Snapshot& last) {
   Json entries = Json::object();
   for (const Balance& balance : balances(last)) {
     Json& entry = entries[balance.name];
-    entry = {{"start", balance.start},   {"end", balance.end},
-             {"left", balance.left},     {"right", balance.right},
-             {"source", balance.source}, {"residual", balance.residual()}};
+    for (const Balance::Term& term : balance.terms()) entry[term.name] = term.value;
     if (const double since = last.solver_state().ledger.since; since > 0) entry["since"] = since;
   }
   return entries;
@@ -115,7 +113,7 @@ std::string summary_json(const RunDescription& run, const Snapshot& last, const 
   if (!result.unwritten.empty()) summary["unwritten"] = result.unwritten;
   summary["steps"] = state.steps;
   summary["time"] = state.time;
-  summary["cells"] = run.mesh.cells;
+  summary["cells"] = last.domain().cells();
   summary["solve_seconds"] = result.solve_seconds;
   summary["cell_updates_per_second"] = update_rate(last, result);
   summary["frames"] = frames_json(run.output, result.frames);
@@ -145,7 +143,7 @@ std::string summary_text(const RunDescription& run, const Snapshot& last, const 
   std::string text = fmt::format(
       "{}: {} cells, order {}, solver {}, reconstruction {}\n"
       "t = {} after {} steps, in {:.3g} s ({:.3g} million cell updates a second)\n",
-      run.declaration().name, run.mesh.cells, run.scheme.order, word_for(run.scheme.solver),
+      run.declaration().name, last.domain().cells(), run.scheme.order, word_for(run.scheme.solver),
       word_for(run.scheme.reconstruction), state.time, state.steps, result.solve_seconds,
       update_rate(last, result) / 1e6);
   if (run.until_steady) {

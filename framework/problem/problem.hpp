@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/model.hpp"
+#include "problem/domain.hpp"
 #include "problem/forcing.hpp"
 #include "problem/given_values.hpp"
 
@@ -98,6 +99,7 @@ struct Problem {
   double until_steady = 0;  ///< 0 if the run goes on to its end
   std::vector<Forcing> forcings;
   std::vector<Caution> cautions;
+  std::shared_ptr<const Domain> domain;  ///< null if it is the line of `mesh`; see domain_of
 
   const Boundary& boundary(Side side) const { return side == Side::left ? left : right; }
 };

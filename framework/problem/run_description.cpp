@@ -38,6 +38,7 @@ Problem make_problem(const RunDescription& run) {
   Problem problem;
   problem.model = run.model.make(local_parameters(run));
   problem.mesh = run.mesh;
+  problem.domain = run.domain;
   problem.scheme = run.scheme;
   problem.left = run.left;
   problem.right = run.right;

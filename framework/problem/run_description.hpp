@@ -68,6 +68,8 @@ struct Gauge {
   GivenValues measured = {};  ///< formulas in t
   /// For each of those, the ascending times of its tables' rows. Empty if it calls no table in t.
   std::vector<std::vector<double>> reading_times = {};
+  /// Off a single line, its value of each of the domain's coordinates. `x` is among them.
+  std::vector<double> position = {};
 };
 
 struct OutputChoice {
@@ -106,6 +108,7 @@ struct RunDescription {
   std::optional<double> max_step = {}, until_steady = {};
   OutputChoice output = {};
   GivenValues exact = {};
+  std::shared_ptr<const Domain> domain = {};  ///< null if it is the line of `mesh`; see domain_of
 
   const Declaration& declaration() const { return model.plugin.declaration(); }
 };

@@ -20,25 +20,48 @@ std::string name_of_combination(const Declaration& declaration, const State& wei
 
 }  // namespace
 
+double Balance::residual() const {
+  double sum = 0;
+  for (const Term& term : entered) sum += term.value;
+  return (end - start) - sum;
+}
+
+std::vector<Balance::Term> Balance::terms() const {
+  std::vector<Term> all{{"start", start}, {"end", end}};
+  all.insert(all.end(), entered.begin(), entered.end());
+  all.push_back({"residual", residual()});
+  return all;
+}
+
+State totals_of(const Snapshot& now) {
+  const std::optional<double> common = now.domain().common_measure();
+  State held(now.declaration().unknowns);
+  std::array<ExactSum, max_unknowns> sums;
+  now.for_each_chunk([&](Index first, Index count, ConstRows values) {
+    for (int k = 0; k < held.size(); ++k) {
+      for (Index j = 0; j < count; ++j) {
+        sums[k].add(common ? values[k][j] : values[k][j] * now.domain().measure(first + j));
+      }
+    }
+  });
+  for (int k = 0; k < held.size(); ++k) held[k] = sums[k].value() * common.value_or(1);
+  return held;
+}
+
 std::vector<Balance> balances(const Snapshot& now) {
   const Declaration& declaration = now.declaration();
   const Ledger& ledger = now.solver_state().ledger;
   if (declaration.conserved.empty() || ledger.start.size() == 0) return {};
-  std::array<ExactSum, max_unknowns> sums;
-  now.for_each_chunk([&](Index, Index count, ConstRows values) {
-    for (int k = 0; k < declaration.unknowns; ++k) {
-      for (Index j = 0; j < count; ++j) sums[k].add(values[k][j]);
-    }
-  });
-  State held(declaration.unknowns);
-  for (int k = 0; k < held.size(); ++k) held[k] = sums[k].value() * now.problem().mesh.dx();
-
+  const State held = totals_of(now);
   std::vector<Balance> result;
   result.reserve(declaration.conserved.size());
   for (const State& weights : declaration.conserved) {
-    result.push_back({name_of_combination(declaration, weights), dot(weights, ledger.start),
-                      dot(weights, held), dot(weights, ledger.totals.ends[0]),
-                      dot(weights, ledger.totals.ends[1]), dot(weights, ledger.totals.source)});
+    result.push_back({name_of_combination(declaration, weights),
+                      dot(weights, ledger.start),
+                      dot(weights, held),
+                      {{"left", dot(weights, ledger.totals.ends[0])},
+                       {"right", dot(weights, ledger.totals.ends[1])},
+                       {"source", dot(weights, ledger.totals.source)}}});
   }
   return result;
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <string>
 #include <vector>
 
@@ -10,18 +9,23 @@ namespace incell::engine {
 
 /// The account of one conserved combination. What leaves is negative.
 struct Balance {
+  struct Term {
+    std::string name;
+    double value = 0;
+  };
+
   std::string name;  ///< such as "h" or "u+v"
   double start = 0, end = 0;
-  double left = 0, right = 0, source = 0;
+  std::vector<Term> entered;  ///< through each boundary, and from sources
 
   /// What the other entries do not explain: round-off.
-  double residual() const { return (end - start) - (left + right + source); }
-
-  static constexpr std::array term_names{"start", "end", "left", "right", "source", "residual"};
-  std::array<double, term_names.size()> terms() const {
-    return {start, end, left, right, source, residual()};
-  }
+  double residual() const;
+  /// The start, the end, all that entered, and the residual.
+  std::vector<Term> terms() const;
 };
+
+/// The integral of each unknown over the domain.
+State totals_of(const Snapshot& now);
 
 /// One for each combination that the model declares. It reads the whole mesh.
 std::vector<Balance> balances(const Snapshot& now);

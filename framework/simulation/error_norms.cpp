@@ -10,7 +10,7 @@ std::vector<ErrorNorms> norms_against(const Snapshot& now, const std::vector<int
   std::vector<ErrorNorms> norms;
   norms.reserve(variables.size());
   for (const int k : variables) norms.push_back({.variable = k});
-  const double dx = now.problem().mesh.dx();
+  const std::optional<double> common = now.domain().common_measure();
   RowBuffer expected;
   now.for_each_chunk([&](Index first, Index count, ConstRows values) {
     expected.reserve(static_cast<int>(now.declaration().variables.size()), count);
@@ -19,10 +19,10 @@ std::vector<ErrorNorms> norms_against(const Snapshot& now, const std::vector<int
       double sum = 0;
       for (Index j = 0; j < count; ++j) {
         const double error = std::abs(values[norm.variable][j] - expected[norm.variable][j]);
-        sum += error;
+        sum += common ? error : error * now.domain().measure(first + j);
         norm.linf = std::max(norm.linf, error);
       }
-      norm.l1 += dx * sum;
+      norm.l1 += common.value_or(1) * sum;
     }
   });
   // A formula that is not finite somewhere does not give the solution.

@@ -27,12 +27,12 @@ void Snapshot::read(Index first, Index count, Rows values) const {
 }
 
 void Snapshot::for_each_chunk(const Visitor& visit) const {
-  visit_in_chunks(problem_.mesh.cells, static_cast<int>(declaration().variables.size()),
+  visit_in_chunks(domain_->cells(), static_cast<int>(declaration().variables.size()),
                   std::bind_front(&Snapshot::read, this), visit);
 }
 
 void Snapshot::for_each_envelope_chunk(const Visitor& visit) const {
-  visit_in_chunks(problem_.mesh.cells, Envelope::rows_for(declaration()),
+  visit_in_chunks(domain_->cells(), Envelope::rows_for(declaration()),
                   std::bind_front(&Simulation::read_envelope, &simulation_), visit);
 }
 

@@ -136,6 +136,14 @@ void bind_run(const nb::module_& module) {
       .def("frames", &Run::frames)
       .def("variables", [](const Run& run) { return list_of(run.variables(), variable); })
       .def("centres", [](const Run& run) { return array(run.centres()); })
+      .def("coordinates",
+           [](const Run& run) {
+             return list_of(run.coordinates(), [](Run::Coordinate& one) {
+               return nb::make_tuple(variable(one.variable), array(std::move(one.values)),
+                                     texts(one.labels));
+             });
+           })
+      .def("shape", &Run::shape)
       .def("x_units", [](const Run& run) { return text(run.x_units()); })
       .def("cells", [](const Run& run, std::string_view name) { return array(run.cells(name)); })
       .def("gauges", [](const Run& run) { return columns(run.gauges()); })

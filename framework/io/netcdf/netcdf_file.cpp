@@ -62,20 +62,42 @@ class LibraryFile final : public NetcdfFile {
     check(nc_create(path_.emplace(path).c_str(), NC_NETCDF4 | NC_CLOBBER, &id_));
     int old_mode = 0;
     check(nc_set_fill(id_, NC_NOFILL, &old_mode));
-    std::array<int, 2> shape{};
+    std::vector<int> shape(1);
     check(nc_def_dim(id_, "time", layout.times.size(), &shape[0]));
-    check(nc_def_dim(id_, "x", static_cast<std::size_t>(layout.cells), &shape[1]));
-    time_ = define_time("time", shape[0], layout);
-    x_ = define({"x", "cell centre", layout.x_units}, 1, &shape[1], layout);
-    if (layout.x_units == "m") {
-      describe(x_, "standard_name", "projection_x_coordinate");
-      describe(x_, "axis", "X");
+    for (const auto& [name, length] : dimensions(layout)) {
+      check(nc_def_dim(id_, name.c_str(), length, &shape.emplace_back()));
+      lengths_.push_back(length);
     }
+    const auto rank = static_cast<int>(shape.size());
+    time_ = define_time("time", shape[0], layout);
+    std::string auxiliary;
+    for (int c = 0; c < std::ssize(layout.coordinates); ++c) {
+      const Coordinate& coordinate = layout.coordinates[c];
+      const std::string units = coordinate.labels.empty() ? layout.x_units : "";
+      const int* dimension = &shape[layout.shape.empty() ? 1 : rank - 1 - c];
+      const int id = define({coordinate.name, coordinate.text, units}, 1, dimension, layout);
+      coordinates_.push_back(id);
+      if (layout.shape.empty()) {
+        auxiliary += (c > 0 ? " " : "") + coordinate.name;
+      } else if (units == "m") {
+        describe(id, "standard_name", "projection_" + coordinate.name + "_coordinate");
+        describe(id, "axis", std::string(1, static_cast<char>('X' + c)));
+      }
+    }
+    const auto define_over_cells = [&](const VariableInfo& variable, int first_dimension) {
+      const int id = define(variable, rank - first_dimension, &shape[first_dimension], layout);
+      if (!auxiliary.empty()) describe(id, "coordinates", auxiliary);
+      return id;
+    };
     for (const VariableInfo& variable : layout.variables) {
-      variables_.push_back(define(variable, 2, shape.data(), layout));
+      variables_.push_back(define_over_cells(variable, 0));
     }
     for (const VariableInfo& variable : layout.envelope) {
-      envelope_.push_back(define(variable, 1, &shape[1], layout));
+      envelope_.push_back(define_over_cells(variable, 1));
+    }
+    for (const Coordinate& coordinate : layout.coordinates) {
+      if (coordinate.labels.empty()) continue;
+      add_labels(unused(coordinate.name + "_name", layout), coordinate.labels);
     }
     if (layout.gauge_samples > 0) add_gauges(layout);
     if (!layout.balance.empty()) add_balance(layout);
@@ -87,11 +109,14 @@ class LibraryFile final : public NetcdfFile {
   void open(const std::string& path, const NetcdfLayout& layout) {
     check(nc_open(path_.emplace(path).c_str(), NC_NOWRITE, &id_));
     is_read_only_ = true;
-    if (length_of("x") != static_cast<std::size_t>(layout.cells)) check(NC_EDIMSIZE);
+    for (const auto& [name, length] : dimensions(layout)) {
+      if (length_of(name.c_str()) != lengths_.emplace_back(length)) check(NC_EDIMSIZE);
+    }
     check(nc_inq_varid(id_, "time", &time_));
-    // Their names depend on the release, but they always follow the two coordinates.
+    // Their names depend on the release, but they always follow time and the coordinates.
+    const auto first = static_cast<int>(1 + layout.coordinates.size());
     for (int k = 0; k < std::ssize(layout.variables); ++k) {
-      require_rank(variables_.emplace_back(2 + k), 2);
+      require_rank(variables_.emplace_back(first + k), static_cast<int>(1 + lengths_.size()));
     }
     require_rank(time_, 1);
   }
@@ -103,29 +128,33 @@ class LibraryFile final : public NetcdfFile {
     return values;
   }
 
-  void write_x(Index first, Index count, const double* x) override {
-    check(nc_put_vara_double(id_, x_, extent(first, 0).data(), extent(count, 0).data(), x));
+  void write_coordinate(int coordinate, Index first, Index count, const double* values) override {
+    check(nc_put_vara_double(id_, coordinates_[coordinate], extent(first, 0).data(),
+                             extent(count, 0).data(), values));
   }
 
   void write(Index frame, Index first, Index count, ConstRows rows) override {
-    for (int k = 0; k < std::ssize(variables_); ++k) {
-      check(nc_put_vara_double(id_, variables_[k], extent(frame, first).data(),
-                               extent(1, count).data(), rows[k]));
-    }
+    for_each_slab(frame, first, count, [&](const Slab& start, const Slab& size, Index offset) {
+      for (int k = 0; k < std::ssize(variables_); ++k) {
+        check(nc_put_vara_double(id_, variables_[k], start.data(), size.data(), rows[k] + offset));
+      }
+    });
   }
 
   void read(Index frame, Index first, Index count, Rows rows) override {
-    for (int k = 0; k < std::ssize(variables_); ++k) {
-      check(nc_get_vara_double(id_, variables_[k], extent(frame, first).data(),
-                               extent(1, count).data(), rows[k]));
-    }
+    for_each_slab(frame, first, count, [&](const Slab& start, const Slab& size, Index offset) {
+      for (int k = 0; k < std::ssize(variables_); ++k) {
+        check(nc_get_vara_double(id_, variables_[k], start.data(), size.data(), rows[k] + offset));
+      }
+    });
   }
 
   void write_envelope(Index first, Index count, ConstRows rows) override {
-    for (int k = 0; k < std::ssize(envelope_); ++k) {
-      check(nc_put_vara_double(id_, envelope_[k], extent(first, 0).data(), extent(count, 0).data(),
-                               rows[k]));
-    }
+    for_each_slab(0, first, count, [&](const Slab& start, const Slab& size, Index offset) {
+      for (int k = 0; k < std::ssize(envelope_); ++k) {
+        check(nc_put_vara_double(id_, envelope_[k], &start[1], &size[1], rows[k] + offset));
+      }
+    });
   }
 
   void write_gauges(Index first, Index count, const double* times, const double* samples) override {
@@ -148,6 +177,37 @@ class LibraryFile final : public NetcdfFile {
  private:
   static std::array<std::size_t, 2> extent(Index a, Index b) {
     return {static_cast<std::size_t>(a), static_cast<std::size_t>(b)};
+  }
+
+  /// The names and lengths of the cells' dimensions, the fastest last.
+  static std::vector<std::pair<std::string, std::size_t>> dimensions(const NetcdfLayout& layout) {
+    if (layout.shape.empty()) return {{unused("cell", layout), layout.cells}};
+    std::vector<std::pair<std::string, std::size_t>> found;
+    for (std::size_t c = layout.shape.size(); c-- > 0;) {
+      found.emplace_back(layout.coordinates[c].name, layout.shape[c]);
+    }
+    return found;
+  }
+
+  /// A frame, and one or two indices of a cell.
+  using Slab = std::array<std::size_t, 3>;
+
+  /// Divides a run of cells into rectangles: whole rows, and parts of one row.
+  template <class Visit>
+  void for_each_slab(Index frame, Index first, Index count, const Visit& visit) const {
+    const auto time = static_cast<std::size_t>(frame);
+    const std::size_t row = lengths_.back(), last = first + count;
+    for (std::size_t cell = first; cell < last;) {
+      const std::size_t width = std::min(row - cell % row, last - cell);
+      const std::size_t height = width == row ? (last - cell) / row : 1;
+      const Index offset = static_cast<Index>(cell) - first;
+      if (lengths_.size() == 1) {
+        visit(Slab{time, cell}, Slab{1, width}, offset);
+      } else {
+        visit(Slab{time, cell / row, cell % row}, Slab{1, height, width}, offset);
+      }
+      cell += height * width;
+    }
   }
 
   /// A name of ours that is none of the model's.
@@ -184,9 +244,13 @@ class LibraryFile final : public NetcdfFile {
     check(nc_def_dim(id_, time.c_str(), NC_UNLIMITED, &shape[0]));
     gauge_time_ = define_time(time, shape[0], layout);
     shape[1] = add_labels(unused("gauge", layout), layout.gauge_names);
-    const int places =
-        define({"gauge_x", "place of the gauge", layout.x_units}, 1, &shape[1], layout);
-    check(nc_put_var_double(id_, places, layout.gauge_places.data()));
+    for (std::size_t c = 0; c < layout.coordinates.size(); ++c) {
+      const Coordinate& coordinate = layout.coordinates[c];
+      const VariableInfo place{"gauge_" + coordinate.name, "place of the gauge",
+                               coordinate.labels.empty() ? layout.x_units : ""};
+      check(nc_put_var_double(id_, define(place, 1, &shape[1], layout),
+                              layout.gauge_places[c].data()));
+    }
     constexpr Index values_in_chunk = 1 << 13;
     const auto chunk =
         extent(std::min(layout.gauge_samples, 1 + values_in_chunk / gauges_), gauges_);
@@ -259,9 +323,10 @@ class LibraryFile final : public NetcdfFile {
   }
 
   std::optional<PlainPath> path_;
-  int id_ = -1, time_ = -1, x_ = -1;
+  int id_ = -1, time_ = -1;
   bool is_read_only_ = false;
-  std::vector<int> variables_, envelope_, at_gauges_;
+  std::vector<std::size_t> lengths_;
+  std::vector<int> coordinates_, variables_, envelope_, at_gauges_;
   int gauge_time_ = -1;
   Index gauges_ = 0;
 };

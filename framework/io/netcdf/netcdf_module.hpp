@@ -8,17 +8,20 @@
 #include <vector>
 
 #include "model/declaration.hpp"
+#include "problem/domain.hpp"
 
 namespace incell::engine {
 
 struct NetcdfLayout {
   Index cells = 0;
+  std::vector<Coordinate> coordinates;
+  std::vector<Index> shape;  ///< as Domain has it
   std::vector<double> times;
   std::vector<VariableInfo> variables;
   std::string x_units, time_units;
-  std::vector<VariableInfo> envelope;  ///< more variables, over x alone
+  std::vector<VariableInfo> envelope;  ///< more variables, without time
   std::vector<std::string> gauge_names;
-  std::vector<double> gauge_places;
+  std::vector<std::vector<double>> gauge_places;  ///< for each coordinate
   Index gauge_samples = 0;
   /// For each conserved combination in turn, `balance` has a value for each term.
   std::vector<std::string> conserved, balance_terms;
@@ -31,7 +34,8 @@ class NetcdfFile {
  public:
   virtual ~NetcdfFile() = default;
   virtual std::vector<double> times() = 0;
-  virtual void write_x(Index first, Index count, const double* x) = 0;
+  /// The values are those of Domain::coordinate_values.
+  virtual void write_coordinate(int coordinate, Index first, Index count, const double* values) = 0;
   /// The rows are the layout's variables.
   virtual void write(Index frame, Index first, Index count, ConstRows rows) = 0;
   virtual void read(Index frame, Index first, Index count, Rows rows) = 0;
@@ -50,6 +54,6 @@ struct NetcdfModule {
 };
 
 /// The module's NetcdfModule. The number rises with any change to this header.
-#define INCELL_NETCDF_SYMBOL incell_netcdf_module_3
+#define INCELL_NETCDF_SYMBOL incell_netcdf_module_4
 
 }  // namespace incell::engine

@@ -58,8 +58,11 @@ class NetcdfObserver final : public Observer {
         target_(run.output.directory / file_names::netcdf),
         journal_file_(run.output.directory / file_names::netcdf_journal),
         variables_(static_cast<int>(run.declaration().variables.size())),
-        heading_(fmt::format("InCell frames 1, {} by {}", run.mesh.cells, variables_)) {
-    layout_.cells = run.mesh.cells;
+        heading_(fmt::format("InCell frames 1, {} by {}", domain_of(run)->cells(), variables_)) {
+    const std::shared_ptr<const Domain> domain = domain_of(run);
+    layout_.cells = domain->cells();
+    layout_.coordinates = domain->coordinates();
+    layout_.shape = domain->shape();
     layout_.variables = run.declaration().variables;
   }
 
@@ -89,16 +92,21 @@ class NetcdfObserver final : public Observer {
     layout_.x_units = picture_of(run_.model.plugin, run_.model.parameters, run_.model.path).x_units;
     if (run_.output.envelope) layout_.envelope = Envelope::columns(run_.declaration());
     describe_units();
+    layout_.gauge_places.resize(layout_.coordinates.size());
     for (const Gauge& gauge : run_.output.gauges) {
       layout_.gauge_names.push_back(gauge.name);
-      layout_.gauge_places.push_back(gauge.x);
+      for (std::size_t c = 0; c < layout_.coordinates.size(); ++c) {
+        layout_.gauge_places[c].push_back(gauge.position.empty() ? gauge.x : gauge.position[c]);
+      }
     }
     if (result.gauge_series)
       result.gauge_series([&](double, std::span<const double>) { ++layout_.gauge_samples; });
-    layout_.balance_terms.assign(Balance::term_names.begin(), Balance::term_names.end());
     for (const Balance& balance : balances(last)) {
       layout_.conserved.push_back(balance.name);
-      std::ranges::copy(balance.terms(), std::back_inserter(layout_.balance));
+      for (const Balance::Term& term : balance.terms()) {
+        if (layout_.conserved.size() == 1) layout_.balance_terms.push_back(term.name);
+        layout_.balance.push_back(term.value);
+      }
     }
     constexpr std::array endings{"finished", "interrupted", "failed"};
     layout_.attributes = {
@@ -205,10 +213,15 @@ class NetcdfObserver final : public Observer {
   }
 
   void pack(NetcdfFile& file, const Snapshot& last, Index frames) const {
-    for_each_chunk([&](Index first, Index count, Rows rows) {
-      for (Index j = 0; j < count; ++j) rows[0][j] = run_.mesh.centre(first + j);
-      file.write_x(first, count, rows[0]);
-    });
+    for (int c = 0; c < std::ssize(layout_.coordinates); ++c) {
+      const Index extent = last.domain().extent(c);
+      for_each_chunk([&](Index first, Index count, Rows rows) {
+        count = std::min(count, extent - first);
+        if (count <= 0) return;
+        last.domain().coordinate_values(c, first, count, rows[0]);
+        file.write_coordinate(c, first, count, rows[0]);
+      });
+    }
     Index frame = 0;
     journal_->for_each([&](Journal::Record& record) {
       for_each_chunk([&](Index first, Index count, Rows rows) {

@@ -31,10 +31,12 @@ ResultTable balance_table(const Snapshot& last) {
   ResultTable table{fmt::format("Balance since t = {:.9g}: the totals, and what came in", since),
                     {"conserved"},
                     {}};
-  table.header.insert(table.header.end(), Balance::term_names.begin(), Balance::term_names.end());
   for (const Balance& balance : balances(last)) {
     std::vector<std::string>& row = table.rows.emplace_back(1, balance.name);
-    for (const double term : balance.terms()) row.push_back(fmt::format("{:.7g}", term));
+    for (const Balance::Term& term : balance.terms()) {
+      if (table.rows.size() == 1) table.header.push_back(term.name);
+      row.push_back(fmt::format("{:.7g}", term.value));
+    }
     row.back() = fmt::format("{:.1e}", balance.residual());
   }
   return table;

@@ -92,6 +92,12 @@ class Run {
     Variable variable;
     std::vector<double> values;
   };
+  /// One of the things that say where a cell is, such as x.
+  struct Coordinate {
+    Variable variable;
+    std::vector<double> values;       ///< as many as its entry in `shape()`, or one for each cell
+    std::vector<std::string> labels;  ///< if it has any, its values are indices into them
+  };
   /// A tracked jump.
   struct Front {
     double x = 0, speed = 0;
@@ -140,7 +146,12 @@ class Run {
 
   /// The unknowns, then the derived variables.
   std::vector<Variable> variables() const;
+  /// The x of each cell.
   std::vector<double> centres() const;
+  std::vector<Coordinate> coordinates() const;
+  /// If the cells are all combinations of the coordinates' values, the number of values of each.
+  /// The first runs fastest. Otherwise empty.
+  std::vector<std::int64_t> shape() const;
   /// Empty if the model declares none.
   std::string x_units() const;
   /// The cell averages of one variable. Throws InputError if the model has none of that name.

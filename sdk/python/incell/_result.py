@@ -60,7 +60,8 @@ class Run:
         self.output: Path | None = output
         """The output folder, if the run had one."""
         self._variables = native.variables()
-        self._x, self._x_units = native.centres(), native.x_units()
+        self._x_units = native.x_units()
+        self._coordinates, self._shape = native.coordinates(), native.shape()
         self._gauges, self._envelope = native.gauges(), native.envelope()
         self._times = np.array([time for time, _ in frames])
         self._cells = np.stack([cells for _, cells in frames], axis=1)
@@ -72,19 +73,42 @@ class Run:
         """Why the answer may be wrong: `kind`, `text`, `count`, and the first `time` and `x`."""
         return list(self.summary["warnings"])
 
+    @property
+    def _along(self) -> dict[str, Any]:
+        """The dimensions of the cells, the fastest last, with the places along each."""
+        if not self._shape:
+            return {"cell": np.arange(self.summary["cells"])}
+        return {variable[0]: values for variable, values, _ in reversed(self._coordinates)}
+
+    def _shaped(self, values: Array) -> Array:
+        """Values whose last axis counts the cells, over the dimensions of the cells."""
+        return values.reshape(*values.shape[:-1], *map(len, self._along.values()))
+
+    def _cell_coordinates(self) -> dict[str, Any]:
+        """As xarray takes them."""
+        return {
+            variable[0]: (
+                variable[0] if self._shape else "cell",
+                _labelled(values, labels),
+                attributes(variable),
+            )
+            for variable, values, labels in self._coordinates
+        }
+
     @cached_property
     def data(self) -> xarray.Dataset:
-        """Every variable over (time, x): the output times, then the end if it is none of them."""
+        """Every variable over time and the cells: the output times, then the end if it is none."""
         import xarray
 
         coordinates = {
             "time": ("time", self._times, attributes(("", "time", "s"))),
-            "x": ("x", self._x, attributes(("", "cell centre", self._x_units))),
+            **self._cell_coordinates(),
         }
+        dimensions = ("time", *self._along)
         variables: dict[str, Any] = {}
         for variable, values in zip(self._variables, self._cells, strict=True):
-            name = free_name(variable[0], [*coordinates, *variables])
-            variables[name] = (("time", "x"), values.copy(), attributes(variable))
+            name = free_name(variable[0], [*coordinates, *dimensions, *variables])
+            variables[name] = (dimensions, self._shaped(values).copy(), attributes(variable))
         facts = {key: self.summary[key] for key in ("model", "status")}
         return xarray.Dataset(variables, coordinates, {"title": self.summary["name"], **facts})
 
@@ -108,12 +132,14 @@ class Run:
     @cached_property
     def gauges(self) -> pandas.DataFrame:
         """The columns of gauges.csv, such as `G4.h`, over the index `t`."""
-        return _table(self._gauges, "t")
+        return _table(self._gauges, {"t": []})
 
     @cached_property
     def envelope(self) -> pandas.DataFrame:
-        """The columns of envelope.csv, such as `max_h`, over the index `x`."""
-        return _table(self._envelope, "x")
+        """The columns of envelope.csv, such as `max_h`, over the cells' coordinates."""
+        return _table(
+            self._envelope, {name: labels for (name, _, _), _, labels in self._coordinates}
+        )
 
     @cached_property
     def balance(self) -> pandas.DataFrame:
@@ -195,12 +221,23 @@ def state_units(variables: Sequence[Variable]) -> dict[str, str]:
     return {f"{side}.{name}": units for side in ("left", "right") for name, _, units in variables}
 
 
-def _table(columns: Sequence[tuple[Variable, Array]], index: str) -> pandas.DataFrame:
+def _labelled(values: Array, labels: list[str]) -> Any:
+    return np.array(labels)[values.astype(int)] if labels else values
+
+
+def _table(
+    columns: Sequence[tuple[Variable, Array]], index: dict[str, list[str]]
+) -> pandas.DataFrame:
+    """The first columns are the index, which gives the name of each and its labels, if any."""
     import pandas
 
+    levels = [
+        pandas.Index(_labelled(columns[k][1] if columns else np.empty(0), labels), name=name)
+        for k, (name, labels) in enumerate(index.items())
+    ]
     table = pandas.DataFrame(
-        {name: values for (name, _, _), values in columns[1:]},
-        index=pandas.Index(columns[0][1] if columns else [], name=index, dtype=float),
+        {name: values for (name, _, _), values in columns[len(index) :]},
+        index=levels[0] if len(levels) == 1 else pandas.MultiIndex.from_arrays(levels),
     )
     table.attrs["units"] = {name: units for (name, _, units), _ in columns}
     return table

@@ -92,13 +92,13 @@ def _fields(run: Run, taken: Iterable[str]) -> dict[str, Field]:
     def add(name: str, *field: Any) -> None:
         found[free_name(name, {*taken, *found})] = field
 
-    variables = run._variables
+    variables, cells = run._variables, run._along
     for variable, values in zip(variables, run._cells, strict=True):
-        add(variable[0], {"time": run._times, "x": run._x}, values, attributes(variable))
+        add(variable[0], {"time": run._times, **cells}, run._shaped(values), attributes(variable))
     for variable, values in zip(variables, run._cells, strict=True):
-        add(f"final_{variable[0]}", {"x": run._x}, values[-1], attributes(variable))
-    for variable, values in run._envelope[1:]:
-        add(variable[0], {"x": run._x}, values, attributes(variable))
+        add(f"final_{variable[0]}", cells, run._shaped(values[-1]), attributes(variable))
+    for variable, values in run._envelope[len(run._coordinates) :]:
+        add(variable[0], cells, run._shaped(values), attributes(variable))
     for k, variable in enumerate(variables if run._gauges else ()):
         columns = run._gauges[1 + k :: len(variables)]
         names = [name.removesuffix(f".{variable[0]}") for (name, _, _), _ in columns]

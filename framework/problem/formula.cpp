@@ -11,6 +11,8 @@
 #include <utility>
 
 #include "base/nearest.hpp"
+#include "problem/expression.hpp"
+#include "problem/formula_functions.hpp"
 #include "problem/formula_text.hpp"
 
 namespace incell::engine {
@@ -26,46 +28,6 @@ double extreme(const double* values, int count) {
   }
   return result;
 }
-
-template <class... Arguments>
-using NamedFunctions = std::initializer_list<std::pair<const char*, double (*)(Arguments...)>>;
-
-// The library's own list varies between its versions, and has random numbers in some.
-const NamedFunctions<double> functions_of_one{{"sin", std::sin},
-                                              {"cos", std::cos},
-                                              {"tan", std::tan},
-                                              {"asin", std::asin},
-                                              {"acos", std::acos},
-                                              {"atan", std::atan},
-                                              {"sinh", std::sinh},
-                                              {"cosh", std::cosh},
-                                              {"tanh", std::tanh},
-                                              {"asinh", std::asinh},
-                                              {"acosh", std::acosh},
-                                              {"atanh", std::atanh},
-                                              {"exp", std::exp},
-                                              {"log", std::log},
-                                              {"ln", std::log},
-                                              {"log2", std::log2},
-                                              {"log10", std::log10},
-                                              {"sqrt", std::sqrt},
-                                              {"cbrt", std::cbrt},
-                                              {"abs", std::fabs},
-                                              {"floor", std::floor},
-                                              {"ceil", std::ceil},
-                                              {"round", std::round},
-                                              {"rint", std::rint},
-                                              {"erf", std::erf},
-                                              {"erfc", std::erfc},
-                                              {"sech", [](double a) { return 1 / std::cosh(a); }},
-                                              {"sign", [](double a) {
-                                                 return a > 0 ? 1 : a < 0 ? -1 : a;
-                                               }}};
-const NamedFunctions<double, double> functions_of_two{
-    {"pow", std::pow},
-    {"atan2", std::atan2},
-    {"hypot", std::hypot},
-    {"mod", [](double a, double b) { return a - b * std::floor(a / b); }}};
 
 std::vector<std::string> function_names() {
   std::vector<std::string> names{"min", "max"};
@@ -338,6 +300,11 @@ void Formula::evaluate(Index count, const double* x, double t, ConstRows variabl
     values[j] = mupEval(evaluator->value.get());
     if (std::exchange(evaluator->refusing, nullptr) != nullptr) values[j] = std::nan("");
   }
+}
+
+std::shared_ptr<const Expression> Formula::expression() const {
+  return program_ ? parse_expression(program_->expression, program_->names)
+                  : Expression::of(value_);
 }
 
 bool Formula::uses(Axis axis) const {

@@ -11,6 +11,8 @@
 
 namespace incell::engine {
 
+struct Expression;
+
 using TableFunctions = std::vector<std::shared_ptr<const TableFunction>>;
 
 /// The names that a formula may use, beside the functions.
@@ -38,6 +40,9 @@ class Formula {
   double operator()(double x, double t, const double* variables = nullptr) const;
   /// The values at `count` points, with NaN where a table is asked outside its range.
   void evaluate(Index count, const double* x, double t, ConstRows variables, double* values) const;
+
+  /// Its tree, which evaluates blocks several times as fast.
+  std::shared_ptr<const Expression> expression() const;
 
   bool is_constant() const { return program_ == nullptr; }
   bool uses(Axis axis) const;

@@ -12,6 +12,8 @@ struct GivenValue {
   int variable = 0;  ///< index in Declaration::variables
   Formula formula;
   Place place;
+  /// Of an inflow, whose formula is the rate of an integral: the stretch or point that gets it.
+  std::optional<std::array<double, 2>> inlet = {};
 
   /// The error for a formula that has no finite value there. `variables` may be empty.
   Error not_finite(std::string_view where, const Declaration& declaration,

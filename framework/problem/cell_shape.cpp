@@ -1,0 +1,114 @@
+#include "problem/cell_shape.hpp"
+
+#include "base/error.hpp"
+#include "problem/piecewise.hpp"
+
+namespace incell::engine {
+namespace {
+
+constexpr Index cells_in_chunk = 1024;
+
+/// Legendre's polynomials up to degree 4, at a part of a cell's width.
+std::array<double, 5> legendre_at(double part) {
+  const double s = std::clamp(2 * part - 1, -1.0, 1.0), s2 = s * s;
+  return {1, s, (3 * s2 - 1) / 2, (5 * s2 - 3) * s / 2, ((35 * s2 - 30) * s2 + 3) / 8};
+}
+
+}  // namespace
+
+CellShape::CellShape(const Mesh& mesh, int degree, Expression::Pointer shape, Formula corners)
+    : mesh_(mesh),
+      terms_(degree + 1),
+      shape_(std::move(shape)),
+      corners_(std::move(corners)),
+      chunks_(static_cast<std::size_t>(mesh.cells / cells_in_chunk + 1)) {}
+
+CellShape::CellShape(const Mesh& mesh, std::array<double, 2> inlet)
+    : CellShape(mesh, 0, nullptr, Formula()) {
+  inlet_ = inlet;
+}
+
+double CellShape::at(double x) const {
+  double value = 0;
+  if (shape_) shape_->evaluate(1, &x, 0, {}, &value);
+  return value;
+}
+
+// A point on an edge gives half to each of its cells.
+double CellShape::share_of_inlet(Index cell) const {
+  const auto [from, to] = inlet_;
+  if (to - from > round_off_in_x(mesh_)) {
+    const double overlap = std::min(to, mesh_.x(cell, 1)) - std::max(from, mesh_.x(cell, 0));
+    return std::max(overlap, 0.0) / (to - from);
+  }
+  const Break point = locate(mesh_, from);
+  const Index west = std::max<Index>(point.cell - (point.fraction > 0 ? 0 : 1), 0);
+  return (cell == west ? 0.5 : 0) + (cell == std::min(point.cell, mesh_.cells - 1) ? 0.5 : 0);
+}
+
+void CellShape::project(Chunk& chunk, Index first) const {
+  std::size_t j = 0;
+  Piece piece{.constant = State(terms_), .place = Place()};
+  piece.profile = [&](Index count, const double* x, Rows values) {
+    shape_->evaluate(count, x, 0, {}, values[0]);
+    for (Index n = 0; n < count && terms_ > 1; ++n) {
+      const auto basis = legendre_at(chunk.part_of(j, x[n]));
+      for (int k = 1; k < terms_; ++k) values[k][n] = (2 * k + 1) * values[0][n] * basis[k];
+    }
+  };
+  if (corners_.has_corners(Axis::x)) {
+    piece.next_corner = [&](Corners corners, double from, double to) {
+      return corners_.next_corner(Axis::x, corners, from, to, round_off_in_x(mesh_));
+    };
+  }
+  const Piecewise averages(mesh_, terms_, {}, {piece});
+  for (; j + 1 < chunk.edges.size(); ++j) {
+    State moments(terms_);
+    try {
+      moments = averages.average(first + static_cast<Index>(j), 0, 1);
+    } catch (const Error&) {
+      // A pole has no mean. That of 1 / x on an axis meets a factor which vanishes there.
+      moments[0] = at((chunk.edges[j] + chunk.edges[j + 1]) / 2);
+    }
+    chunk.coefficients.insert(chunk.coefficients.end(), moments.begin(), moments.end());
+  }
+}
+
+const CellShape::Chunk& CellShape::chunk(Index number) const {
+  Chunk& chunk = chunks_[number];
+  std::call_once(chunk.is_filled, [&] {
+    const Index first = number * cells_in_chunk,
+                end = std::min(first + cells_in_chunk, mesh_.cells);
+    for (Index cell = first; cell < end; ++cell) chunk.edges.push_back(mesh_.x(cell, 0));
+    chunk.edges.push_back(mesh_.x(end - 1, 1));
+    if (shape_) return project(chunk, first);
+    for (Index j = 0; j < end - first; ++j)
+      chunk.coefficients.push_back(share_of_inlet(first + j) /
+                                   (chunk.edges[j + 1] - chunk.edges[j]));
+  });
+  return chunk;
+}
+
+void CellShape::evaluate(Index count, const double* x, bool as_means, double* values) const {
+  const Chunk* near = nullptr;
+  std::size_t j = 0;
+  for (Index n = 0; n < count; ++n, ++j) {
+    // Points mostly come cell after cell.
+    if (near == nullptr || j + 1 >= near->edges.size() ||
+        !(x[n] > near->edges[j] && x[n] < near->edges[j + 1])) {
+      if (!(x[n] > mesh_.x_min && x[n] < mesh_.x_max)) {
+        values[n] = at(x[n]);
+        continue;
+      }
+      const Index cell = std::min(locate(mesh_, x[n]).cell, mesh_.cells - 1);
+      near = &chunk(cell / cells_in_chunk), j = static_cast<std::size_t>(cell % cells_in_chunk);
+    }
+    const double* coefficients = &near->coefficients[j * terms_];
+    values[n] = coefficients[0];
+    if (as_means) continue;
+    const auto basis = legendre_at(near->part_of(j, x[n]));
+    for (int k = 1; k < terms_; ++k) values[n] += coefficients[k] * basis[k];
+  }
+}
+
+}  // namespace incell::engine

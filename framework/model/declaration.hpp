@@ -13,13 +13,17 @@ enum class Solver { roe, godunov, hll };
 struct VariableInfo {
   std::string name, text, units;
   bool steady = false;  ///< u_t = 0
+  /// The roles that the model declares. Ask model/roles.hpp, which also finds those left unsaid.
+  bool is_positive = false, is_bed = false;
+  int mass = -1;  ///< the unknown of which this is a momentum
 };
 
 struct ParameterInfo {
   std::string name, text;
   double default_value = 0, lowest = 0, highest = 0;
   bool excludes_lowest = false, excludes_highest = false;
-  bool may_vary = false;  ///< with x
+  bool may_vary = false;   ///< with x
+  bool sets_size = false;  ///< a whole number that decides the variables
 };
 
 struct PathInfo {

@@ -6,6 +6,7 @@
 #include "model/generic/step_curve.hpp"
 #include "model/hidden_speeds.hpp"
 #include "model/riemann_solution.hpp"
+#include "numerics/damped_solve.hpp"
 #include "numerics/spectrum.hpp"
 
 namespace incell::engine {
@@ -22,22 +23,6 @@ State without_standing(const State& speeds, int standing) {
     if (speeds[k] != 0 || standing-- <= 0) result[next++] = speeds[k];
   }
   return result;
-}
-
-/// The SDK's formulas take sizes that are known to the compiler. Zeros fill the rest.
-template <int N>
-Vector<N> padded(const State& u) {
-  Vector<N> result;
-  std::copy(u.begin(), u.end(), result.entries);
-  return result;
-}
-
-template <int N>
-State moving_part(const Matrix& roe, const State& integral, double slow, double fast) {
-  incell::Matrix<N> rows;
-  for (int i = 0; i < roe.size(); ++i) rows[i] = padded<N>(roe.row(i));
-  const Vector<N> result = detail::moving_part(rows, padded<N>(integral), slow, fast);
-  return ConstRows{result.entries, 1}.get(0, roe.size());
 }
 
 /// The three solvers at one edge between different, admissible states.
@@ -110,9 +95,7 @@ struct EdgeRules {
     Matrix roe(left.size());
     roe_matrix->matrix(left, right, roe.data());
     if (!is_finite(eigenvalues_of(roe))) return std::nullopt;
-    constexpr int small = 6;
-    return left.size() <= small ? moving_part<small>(roe, integral, slow, fast)
-                                : moving_part<max_unknowns>(roe, integral, slow, fast);
+    return damped_solve(roe, detail::standing_speed(slow, fast), integral);
   }
 
   /// The HLL of edge_rules.hpp, for the edges that a vector loop declines. It gives up first the
@@ -138,8 +121,7 @@ struct EdgeRules {
     // rule.
     const bool may_stand = last > 0 || hidden.slow * hidden.fast == 0;
     if (may_stand &&
-        !detail::is_transonic(padded<max_unknowns>(before), padded<max_unknowns>(after),
-                              detail::standing_part * (fast - slow))) {
+        !detail::is_transonic(before, after, last + 1, detail::standing_part * (fast - slow))) {
       const auto jump = moving_jump(left, right, integral, slow, fast);
       if (jump && is_sound(*jump)) return split;
     }

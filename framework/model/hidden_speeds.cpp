@@ -63,7 +63,7 @@ double stiffness(const System& system, const EdgeSolver& solver, const State& le
                  const State& right) {
   constexpr double nudge = 1e-6;
   const int size = left.size();
-  const Mask moving = (only(size) - 1) & ~system.steady();
+  const Mask moving = all_up_to(size) & ~system.steady();
   std::vector<Index> fell_back;
   double result = 0;
   for (const State* cell : {&left, &right}) {
@@ -134,7 +134,7 @@ std::optional<SpeedRange> hidden_speeds(const System& system, const State& left,
       1 + static_cast<int>(height * ((size == 1 ? samples_of_scalar : samples_of_system) - 1));
   if (last < 2) return std::nullopt;
   thread_local std::vector<double> storage(2 * max_unknowns * stride);
-  const Rows states{storage.data(), stride}, speeds{states[max_unknowns], stride};
+  const Rows states{storage.data(), stride}, speeds{states[size], stride};
   for (int k = 0; k < size; ++k) {
     for (int i = 0; i < last; ++i) states[k][i] = left[k] + (right[k] - left[k]) * i / last;
     states[k][last] = right[k];

@@ -175,6 +175,10 @@ void System::from_balance(Index count, ConstRows balance, Rows u) const {
   copy_rows(unknowns_, count, balance, u);
 }
 
+void System::sources(Index count, ConstRows u, const double* x, double t, Rows result) const {
+  for (Index j = 0; j < count; ++j) result.set(j, source(u.get(j, unknowns_), x[j], t));
+}
+
 void System::relax(Index count, Rows u, const double* x, double t, const double* dt) const {
   if (!has_source()) return;
   for (Index j = 0; j < count; ++j) u.set(j, relaxed(u.get(j, unknowns_), x[j], t, dt[j]));

@@ -121,6 +121,8 @@ class System {
   virtual void survey(Index count, Rows u, double* fastest) const;
   virtual void product(Index count, ConstRows u, ConstRows du, Rows result) const;
   virtual void smooth_integral(Index count, ConstRows from, ConstRows to, Rows result) const;
+  /// S(u, x, t); NaN if the system only knows how to `relax`.
+  virtual void sources(Index count, ConstRows u, const double* x, double t, Rows result) const;
   /// Replaces u with the v that solves v = u + dt S(v, x, t).
   virtual void relax(Index count, Rows u, const double* x, double t, const double* dt) const;
   /// The system's own form of an edge solver. An edge that it leaves has NaN in row 0 of `minus`.

@@ -26,7 +26,9 @@ constexpr NodeValues kronrod_weights{77. / 2940,  432. / 2940, 625. / 2940, 672.
 class AdaptiveAverager {
  public:
   AdaptiveAverager(const Profile& profile, const Accuracy& accuracy, double width)
-      : profile_(profile), accuracy_(accuracy), size_(accuracy.scales.size()), width_(width) {}
+      : profile_(profile), accuracy_(accuracy), size_(accuracy.scales.size()), width_(width) {
+    std::fill_n(peaks_.begin(), size_, 0);
+  }
 
   State over_panel(double from, double to) {
     // A jump takes some 45 splits. Noise would take any number.
@@ -88,8 +90,8 @@ class AdaptiveAverager {
   int size_;
   double width_;
   int splits_left_ = 0;
-  std::array<double, node_count * max_unknowns> values_{};
-  std::array<double, max_unknowns> peaks_{}, peak_places_{};
+  std::array<double, node_count * max_unknowns> values_;
+  std::array<double, max_unknowns> peaks_, peak_places_;
 };
 
 }  // namespace

@@ -72,7 +72,7 @@ State whole(const State& values, Mask set, int size) {
 
 Elimination::Elimination(const Matrix& a, double least_pivot, int most_rank) : lu_(a) {
   const int size = a.size();
-  std::iota(rows_.begin(), rows_.end(), 0);
+  std::iota(rows_.begin(), rows_.begin() + size, 0);
   columns_ = rows_;
   for (; rank_ < std::min(size, most_rank); ++rank_) {
     const int step = rank_;

@@ -2,32 +2,41 @@
 #pragma once
 
 #include <bit>
+#include <memory>
 
 #include "numerics/state.hpp"
 
 namespace incell::engine {
 
 /// A set of unknowns: bit k stands for unknown k.
-using Mask = std::uint32_t;
+using Mask = std::uint64_t;
 
 inline constexpr Mask only(int k) { return Mask{1} << k; }
+/// The unknowns from 0 to size - 1.
+inline constexpr Mask all_up_to(int size) {
+  return size < max_unknowns ? only(size) - 1 : ~Mask{0};
+}
 inline constexpr bool holds(Mask set, int k) { return (set & only(k)) != 0; }
 
-/// Row after row, as the plugin boundary has it. It never allocates.
+/// Row after row, as the plugin boundary has it. Only a large one allocates.
 class Matrix {
  public:
-  explicit Matrix(int size = 0) : size_(size) { std::fill_n(data(), size * size, 0.0); }
+  explicit Matrix(int size = 0) {
+    resize(size);
+    std::fill_n(data(), size * size, 0.0);
+  }
   Matrix(const Matrix& other) { *this = other; }
   Matrix& operator=(const Matrix& other) {
-    size_ = other.size_;
-    if (this != &other) std::copy_n(other.data(), size_ * size_, data());
+    if (this == &other) return *this;
+    resize(other.size_);
+    std::copy_n(other.data(), size_ * size_, data());
     return *this;
   }
   ~Matrix() = default;
 
   int size() const { return size_; }
-  double* data() { return entries_.data(); }
-  const double* data() const { return entries_.data(); }
+  double* data() { return entries_; }
+  const double* data() const { return entries_; }
   double* operator[](int row) { return data() + row * size_; }
   const double* operator[](int row) const { return data() + row * size_; }
 
@@ -48,8 +57,21 @@ class Matrix {
   }
 
  private:
-  std::array<double, max_unknowns * max_unknowns> entries_;  // Only the first size^2 are set.
+  /// Room for max_unknowns would spread a small model's matrices over many pages of the stack.
+  static constexpr int small_size = 12;
+
+  void resize(int size) {
+    if (size > small_size && size > size_) {
+      large_ = std::make_unique_for_overwrite<double[]>(static_cast<std::size_t>(size) * size);
+      entries_ = large_.get();
+    }
+    size_ = size;
+  }
+
   int size_ = 0;
+  std::unique_ptr<double[]> large_;
+  double* entries_ = small_;
+  double small_[small_size * small_size];  // Only the first size^2 are set.
 };
 
 bool is_finite(const Matrix& a);
@@ -86,7 +108,7 @@ class Elimination {
   State substitute(State y) const;
 
   Matrix lu_;
-  std::array<int, max_unknowns> rows_{}, columns_{};
+  std::array<std::uint8_t, max_unknowns> rows_{}, columns_{};
   int rank_ = 0;
 };
 

@@ -49,7 +49,7 @@ bool find_root(const Residual& residual, State& x, Matrix& jacobian, const Newto
     const auto size_of = [&](const State& v) {
       return length_of(limits.by_steps ? elimination.solve(v) : v);
     };
-    State step = -1 * part(elimination.solve(value), only(x.size()) - 1);
+    State step = -1 * part(elimination.solve(value), all_up_to(x.size()));
     const bool is_cut = largest(step) > limits.longest_step;
     if (is_cut) step *= limits.longest_step / largest(step);
 
@@ -91,14 +91,14 @@ bool descend(const Residual& residual, State& x, double good, int iterations) {
     if (!differentiate(residual, x, value, jacobian)) return false;
     State downhill(x.size());
     for (int i = 0; i < value.size(); ++i) {
-      const State row = part(jacobian.row(i), only(x.size()) - 1);
+      const State row = part(jacobian.row(i), all_up_to(x.size()));
       downhill.add(-value[i], row);
       for (int k = 0; k < x.size(); ++k) normal.set_row(k, normal.row(k).add(row[k], row));
     }
     for (;; damping *= tightened) {
       if (damping > hopeless_damping) return false;
       const State next =
-          x + Elimination(part(normal, only(x.size()) - 1, -damping)).solve(downhill);
+          x + Elimination(part(normal, all_up_to(x.size()), -damping)).solve(downhill);
       if (!residual(next, next_value) || !(length_of(next_value) < length_of(value))) continue;
       x = next, value = next_value, damping *= eased;
       break;

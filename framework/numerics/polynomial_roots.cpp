@@ -3,8 +3,10 @@
 namespace incell::engine {
 namespace {
 
+/// The coefficients of a longer polynomial leave its roots too few digits.
+constexpr int highest_degree = 12;
 /// From the highest power down; the first is one.
-using Coefficients = std::array<double, max_unknowns + 1>;
+using Coefficients = std::array<double, highest_degree + 1>;
 
 struct Derivatives {
   double value = 1, first = 0, half_second = 0;
@@ -64,6 +66,7 @@ bool separate_eigenvalues(Matrix a, double* values) {
   constexpr double last_step = 1e-4, allowed_error = 1e-13;
   constexpr double round_off = 1e-16;
   const int n = a.size();
+  if (n > highest_degree) return false;
   double mean = 0, terms = 0;
   for (int k = 0; k < n; ++k) mean += a[k][k] / n;
   for (int k = 0; k < n; ++k) a[k][k] -= mean;

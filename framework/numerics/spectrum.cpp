@@ -43,7 +43,8 @@ void Pattern::include(const Matrix& a) {
 }
 
 DiagonalBlocks::DiagonalBlocks(const Pattern& pattern) {
-  auto reads = pattern.reads;
+  std::array<Mask, max_unknowns> reads;
+  std::copy_n(pattern.reads.begin(), pattern.size, reads.begin());
   for (int k = 0; k < pattern.size; ++k) {
     reads[k] |= only(k);
     for (int i = 0; i < pattern.size; ++i) reads[i] |= holds(reads[i], k) ? reads[k] : 0;
@@ -51,7 +52,7 @@ DiagonalBlocks::DiagonalBlocks(const Pattern& pattern) {
   Mask placed = 0;
   for (int k = 0; k < pattern.size; ++k) {
     if (holds(placed, k)) continue;
-    DiagonalBlock& block = blocks_[count_++];
+    DiagonalBlock& block = *std::construct_at(&blocks_[count_++]);
     for (int i = 0; i < pattern.size; ++i) {
       if (holds(reads[i], k)) (holds(reads[k], i) ? block.members : block.driven) |= only(i);
     }
@@ -113,6 +114,7 @@ double spectral_spread(const Matrix& a) {
 
 bool decompose(const Matrix& a, Eigensystem& result) {
   State& values = result.values = State(a.size());
+  result.vectors.resize(static_cast<std::size_t>(a.size()));
   const double same = equal_eigenvalues * largest(a);
   int field = 0;
   for (const DiagonalBlock& block : DiagonalBlocks(Pattern(a))) {

@@ -1,6 +1,8 @@
 // Real eigenvalues and eigenvectors, found block by block.
 #pragma once
 
+#include <vector>
+
 #include "numerics/matrix.hpp"
 
 namespace incell::engine {
@@ -11,11 +13,14 @@ inline constexpr double equal_eigenvalues = 1e-9;
 
 /// Which entries of some matrices are not zero: row i holds the unknowns that equation i reads.
 struct Pattern {
-  explicit Pattern(const Matrix& a) : size(a.size()) { include(a); }
+  explicit Pattern(const Matrix& a) : size(a.size()) {
+    std::fill_n(reads.begin(), size, 0);
+    include(a);
+  }
   void include(const Matrix& a);
 
   int size;
-  std::array<Mask, max_unknowns> reads{};
+  std::array<Mask, max_unknowns> reads;  ///< only the first `size` are set
 };
 
 /// Unknowns that all act on each other. Such blocks make a matrix block triangular, so each has its
@@ -27,13 +32,15 @@ struct DiagonalBlock {
 
 class DiagonalBlocks {
  public:
-  DiagonalBlocks() = default;
+  DiagonalBlocks() {}  // NOLINT(modernize-use-equals-default): the union forbids it
   explicit DiagonalBlocks(const Pattern& pattern);
-  const DiagonalBlock* begin() const { return blocks_.data(); }
+  const DiagonalBlock* begin() const { return blocks_; }
   const DiagonalBlock* end() const { return begin() + count_; }
 
  private:
-  std::array<DiagonalBlock, max_unknowns> blocks_;
+  union {
+    DiagonalBlock blocks_[max_unknowns];  // Only the first count_ are set.
+  };
   int count_ = 0;
 };
 
@@ -56,7 +63,7 @@ double spectral_spread(const Matrix& a);
 
 struct Eigensystem {
   State values;  ///< ascending
-  std::array<State, max_unknowns> vectors;
+  std::vector<State> vectors;
 };
 
 /// False if the scaled matrix has no real eigen-decomposition.

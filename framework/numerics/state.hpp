@@ -10,7 +10,7 @@ namespace incell::engine {
 
 using Index = std::int64_t;
 
-inline constexpr int max_unknowns = 16;
+inline constexpr int max_unknowns = 64;
 
 /// The unknowns at one point, or any vector of that length. It never allocates.
 ///

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "base/error.hpp"
 #include "base/vector_width.hpp"
 
@@ -20,20 +18,24 @@ std::string describe_current_exception() {
 }
 
 Abilities::Abilities(std::shared_ptr<const PluginDescriptor> table,
-                     const std::vector<double>& parameters, int path_index)
+                     const std::vector<double>& parameters, int path_index, bool parameters_vary)
     : descriptor_(std::move(table)), parameters_(parameters), path_index_(path_index) {
   const IncellPlugin& entries = descriptor_->entries;
   if (chosen_path().is_viscous) path_index_ = path_index == 0 ? 1 : 0;
   const int own_path = entries.path_count > 0 ? path_index_ : 0;
-  const IncellSetup setup{INCELL_ABI_VERSION, sizeof(IncellSetup), parameters_.data(), own_path,
-                          static_cast<std::int32_t>(chosen_vector_width())};
+  const IncellSetup setup{INCELL_ABI_VERSION,
+                          sizeof(IncellSetup),
+                          parameters_.data(),
+                          own_path,
+                          static_cast<std::int32_t>(chosen_vector_width()),
+                          parameters_vary ? 1 : 0};
   bool exists = false;
   try {
     if (entries.create != nullptr && entries.create(&setup, &model_) != INCELL_OK) {
       throw std::runtime_error(last_error());
     }
     exists = true;
-    find_all();
+    find_all(parameters_vary);
   } catch (...) {
     const std::string cause = describe_current_exception();
     if (exists && entries.destroy != nullptr) entries.destroy(model_);
@@ -46,7 +48,7 @@ Abilities::~Abilities() {
   if (descriptor_->entries.destroy != nullptr) descriptor_->entries.destroy(model_);
 }
 
-void Abilities::find_all() {
+void Abilities::find_all(bool parameters_vary) {
   const auto find = [&]<class Function>(Ability<Function>& ability, const char* name) {
     ability.name = name;
     if (descriptor_->entries.find == nullptr) return;
@@ -88,10 +90,17 @@ void Abilities::find_all() {
   find(update, "update");
   find(source, "source");
   find(relax, "relax");
-  find(local_source, "local_source");
-  find(local_relax, "local_relax");
   find(picture, "picture");
   find(diagnose, "diagnose");
+
+  // Its `source` would pass over the varying parameters in silence.
+  Ability<IncellFunction> retired;
+  find(retired, "local_source");
+  if (retired) {
+    throw std::runtime_error(
+        "the abilities 'local_source' and 'local_relax' are gone; 'source' and 'relax' take the "
+        "parameters as their last argument");
+  }
 
   const auto need = [](bool is_needed, const auto& ability, const char* reason) {
     if (!is_needed || ability) return;
@@ -100,8 +109,7 @@ void Abilities::find_all() {
   const bool is_first_family = descriptor_->entries.path_count == 0 || path_index_ == 0;
   need(std::ssize(declaration().variables) > declaration().unknowns, derive, "derived variables");
   need(declaration().sets.size() > 1, from_set, "other sets of variables");
-  need(std::ranges::any_of(declaration().parameters, &ParameterInfo::may_vary), local_source,
-       "parameters that may vary");
+  need(parameters_vary, source, "parameters that may vary");
   need(declaration().has_viscosity && is_first_family, viscosity, "the flag INCELL_HAS_VISCOSITY");
   need(static_cast<bool>(to_balance), from_balance, "'to_balance'");
   need(static_cast<bool>(from_balance), to_balance, "'from_balance'");

@@ -30,7 +30,7 @@ struct PluginDescriptor {
 class Abilities {
  public:
   Abilities(std::shared_ptr<const PluginDescriptor> table, const std::vector<double>& parameters,
-            int path_index);
+            int path_index, bool parameters_vary = false);
   ~Abilities();
   Abilities(const Abilities&) = delete;
   Abilities& operator=(const Abilities&) = delete;
@@ -75,13 +75,11 @@ class Abilities {
   Ability<IncellUpdate> update;
   Ability<IncellSource> source;
   Ability<IncellRelax> relax;
-  Ability<IncellLocalSource> local_source;
-  Ability<IncellLocalRelax> local_relax;
   Ability<IncellGetPicture> picture;
   Ability<IncellStateMap> diagnose;
 
  private:
-  void find_all();
+  void find_all(bool parameters_vary);
   std::string last_error() const;
   static std::string escaped_exception();
 

@@ -41,8 +41,9 @@ class PluginRoeMatrix final : public GenericRoeMatrix {
     Matrix rows(size);
     plugin_.call(plugin_.roe_waves, left.data(), right.data(), speeds.data(), rows.data());
     if (!is_finite(speeds) || !is_finite(rows)) return false;
-    std::array<State, max_unknowns> jumps;
-    for (int k = 0; k < size; ++k) jumps[k] = rows.row(k);
+    thread_local std::vector<State> jumps;
+    jumps.clear();
+    for (int k = 0; k < size; ++k) jumps.push_back(rows.row(k));
     chain(left, right, speeds, jumps.data(), waves);
     return true;
   }
@@ -63,7 +64,8 @@ class PluginRiemannSolver final : public GenericRiemannSolver {
     waves.clear();
     if (left == right) return RiemannOutcome::solved;
     const int size = left.size();
-    std::array<IncellWave, 2 * max_unknowns> given;
+    thread_local std::vector<IncellWave> given;
+    given.resize(std::max(given.size(), std::size_t{2} * size));
     std::int32_t count = 0, outcome = INCELL_SOLVED;
     plugin_.call(plugin_.riemann, left.data(), right.data(), given.data(), &count, &outcome);
     if (outcome < INCELL_SOLVED || outcome > INCELL_NO_SOLUTION_FOUND) {
@@ -98,7 +100,9 @@ class PluginRiemannSolver final : public GenericRiemannSolver {
 
   State fan_state(const Wave& fan, double speed) const override {
     if (!plugin_.fan) return GenericRiemannSolver::fan_state(fan, speed);
-    IncellWave wave{fan.family, INCELL_FAN, fan.left_speed, fan.right_speed, {}, {}};
+    IncellWave wave;  // Only the model's unknowns are set.
+    wave.family = fan.family, wave.kind = INCELL_FAN;
+    wave.left_speed = fan.left_speed, wave.right_speed = fan.right_speed;
     std::copy(fan.left.begin(), fan.left.end(), wave.left);
     std::copy(fan.right.begin(), fan.right.end(), wave.right);
     State u(fan.left.size());

@@ -2,17 +2,12 @@
 
 #include <fmt/format.h>
 
-#include <cstddef>
-#include <cstring>
 #include <set>
 #include <stdexcept>
 
 namespace incell::engine {
 namespace {
 
-/// Later releases add members after this one, and read those that a table lacks as null.
-constexpr std::size_t first_descriptor_size =
-    offsetof(IncellPlugin, find) + sizeof(IncellPlugin::find);
 constexpr int longest_list = 256, most_legs = 64;
 
 template <class... Arguments>
@@ -48,9 +43,13 @@ void read_variables(const IncellPlugin& plugin, Declaration& result) {
   std::set<std::string> names;
   for (int k = 0; k < plugin.variable_count; ++k) {
     const IncellVariable& variable = plugin.variables[k];
+    const int mass = static_cast<int>(variable.flags >> 8U & 0xffU) - 1;
+    demand(mass < size && mass != k, "its variable {} is the momentum of no other unknown", k);
     result.variables.push_back({new_name(variable.name, "variable", names),
                                 text_or_empty(variable.text), text_or_empty(variable.units),
-                                (variable.flags & INCELL_VARIABLE_STEADY) != 0});
+                                (variable.flags & INCELL_VARIABLE_STEADY) != 0,
+                                (variable.flags & INCELL_VARIABLE_POSITIVE) != 0,
+                                (variable.flags & INCELL_VARIABLE_BED) != 0, mass});
   }
 
   result.sets.emplace_back();
@@ -83,7 +82,8 @@ void read_parameters(const IncellPlugin& plugin, Declaration& result) {
                                   given.highest,
                                   (given.flags & INCELL_EXCLUDES_LOWEST) != 0,
                                   (given.flags & INCELL_EXCLUDES_HIGHEST) != 0,
-                                  (given.flags & INCELL_MAY_VARY) != 0};
+                                  (given.flags & INCELL_MAY_VARY) != 0,
+                                  (given.flags & INCELL_SETS_SIZE) != 0};
     const double value = given.default_value;
     demand((parameter.excludes_lowest ? value > given.lowest : value >= given.lowest) &&
                (parameter.excludes_highest ? value < given.highest : value <= given.highest),
@@ -91,6 +91,9 @@ void read_parameters(const IncellPlugin& plugin, Declaration& result) {
            parameter.name, value);
     result.parameters.push_back(parameter);
   }
+  demand(std::ranges::count(result.parameters, true, &ParameterInfo::sets_size) ==
+             (plugin.resized != nullptr ? 1 : 0),
+         "the function `resized` and one parameter with INCELL_SETS_SIZE need each other");
 }
 
 void read_paths(const IncellPlugin& plugin, Declaration& result) {
@@ -128,16 +131,20 @@ PluginDescriptor read_descriptor(const IncellPlugin* plugin) {
   demand(plugin != nullptr,
          "incell_plugin() gave no table; the model may have thrown an exception");
   demand(plugin->version >= 1, "its table has no boundary version; set it to INCELL_ABI_VERSION");
+  demand(plugin->version >= INCELL_ABI_VERSION,
+         "it was built for boundary version {}, and this engine has version {}; rebuild it with "
+         "this engine's SDK",
+         plugin->version, INCELL_ABI_VERSION);
   demand(plugin->version <= INCELL_ABI_VERSION,
          "it needs boundary version {}, and this engine has version {}; update the engine, or "
          "rebuild the plugin with this engine's SDK",
          plugin->version, INCELL_ABI_VERSION);
-  demand(plugin->size >= first_descriptor_size,
-         "its table is too short: {} bytes of at least {}; set its size to sizeof(IncellPlugin)",
-         plugin->size, first_descriptor_size);
+  demand(plugin->size == sizeof(IncellPlugin),
+         "its table has {} bytes in place of {}; set its size to sizeof(IncellPlugin)",
+         plugin->size, sizeof(IncellPlugin));
 
   PluginDescriptor table;
-  std::memcpy(&table.entries, plugin, std::min<std::size_t>(plugin->size, sizeof(IncellPlugin)));
+  table.entries = *plugin;
   const IncellPlugin& entries = table.entries;
   demand(entries.matrix != nullptr, "its table has no matrix function");
   std::set<std::string> none;

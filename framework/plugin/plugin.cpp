@@ -141,25 +141,46 @@ std::vector<double> Plugin::default_parameters() const {
   return values;
 }
 
-std::shared_ptr<PluginSystem> Plugin::make_system(const std::vector<double>& parameters,
-                                                  int path) const {
+Plugin Plugin::sized_for(const std::vector<double>& parameters) const {
+  const std::vector<ParameterInfo>& declared = declaration().parameters;
+  const auto sizing = std::ranges::find(declared, true, &ParameterInfo::sets_size);
+  if (sizing == declared.end()) return *this;
+  const auto value = static_cast<std::int32_t>(parameters.at(sizing - declared.begin()));
+  try {
+    PluginDescriptor table = read_descriptor(descriptor_->entries.resized(value));
+    table.file = descriptor_->file;
+    table.library = descriptor_->library;
+    Plugin sized = *this;
+    sized.descriptor_ = std::make_shared<const PluginDescriptor>(std::move(table));
+    return sized;
+  } catch (...) {
+    throw Error(ExitStatus::bad_plugin,
+                fmt::format("{}: cannot load this plugin with {} = {}: {}", descriptor_->file,
+                            sizing->name, value, describe_current_exception()));
+  }
+}
+
+std::shared_ptr<PluginSystem> Plugin::make_system(const std::vector<double>& parameters, int path,
+                                                  LocalParameters local) const {
   if (parameters.size() != declaration().parameters.size() || path < 0 ||
       path >= std::ssize(declaration().paths)) {
     throw std::invalid_argument("the parameters or the path do not fit the model's declaration");
   }
-  return std::make_shared<PluginSystem>(std::make_shared<Abilities>(descriptor_, parameters, path));
+  auto abilities = std::make_shared<Abilities>(sized_for(parameters).descriptor_, parameters, path,
+                                               static_cast<bool>(local));
+  return std::make_shared<PluginSystem>(std::move(abilities), std::move(local));
 }
 
 std::shared_ptr<const Viscosity> Plugin::make_viscosity(
     const std::vector<double>& parameters) const {
   if (!declaration().has_viscosity) return nullptr;
-  return std::make_shared<PluginViscosity>(std::make_shared<Abilities>(descriptor_, parameters, 0));
+  return std::make_shared<PluginViscosity>(
+      std::make_shared<Abilities>(sized_for(parameters).descriptor_, parameters, 0));
 }
 
 Model Plugin::make_model(const std::vector<double>& parameters, int path, LocalParameters local,
                          std::shared_ptr<const Viscosity> viscosity) const {
-  const std::shared_ptr<PluginSystem> system = make_system(parameters, path);
-  system->vary_parameters(std::move(local));
+  const std::shared_ptr<PluginSystem> system = make_system(parameters, path, std::move(local));
   if (!viscosity && declaration().paths[path].is_viscous) viscosity = make_viscosity(parameters);
   if (!viscosity) return assemble_model(system);
   return with_viscous_shocks(assemble_model(system), assemble_model(make_system(parameters, path)),

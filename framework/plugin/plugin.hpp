@@ -26,6 +26,9 @@ class Plugin {
   const std::filesystem::path& file() const;
   const Declaration& declaration() const;
 
+  /// The same plugin, with the variables that these parameters give it. Throws Error (bad_plugin).
+  Plugin sized_for(const std::vector<double>& parameters) const;
+
   /// `parameters` and `path` follow the order of the declaration. Uses chosen_vector_width().
   /// With a viscosity, the shocks are those of its profiles, whatever the path.
   Model make_model(const std::vector<double>& parameters, int path, LocalParameters local = {},
@@ -33,7 +36,8 @@ class Plugin {
   /// The model's own viscosity; null if it has none.
   std::shared_ptr<const Viscosity> make_viscosity(const std::vector<double>& parameters) const;
   /// The same equations without solvers. They also tell which abilities the plugin has.
-  std::shared_ptr<PluginSystem> make_system(const std::vector<double>& parameters, int path) const;
+  std::shared_ptr<PluginSystem> make_system(const std::vector<double>& parameters, int path,
+                                            LocalParameters local = {}) const;
   std::vector<double> default_parameters() const;
 
  private:

@@ -109,12 +109,7 @@ State PluginSystem::reflect(const State& u) const {
 
 State PluginSystem::source(const State& u, double x, double t) const {
   State result(size());
-  if (local_) {
-    plugin_->call(plugin_->local_source, 1, input(as_rows(u)), &x, t, input(local_(1, &x)),
-                  output(as_rows(result)));
-  } else if (plugin_->source) {
-    plugin_->call(plugin_->source, 1, input(as_rows(u)), &x, t, output(as_rows(result)));
-  }
+  if (plugin_->source) sources(1, as_rows(u), &x, t, as_rows(result));
   return result;
 }
 
@@ -148,20 +143,16 @@ void PluginSystem::smooth_integral(Index count, ConstRows from, ConstRows to, Ro
 }
 
 void PluginSystem::sources(Index count, ConstRows u, const double* x, double t, Rows result) const {
-  if (local_) {
-    return plugin_->call(plugin_->local_source, count, input(u), x, t, input(local_(count, x)),
-                         output(result));
+  if (plugin_->source) {
+    return plugin_->call(plugin_->source, count, input(u), x, t, output(result),
+                         parameters_at(count, x));
   }
-  if (plugin_->source) return plugin_->call(plugin_->source, count, input(u), x, t, output(result));
   for (int k = 0; k < size(); ++k) std::fill_n(result[k], count, plugin_->relax ? std::nan("") : 0);
 }
 
 void PluginSystem::relax(Index count, Rows u, const double* x, double t, const double* dt) const {
-  if (local_ && plugin_->local_relax) {
-    return plugin_->call(plugin_->local_relax, count, output(u), x, t, dt, input(local_(count, x)));
-  }
-  if (local_ || !plugin_->relax) return System::relax(count, u, x, t, dt);
-  plugin_->call(plugin_->relax, count, output(u), x, t, dt);
+  if (!plugin_->relax) return System::relax(count, u, x, t, dt);
+  plugin_->call(plugin_->relax, count, output(u), x, t, dt, parameters_at(count, x));
 }
 
 Coverage PluginSystem::fluctuations(Solver solver, Index count, ConstRows left, ConstRows right,

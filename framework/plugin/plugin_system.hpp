@@ -2,7 +2,6 @@
 
 #include <memory>
 
-#include "model/block_source.hpp"
 #include "model/system.hpp"
 #include "plugin/abilities.hpp"
 #include "plugin/plugin.hpp"
@@ -10,13 +9,12 @@
 namespace incell::engine {
 
 /// A plugin's equations. Each member calls the plugin's ability, or else the generic form.
-class PluginSystem final : public System, public BlockSource {
+class PluginSystem final : public System {
  public:
-  explicit PluginSystem(std::shared_ptr<const Abilities> abilities)
-      : System(abilities->declaration()), plugin_(std::move(abilities)) {}
+  explicit PluginSystem(std::shared_ptr<const Abilities> abilities, LocalParameters local = {})
+      : System(abilities->declaration()), plugin_(std::move(abilities)), local_(std::move(local)) {}
 
   const Abilities& abilities() const { return *plugin_; }
-  void vary_parameters(LocalParameters local) { local_ = std::move(local); }
   std::string origin() const override { return plugin_->file(); }
   bool provides(Part part) const override;
 
@@ -39,7 +37,7 @@ class PluginSystem final : public System, public BlockSource {
                     std::span<const std::uint8_t> given) const override;
   bool has_reflection() const override { return static_cast<bool>(plugin_->reflect); }
   State reflect(const State& u) const override;
-  bool has_source() const override { return plugin_->source || plugin_->relax || local_; }
+  bool has_source() const override { return plugin_->source || plugin_->relax; }
   State source(const State& u, double x, double t) const override;
   void set_scales(const State& scales) override;
 
@@ -64,6 +62,10 @@ class PluginSystem final : public System, public BlockSource {
               double ratio, Rows next, double* fastest) const override;
 
  private:
+  IncellInput parameters_at(Index count, const double* x) const {
+    return local_ ? input(local_(count, x)) : IncellInput{};
+  }
+
   std::shared_ptr<const Abilities> plugin_;
   LocalParameters local_;
 };

@@ -2,7 +2,6 @@
 
 #include <limits>
 
-#include "model/block_source.hpp"
 #include "problem/states.hpp"
 #include "scheme/boundary/condition.hpp"
 #include "scheme/stepped_cells.hpp"
@@ -131,11 +130,7 @@ void Discretisation::relax(Index count, Rows u, const double* x, double t, const
 
 void Discretisation::gains(Index count, ConstRows u, const double* x, double t, double dt,
                            Rows result) const {
-  if (const auto* block_source = dynamic_cast<const BlockSource*>(&system)) {
-    block_source->sources(count, u, x, t, result);
-  } else {
-    for (Index j = 0; j < count; ++j) result.set(j, system.source(u.get(j, unknowns), x[j], t));
-  }
+  system.sources(count, u, x, t, result);
   for (int k = 0; k < unknowns; ++k) {
     double* gain = result[k];
 #pragma omp simd

@@ -24,10 +24,10 @@ formats = []
 UNLOADABLE = {
     "no_entry": "no entry symbol",
     "unresolved": "from_a_missing_library",
-    "newer_version": "needs boundary version 2",
-    "short_table": "table is too short",
+    "newer_version": "needs boundary version 3",
+    "short_table": "table has 16 bytes",
     "no_matrix": "no matrix",
-    "too_many_unknowns": "17 unknowns",
+    "too_many_unknowns": "65 unknowns",
     "no_table": "gave no table",
     "crashes_on_load": "crashed",
     "throws_on_load": "the licence server is away",

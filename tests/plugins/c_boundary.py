@@ -22,10 +22,12 @@ def struct(*groups):
 
 Parameter = struct(("name text", c.c_char_p), ("default low high", c.c_double), ("_", c.c_uint64))
 Family = struct(("name text", c.c_char_p), ("legs", c.c_int64))
-Setup = struct(("version size", c.c_uint32), ("parameters", c.c_void_p), ("path width", c.c_int32))
+Setup = struct(
+    ("version size", c.c_uint32), ("parameters", c.c_void_p), ("path width vary", c.c_int32)
+)
 Block = struct(("data", c.c_void_p), ("stride", c.c_int64))
 RawWave = struct(
-    ("family kind", c.c_int32), ("speeds", c.c_double * 2), ("left right", c.c_double * 16)
+    ("family kind", c.c_int32), ("speeds", c.c_double * 2), ("left right", c.c_double * 64)
 )
 Table = struct(
     ("version size", c.c_uint32),
@@ -74,7 +76,7 @@ class Model:
         values = np.array([parameters.get(p.name.decode(), p.default) for p in declared], float)
         paths = [family.name.decode() for family in table.paths[: table.path_count]]
         setup = Setup(
-            1, c.sizeof(Setup), values.ctypes.data, paths.index(path) if path else 0, width
+            2, c.sizeof(Setup), values.ctypes.data, paths.index(path) if path else 0, width
         )
         self.handle = c.c_void_p()
         self.invoke(table.create, c.byref(setup), c.byref(self.handle))

@@ -5,7 +5,7 @@ import ctypes
 import equations
 import numpy as np
 import pytest
-from c_boundary import Model, vector_widths
+from c_boundary import Block, Model, vector_widths
 from equations import BURGERS, GAS, PAPER_MODELS, TWINS, WATER
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -196,9 +196,11 @@ def test_relax_solves_the_implicit_step_in_place():
     assert not Model("channel").find("source")
     model = Model("channel", width=vector_widths()[-1], drag=5)
     states, (x, dt, _) = edges(model, 1)
-    relaxed = model.block("relax", states, outputs=0, after=[x, 0.5, dt])
+    relaxed = model.block("relax", states, outputs=0, after=[x, 0.5, dt, Block()])
     assert_allclose(
-        relaxed, states + dt * model.block("source", relaxed, between=[x, 0.5]), rtol=1e-13
+        relaxed,
+        states + dt * model.block("source", relaxed, between=[x, 0.5], after=[Block()]),
+        rtol=1e-13,
     )
 
 

@@ -6,9 +6,12 @@ endforeach()
 
 incell_add_plugin(channel fixtures/channel.cpp)
 incell_add_plugin(chain QUICK_BUILD fixtures/chain.cpp)
-# This one sees nothing of today's SDK.
+# One source, built without today's SDK and with it.
 add_library(frozen MODULE frozen/frozen.c)
-set_target_properties(channel chain frozen PROPERTIES
+configure_file(frozen/frozen.c rebuilt.c COPYONLY)
+add_library(rebuilt MODULE ${CMAKE_CURRENT_BINARY_DIR}/rebuilt.c)
+target_include_directories(rebuilt PRIVATE ${PROJECT_SOURCE_DIR}/sdk/include)
+set_target_properties(channel chain frozen rebuilt PROPERTIES
   PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 incell_add_tests(InCell::sdk)

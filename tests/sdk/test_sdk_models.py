@@ -51,8 +51,15 @@ def test_twins_are_short_and_sound(engine, source_dir, build_dir, model, lines):
     engine("check", build_dir / f"tests/twins/twin-{model}.so")
 
 
-def test_a_plugin_of_the_first_boundary_runs(engine, build_dir, tmp_path, error_against_jumps):
-    library = build_dir / "tests/sdk/frozen.so"
+def test_a_binary_of_the_first_boundary_is_told_to_rebuild(engine, build_dir):
+    message = engine("check", build_dir / "tests/sdk/frozen.so", status=3).stderr
+    assert "frozen.so" in message
+    assert "built for boundary version 1" in message
+    assert "rebuild it" in message
+
+
+def test_its_source_runs_once_rebuilt(engine, build_dir, tmp_path, error_against_jumps):
+    library = build_dir / "tests/sdk/rebuilt.so"
     (tmp_path / "run.toml").write_text(f"""
         model.name = "frozen"
         model.library = {json.dumps(str(library))}

@@ -133,7 +133,6 @@ ModelChoice read_model(const Node& table, const std::filesystem::path& folder,
                        std::vector<std::string>& notices) {
   ModelChoice model{read_plugin(table, folder, notices), {}};
   const Declaration& declaration = model.plugin.declaration();
-  read_model_path(table, model, notices);
   const Node* given = table.find("parameters");
   if (given != nullptr) given->with_keys(names_in(declaration.parameters), "parameter");
   for (const ParameterInfo& info : declaration.parameters) {
@@ -141,7 +140,10 @@ ModelChoice read_model(const Node& table, const std::filesystem::path& folder,
     const Interval range{info.lowest, info.highest, info.excludes_lowest, info.excludes_highest};
     const bool is_number = node != nullptr && !is_formula_for(*node, info);
     model.parameters.push_back(is_number ? real_in(*node, range) : info.default_value);
+    if (is_number && info.sets_size) node->as_integer(INT32_MIN, INT32_MAX);
   }
+  model.plugin = model.plugin.sized_for(model.parameters);
+  read_model_path(table, model, notices);
   return model;
 }
 

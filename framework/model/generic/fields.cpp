@@ -171,7 +171,7 @@ Mask Fields::carried_variables(int f, const State& u, const Matrix& a, const Cha
     const State change = moved(only(k), nudge) - moved(only(k), -nudge);
     const State relative = over(change, scales);
     const double size = largest(relative), allowed = tolerance + noise_margin * eigenvalue_noise(a);
-    if (largest(part(relative, ~moving() & (only(u.size()) - 1))) <= round_off * size &&
+    if (largest(part(relative, ~moving() & all_up_to(u.size()))) <= round_off * size &&
         miss(a * change, change) < allowed * size) {
       carried |= only(k);
     }

@@ -13,7 +13,7 @@ State GenericPathIntegral::integral(const State& left, const State& right) const
   if (follows_curves_ && !(step_height(*system_, left, right) < least_step)) {
     Probe probe(*system_, left, right, allowance);
     const auto climb = [&](const State& from, const State& to, double level, State& u) {
-      StepCurve curve(probe, (only(u.size()) - 1) & ~steady, steady, from, to);
+      StepCurve curve(probe, all_up_to(u.size()) & ~steady, steady, from, to);
       CurvePoint point;
       return level == 0 ||
              (curve.enter(from, point) && curve.climb(point, level) && (u = point.u, true));

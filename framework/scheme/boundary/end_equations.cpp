@@ -19,7 +19,7 @@ constexpr double fair_pivot = 0.1;
 
 /// The eigenvectors of the unknowns that can change, fastest inwards first.
 struct EndEquations::Modes {
-  std::array<State, max_unknowns> vectors;
+  std::vector<State> vectors;
   int count = 0, incoming = 0;
 };
 
@@ -72,7 +72,7 @@ EndEquations::Residuals EndEquations::residuals(const State& u, double time) con
 
 bool EndEquations::find_modes(const State& u, Modes& modes) const {
   const System& system = discretisation_.system;
-  const Mask moving = (only(u.size()) - 1) & ~system.steady();
+  const Mask moving = all_up_to(u.size()) & ~system.steady();
   const State& scales = discretisation_.scales();
   Eigensystem spectrum;
   if (!decompose(part(scaled(system.matrix(u), scales), moving), spectrum)) return false;
@@ -80,6 +80,7 @@ bool EndEquations::find_modes(const State& u, Modes& modes) const {
   // In a thin layer, a wave of the problem's size would be no small change.
   const double size = std::min(largest(part(over(u, scales), moving)), 1.0);
   modes.count = spectrum.values.size();
+  modes.vectors.resize(spectrum.vectors.size());
   for (int m = 0; m < modes.count; ++m) {
     const int field = inward_ > 0 ? modes.count - 1 - m : m;
     const State vector = whole(spectrum.vectors[field], moving, u.size());

@@ -1,7 +1,7 @@
 /* The C boundary between the engine and a model of u_t + A(u) u_x = S.
  *
- * Growth: IncellPlugin only gains members at its end, and every other struct and signature here
- * is fixed for good. Anything new is an ability with a new name.
+ * Growth: within one INCELL_ABI_VERSION every struct and signature here is fixed, and anything new
+ * is an ability with a new name. The engine refuses a plugin of another version.
  * Ownership: the plugin owns its table and strings while it is loaded. The engine owns every
  * array that it passes, for the length of the call. Inputs and outputs do not overlap.
  * Threads: calls on one model may come from several threads at once, except for create, destroy,
@@ -19,8 +19,8 @@
 extern "C" {
 #endif
 
-#define INCELL_ABI_VERSION 1
-#define INCELL_MAX_UNKNOWNS 16
+#define INCELL_ABI_VERSION 2
+#define INCELL_MAX_UNKNOWNS 64
 
 enum { INCELL_OK = 0, INCELL_FAILED = 1 };
 enum { INCELL_WIDTH_BASELINE = 0, INCELL_WIDTH_AVX2 = 1, INCELL_WIDTH_AVX512 = 2 };
@@ -29,6 +29,12 @@ enum { INCELL_WIDTH_BASELINE = 0, INCELL_WIDTH_AVX2 = 1, INCELL_WIDTH_AVX512 = 2
 
 /* An unknown with u_t = 0, such as a bed. The engine keeps its cell averages unchanged. */
 #define INCELL_VARIABLE_STEADY 1u
+/* The roles of unknowns. The engine works out each role that no unknown has, by trying states.
+ * A positive unknown is never below zero. A bed acts only through its gradient, and the balance
+ * variables add it to others. A momentum is the unknown with index `mass` times a velocity. */
+#define INCELL_VARIABLE_POSITIVE 2u
+#define INCELL_VARIABLE_BED 4u
+#define INCELL_VARIABLE_MOMENTUM_OF(mass) (((mass) + 1u) << 8u)
 
 typedef struct IncellVariable {
   const char* name;
@@ -39,8 +45,10 @@ typedef struct IncellVariable {
 
 #define INCELL_EXCLUDES_LOWEST 1u
 #define INCELL_EXCLUDES_HIGHEST 2u
-/* Only the source uses this parameter, and it may vary with x. See "local_source". */
+/* Only the source uses this parameter, and it may vary with x. See "source". */
 #define INCELL_MAY_VARY 4u
+/* A whole number that decides the variables. At most one parameter has this flag. See `resized`. */
+#define INCELL_SETS_SIZE 8u
 
 typedef struct IncellParameter {
   const char* name;
@@ -59,10 +67,11 @@ typedef struct IncellPath {
 
 typedef struct IncellSetup {
   uint32_t version;
-  uint32_t size; /* of this struct as the engine knows it; it may gain members too */
+  uint32_t size; /* sizeof(IncellSetup) */
   const double* parameters;
   int32_t path;
   int32_t vector_width;
+  int32_t parameters_vary; /* whether "source" and "relax" will be given parameters */
 } IncellSetup;
 
 typedef void (*IncellFunction)(void);
@@ -99,6 +108,10 @@ typedef struct IncellPlugin {
   IncellFunction (*find)(void* model, const char* ability, int32_t* generated);
 
   uint64_t flags;
+
+  /* Only with a parameter that has INCELL_SETS_SIZE, whose default this table describes. Gives the
+   * table for another value in its range, with the same parameters and paths; null if it fails. */
+  const struct IncellPlugin* (*resized)(int32_t value);
 } IncellPlugin;
 
 /* The one symbol that a plugin exports. */
@@ -255,20 +268,15 @@ typedef int32_t (*IncellUpdate)(void* model, int64_t count, IncellInput u, Incel
                                 IncellInput inner, IncellInput minus, double ratio,
                                 IncellOutput next, double* fastest);
 
-/* "source": S(u, x, t). Absent if the chosen parameters make it zero. */
+/* "source": S(u, x, t). Absent if the parameters make it zero, and do not vary.
+ * If the setup says that they vary, `parameters` has a variable for each one with INCELL_MAY_VARY,
+ * in their order, and overrides `create`'s. Otherwise its data are null. */
 typedef int32_t (*IncellSource)(void* model, int64_t count, IncellInput u, const double* x,
-                                double t, IncellOutput result);
+                                double t, IncellOutput result, IncellInput parameters);
 
 /* "relax": replaces u with the v that solves v = u + dt S(v, x, t). Each entry has its own dt. */
 typedef int32_t (*IncellRelax)(void* model, int64_t count, IncellOutput u, const double* x,
-                               double t, const double* dt);
-
-/* "local_source", "local_relax": the same two where parameters vary with x. `parameters` has a
- * variable for each parameter with INCELL_MAY_VARY, in their order, and overrides `create`'s. */
-typedef int32_t (*IncellLocalSource)(void* model, int64_t count, IncellInput u, const double* x,
-                                     double t, IncellInput parameters, IncellOutput result);
-typedef int32_t (*IncellLocalRelax)(void* model, int64_t count, IncellOutput u, const double* x,
-                                    double t, const double* dt, IncellInput parameters);
+                               double t, const double* dt, IncellInput parameters);
 
 #ifdef __cplusplus
 }

@@ -138,7 +138,7 @@ struct GivenEnd {
 /// The base of a model with N unknowns. It brings the SDK's names into the model's scope.
 template <int N>
 struct Model {
-  static_assert(1 <= N && N <= INCELL_MAX_UNKNOWNS, "InCell: a model has 1 to 16 unknowns");
+  static_assert(1 <= N && N <= INCELL_MAX_UNKNOWNS, "InCell: a model has 1 to 64 unknowns");
   static constexpr int unknown_count = N;
 
   using State = incell::Vector<N>;

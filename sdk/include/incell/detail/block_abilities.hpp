@@ -250,18 +250,6 @@ struct BlockAbilities {
     });
   }
 
-  static void source(Self& self, Index count, In u, const double* x, double t, Out result) {
-    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
-      store(result, j, model.source(load<size>(u, j), x[j], t));
-    });
-  }
-
-  static void relax(Self& self, Index count, Out u, const double* x, double t, const double* dt) {
-    for_each_entry<Writes::in_place>(self.model, self.width, count, [=](const M& model, Index j) {
-      store(u, j, model.relax(load<size>(u, j), x[j], t, dt[j]));
-    });
-  }
-
   /// Gives a function from the model and an entry to the model with that entry's parameters.
   static auto localiser(const M& declared, In parameters) {
     constexpr int count = std::extent_v<decltype(M::varying)>;
@@ -283,25 +271,37 @@ struct BlockAbilities {
     };
   }
 
-  static void local_source(Self& self, Index count, In u, const double* x, double t, In parameters,
-                           Out result) {
-    const auto at = localiser(self.model, parameters);
-    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
-      store(result, j, at(model, j).source(load<size>(u, j), x[j], t));
+  /// Calls work(at), where at(model, j) is the model with the parameters of entry j.
+  static void with_parameters([[maybe_unused]] Self& self, [[maybe_unused]] In parameters,
+                              const auto& work) {
+    if constexpr (has_varying<M>) {
+      if (self.parameters_vary) return work(localiser(self.model, parameters));
+    }
+    work([](const M& model, Index) -> const M& { return model; });
+  }
+
+  static void source(Self& self, Index count, In u, const double* x, double t, Out result,
+                     In parameters) {
+    with_parameters(self, parameters, [&](const auto& at) {
+      for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+        store(result, j, at(model, j).source(load<size>(u, j), x[j], t));
+      });
     });
   }
 
-  static void local_relax(Self& self, Index count, Out u, const double* x, double t,
-                          const double* dt, In parameters) {
-    const auto at = localiser(self.model, parameters);
-    for_each_entry<Writes::in_place>(self.model, self.width, count, [=](const M& model, Index j) {
-      store(u, j, at(model, j).relax(load<size>(u, j), x[j], t, dt[j]));
+  static void relax(Self& self, Index count, Out u, const double* x, double t, const double* dt,
+                    In parameters) {
+    with_parameters(self, parameters, [&](const auto& at) {
+      for_each_entry<Writes::in_place>(self.model, self.width, count, [=](const M& model, Index j) {
+        store(u, j, at(model, j).relax(load<size>(u, j), x[j], t, dt[j]));
+      });
     });
   }
 
-  static Ability find([[maybe_unused]] const M& model, std::string_view name) {
+  static Ability find([[maybe_unused]] Self& self, std::string_view name) {
     if constexpr (has_source_is_zero<M>) {
-      if ((name == "source" || name == "relax") && model.source_is_zero()) return {};
+      const bool is_zero = !self.parameters_vary && self.model.source_is_zero();
+      if (is_zero && (name == "source" || name == "relax")) return {};
     }
 #define INCELL_OFFER(ability, Signature, condition, is_generated)         \
   if constexpr (condition) {                                              \
@@ -323,8 +323,6 @@ struct BlockAbilities {
     }
     INCELL_OFFER(source, IncellSource, has_source<M>, false)
     INCELL_OFFER(relax, IncellRelax, has_relax<M>, false)
-    INCELL_OFFER(local_source, IncellLocalSource, has_varying<M>, true)
-    INCELL_OFFER(local_relax, IncellLocalRelax, has_varying<M> && has_relax<M>, true)
     if constexpr (has_staged_matrices<M>) {
       return StagedAbilities<M>::find(name);
     } else {

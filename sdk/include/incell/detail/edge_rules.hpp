@@ -51,11 +51,10 @@ Vector<N> damped_solve(const Matrix<N>& r, double e, const Vector<N>& b) {
   return x;
 }
 
-/// The d of HLL. Waves slower than e lose their viscosity, so e stays well below both extreme
+/// The e of HLL. Waves slower than it lose their viscosity, so it stays well below both extreme
 /// speeds.
-template <int N>
-Vector<N> moving_part(const Matrix<N>& r, const Vector<N>& integral, double slow, double fast) {
-  return damped_solve(r, max(0.01 * min(-slow, fast), standing_part * (fast - slow)), integral);
+inline double standing_speed(double slow, double fast) {
+  return max(0.01 * min(-slow, fast), standing_part * (fast - slow));
 }
 
 /// The two jumps of HLL, at the speeds slow and fast. They add up to d.
@@ -67,11 +66,11 @@ std::pair<State, State> hll_jumps(const State& d, const State& integral, double 
 
 /// Whether more waves run right, and fewer left, in the right state than in the left one: a sonic
 /// point lies in an expansion between them. Speeds within `noise` of zero run neither way.
-template <int N>
-bool is_transonic(const Vector<N>& left, const Vector<N>& right, double noise) {
+template <class Speeds>
+bool is_transonic(const Speeds& left, const Speeds& right, int count, double noise) {
   double gained = 0, lost = 0;
   INCELL_UNROLL
-  for (int k = 0; k < N; ++k) {
+  for (int k = 0; k < count; ++k) {
     gained += (right[k] > noise ? 1.0 : 0.0) - (left[k] > noise ? 1.0 : 0.0);
     lost += (left[k] < -noise ? 1.0 : 0.0) - (right[k] < -noise ? 1.0 : 0.0);
   }

@@ -20,7 +20,8 @@ StateOf<M> moving_jump(const MatrixOf<M>& mean, const StateOf<M>& left, const St
       image[k] = min(max(linear[k], min(half, twice)), max(half, twice));
     }
   }
-  return Moving<M>::whole(moving_part(Moving<M>::part(mean), Moving<M>::part(image), slow, fast));
+  return Moving<M>::whole(
+      damped_solve(Moving<M>::part(mean), standing_speed(slow, fast), Moving<M>::part(image)));
 }
 
 /// Declines the edge, with NaN, if its integral is not accurate or its middle states are not
@@ -40,7 +41,7 @@ Fluctuations<M::unknown_count> hll(const M& model, const StateOf<M>& left, const
   State d = moving_jump<M>(mean, left, right, integral.value, slow, fast);
   if constexpr (knows_eigenvalues<M>) {
     // A standing expansion has I = 0 too, but must not stay.
-    d = choose(is_transonic(before, after, standing_part * (fast - slow)), jump, d);
+    d = choose(is_transonic(before, after, N, standing_part * (fast - slow)), jump, d);
   } else {
     // Without all the speeds, a large standing jump cannot be told from such an expansion.
     const State sizes = magnitudes(left) + magnitudes(right) + model.scales;

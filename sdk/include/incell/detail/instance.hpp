@@ -35,6 +35,7 @@ struct AnyInstance {
   virtual Ability find(std::string_view name) const = 0;
   virtual void matrix(const double* u, double* a) const = 0;
   int width = INCELL_WIDTH_BASELINE;
+  bool parameters_vary = false;
 };
 
 template <class M>

@@ -41,12 +41,8 @@ INCELL_CONSTANT(sets)
 INCELL_CONSTANT(conserved)
 INCELL_CONSTANT(family)
 INCELL_CONSTANT(default_solver)
-
-/// Released models may have another member of this name.
-template <class M>
-concept has_varying = requires(const M& m) {
-  { m.*M::varying[0] } -> std::same_as<const Parameter&>;
-};
+INCELL_CONSTANT(varying)
+INCELL_CONSTANT(picture)
 
 template <class M>
 constexpr int derived_count() {
@@ -83,7 +79,6 @@ INCELL_FUNCTION(balance_integral, (u, u), StateOf<M>)
 INCELL_FUNCTION(hll_fluctuations, (u, u), Fluctuations<M::unknown_count>)
 INCELL_FUNCTION(at_boundary, (u, u, GivenEnd{}), StateOf<M>)
 INCELL_FUNCTION(cell_state, (u, std::span<const StateOf<M>>()), StateOf<M>)
-// A model may use these two names for other things, such as a parameter, so only can_call counts.
 INCELL_FUNCTION(viscosity, (u), MatrixOf<M>)
 INCELL_FUNCTION(dissipation, (u, u), StateOf<M>)
 
@@ -147,12 +142,19 @@ constexpr bool check_declarations() {
   INCELL_VALUE(summary, const char*, "auto summary = \"...\"");
   INCELL_VALUE(family, Family, "Family family{name, text, legs}");
   INCELL_VALUE(default_solver, Solver, "Solver default_solver = Solver::...");
+  INCELL_VALUE(picture, Picture, "incell::Picture picture{...}");
   INCELL_LIST(unknowns, Variable, "Variable unknowns[] = {...}");
   INCELL_LIST(derived, Variable, "Variable derived[] = {...}");
   INCELL_LIST(sets, Set, "Set sets[] = {{...}}");
   INCELL_LIST(conserved, StateOf<M>, "State conserved[] = {{...}}");
 #undef INCELL_LIST
 #undef INCELL_VALUE
+  static_assert(
+      !has_varying<M> ||
+          requires(const M& m) {
+            { m.*M::varying[0] } -> std::same_as<const Parameter&>;
+          },
+      "InCell: write `static constexpr Parameter MyModel::*varying[] = {...}`");
   static_assert(std::extent_v<decltype(M::unknowns)> == M::unknown_count,
                 "InCell: a Model<N> lists N unknowns");
   static_assert(sets_name_variables<M>(),
@@ -164,7 +166,7 @@ template <class M>
 constexpr bool check_functions() {
 #define INCELL_FORM(name, result, arguments)          \
   static_assert(!has_##name<M> || can_call_##name<M>, \
-                "InCell: write `" result " " #name arguments " const`")
+                "InCell: write `" result " " #name arguments " const`, or rename that member")
   INCELL_FORM(matrix, "Matrix", "(State u)");
   INCELL_FORM(flux, "State", "(State u)");
   INCELL_FORM(nonconservative, "Matrix", "(State u)");
@@ -194,6 +196,8 @@ constexpr bool check_functions() {
   INCELL_FORM(hll_fluctuations, "Fluctuations", "(State left, State right)");
   INCELL_FORM(at_boundary, "State", "(State imposed, State inside, GivenEnd end)");
   INCELL_FORM(cell_state, "State", "(State mean, std::span<const State> samples)");
+  INCELL_FORM(viscosity, "Matrix", "(State u)");
+  INCELL_FORM(dissipation, "State", "(State u, State u_x)");
 #undef INCELL_FORM
 
 #define INCELL_NEEDS(name, other) \
@@ -212,6 +216,7 @@ constexpr bool check_functions() {
   INCELL_NEEDS(from_balance, to_balance);
   INCELL_NEEDS(balance_integral, from_balance);
   INCELL_NEEDS(relax, source);
+  INCELL_NEEDS(dissipation, viscosity);
   INCELL_NEEDS(varying, source);
   INCELL_NEEDS(source_is_zero, source);
 #undef INCELL_NEEDS

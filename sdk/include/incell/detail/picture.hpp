@@ -5,12 +5,6 @@
 
 namespace incell::detail {
 
-/// A member of that name and another type is the author's own business.
-template <class M>
-concept has_picture = requires {
-  { &M::picture } -> std::same_as<const Picture*>;
-};
-
 template <class M>
 struct PictureAbilities {
   static constexpr int layers = [] {

@@ -136,17 +136,8 @@ struct PointAbilities {
       INCELL_PERHAPS(nonconservative_terms, nonconservative)
     }
 #undef INCELL_PERHAPS
-    if constexpr (!can_call_viscosity<M> && requires(M & m, State u) {
-                    { m.viscosity(u) } -> std::same_as<MatrixOf<M>>;
-                  }) {
-      *member = "viscosity", *meant = "Matrix viscosity(State u) const";
-    }
-    if constexpr (can_call_viscosity<M> && !can_call_dissipation<M>) {
-      if constexpr (has_dissipation<M>) *member = "dissipation";
-      if constexpr (requires { &M::heating; }) *member = "heating";
-      if constexpr (has_dissipation<M> || requires { &M::heating; }) {
-        *meant = "State dissipation(State u, State u_x) const";
-      }
+    if constexpr (has_viscosity<M> && !has_dissipation<M> && requires { &M::heating; }) {
+      *member = "heating", *meant = "State dissipation(State u, State u_x) const";
     }
   }
 
@@ -157,8 +148,8 @@ struct PointAbilities {
   }
     INCELL_OFFER(flux, IncellStateMap, has_flux<M>)
     INCELL_OFFER(nonconservative, IncellStateMap, has_nonconservative<M>)
-    INCELL_OFFER(viscosity, IncellStateMap, can_call_viscosity<M>)
-    INCELL_OFFER(dissipation, IncellPairMap, can_call_viscosity<M> && can_call_dissipation<M>)
+    INCELL_OFFER(viscosity, IncellStateMap, has_viscosity<M>)
+    INCELL_OFFER(dissipation, IncellPairMap, has_dissipation<M>)
     INCELL_OFFER(reflect, IncellStateMap, has_reflect<M>)
     INCELL_OFFER(from_set, IncellFromSet, has_from_set<M>)
     INCELL_OFFER(cell_state, IncellCellState, has_cell_state<M>)

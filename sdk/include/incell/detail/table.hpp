@@ -24,7 +24,7 @@ struct CompleteInstance final : Instance<M> {
       if (const Ability drawing = PictureAbilities<M>::find(name); drawing.function) return drawing;
     }
     const Ability ability = PointAbilities<M>::find(name);
-    return ability.function != nullptr ? ability : BlockAbilities<M>::find(this->model, name);
+    return ability.function != nullptr ? ability : BlockAbilities<M>::find(*this, name);
   }
   void matrix(const double* u, double* a) const override {
     PointAbilities<M>::write(detail::matrix(this->model, PointAbilities<M>::read(u)), a);
@@ -96,7 +96,7 @@ class Table {
     plugin_.last_error = []() -> const char* { return last_error; };
     plugin_.matrix = Guarded<matrix>::call;
     plugin_.find = find;
-    plugin_.flags = can_call_viscosity<M> ? INCELL_HAS_VISCOSITY : 0U;
+    plugin_.flags = has_viscosity<M> ? INCELL_HAS_VISCOSITY : 0U;
   }
 
   static std::int32_t count(const auto& list) { return static_cast<std::int32_t>(list.size()); }
@@ -141,6 +141,7 @@ class Table {
         throw std::logic_error("every family of paths must have the same parameters");
       }
       made->width = setup->vector_width;
+      made->parameters_vary = setup->parameters_vary != 0;
       *model = made;
       return INCELL_OK;
     } catch (...) {

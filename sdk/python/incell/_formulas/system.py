@@ -23,7 +23,7 @@ from .functions import (
 )
 from .parse import Scope, read, unknown_name
 
-MOST_UNKNOWNS, MOST_LEGS = 16, 64
+MOST_UNKNOWNS, MOST_LEGS = 64, 64
 RESERVED = ("x", "t", "and", "or")
 # Formulas that are not the same differ by far more than the round-off of their constants.
 IDENTITY_TOLERANCE = 1e-9

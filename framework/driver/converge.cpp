@@ -3,6 +3,7 @@
 
 #include "driver/study.hpp"
 #include "io/report/run_tables.hpp"
+#include "problem/spacing.hpp"
 
 namespace incell::engine {
 namespace {
@@ -137,7 +138,7 @@ StudyOutcome refine_mesh(const RunDescription& run, const std::vector<Index>& co
   std::vector<StudyRun> trials(counts.size());
   for (std::size_t m = counts.size(); m-- > 0;) {
     RunDescription variant = run;
-    variant.mesh.cells = counts[m];
+    variant.mesh = with_cells(run.mesh, counts[m], place);
     variant.cells_place = place;
     trials[m] = study.solve(variant, fmt::format("{} cells", counts[m]));
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <string_view>
 #include <vector>
 
@@ -14,6 +15,8 @@ struct DataTable {
   int set = 0;  ///< which of Declaration::sets the values are
   int width = 0;
   std::vector<double> x;
+  /// In place of x, if the rows are the averages over unequal cells.
+  std::shared_ptr<const std::vector<double>> edges;
   std::vector<double> values;  ///< row after row
   /// Changes with the numbers, and not with the way the file spells them.
   std::uint64_t digest = 0;

@@ -1,6 +1,6 @@
 #include "problem/domain.hpp"
 
-#include "problem/problem.hpp"
+#include "problem/mesh.hpp"
 
 namespace incell::engine {
 namespace {
@@ -15,8 +15,10 @@ class LineDomain final : public Domain {
   void centres(Index first, Index count, Rows rows) const override {
     for (Index j = 0; j < count; ++j) rows[0][j] = mesh_.centre(first + j);
   }
-  double measure(Index /*cell*/) const override { return mesh_.dx(); }
-  std::optional<double> common_measure() const override { return mesh_.dx(); }
+  double measure(Index cell) const override { return mesh_.volume(cell); }
+  std::optional<double> common_measure() const override {
+    return mesh_.is_plain() ? std::optional(mesh_.dx()) : std::nullopt;
+  }
 
  private:
   Mesh mesh_;

@@ -52,16 +52,21 @@ std::vector<double> jumps_in(const Piece& piece, int size, double from, double t
 
 /// The middles of the transitions that are far thinner than a cell, but for those near `jumps`.
 std::vector<double> thin_transitions(const Piece& piece, int size, double from, double to,
-                                     double dx, const std::vector<double>& jumps) try {
+                                     const Mesh& mesh, const std::vector<double>& jumps) try {
   constexpr double least_height = 1e-3, thin = 1.0 / 16, held_part = 0.95, prominence = 10;
   constexpr int halvings = 30;
-  from += dx, to -= dx;
+  const auto width_at = [&](double x) { return mesh.width(locate(mesh, x).cell); };
+  from += width_at(from), to -= width_at(to);
   if (!piece.profile || from >= to) return {};
-  const auto parts =
-      static_cast<Index>(std::min<double>(std::ceil(2 * (to - from) / dx), searched_parts));
+  const double first = mesh.place(from), last = mesh.place(to);
+  const double cells = mesh.has_equal_cells() ? (to - from) / mesh.dx() : last - first;
+  const auto parts = static_cast<Index>(std::min<double>(std::ceil(2 * cells), searched_parts));
   std::vector<double> x(parts + 1), found;
-  for (Index j = 0; j <= parts; ++j)
-    x[j] = std::lerp(from, to, static_cast<double>(j) / static_cast<double>(parts));
+  for (Index j = 0; j <= parts; ++j) {
+    const double part = static_cast<double>(j) / static_cast<double>(parts);
+    x[j] = mesh.has_equal_cells() ? std::lerp(from, to, part)
+                                  : mesh.x_at(std::lerp(first, last, part));
+  }
   RowBuffer samples(size, parts + 1);
   piece.profile(parts + 1, x.data(), samples);
   const State scales = sampled_magnitudes(piece.profile, size, from, to);
@@ -88,6 +93,7 @@ std::vector<double> thin_transitions(const Piece& piece, int size, double from, 
           east = middle;
         }
       }
+      const double dx = width_at(west);
       const auto rise = [&](double reach) {
         return std::abs(at(west + reach * dx) - at(west - reach * dx));
       };
@@ -113,7 +119,7 @@ void split_at_jumps(const Mesh& mesh, int size, std::vector<double>& breaks,
     const double from = p > 0 ? breaks[p - 1] : mesh.x_min;
     const double to = p < breaks.size() ? breaks[p] : mesh.x_max;
     std::vector<double> jumps = jumps_in(pieces[p], size, from, to, round_off_in_x(mesh));
-    const std::vector<double> thin = thin_transitions(pieces[p], size, from, to, mesh.dx(), jumps);
+    const std::vector<double> thin = thin_transitions(pieces[p], size, from, to, mesh, jumps);
     jumps.insert(jumps.end(), thin.begin(), thin.end());
     std::ranges::sort(jumps);
     if (p > 0) all_breaks.push_back(from);

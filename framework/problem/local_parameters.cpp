@@ -19,7 +19,7 @@ class ParameterField {
       : formula_(given.formula), info_(info), mesh_(mesh) {
     // A larger mesh is only sampled, so that each rank's memory does not grow with all of it.
     constexpr Index most_kept = Index{1} << 20;
-    mesh_.cells = std::min(mesh.cells, most_kept);
+    if (mesh.has_equal_cells()) mesh_.cells = std::min(mesh.cells, most_kept);
     dx_ = mesh_.dx();
     for (Index cell = 0; cell < mesh_.cells; ++cell) {
       const double value = formula_(centre(cell), 0);
@@ -35,7 +35,7 @@ class ParameterField {
   /// Beyond the domain, the value at its end. NaN where the formula leaves the range.
   double operator()(double x) const {
     const double inside = x > mesh_.x_min ? std::min(x, mesh_.x_max) : mesh_.x_min;
-    const Index cell = std::min(static_cast<Index>((inside - mesh_.x_min) / dx_), mesh_.cells - 1);
+    const Index cell = std::min(static_cast<Index>(mesh_.place(inside)), mesh_.cells - 1);
     if (x == centre(cell) || x != inside) return at_centres_[cell];
     double value = 0;
     formula_.evaluate(1, &x, 0, {}, &value);
@@ -43,7 +43,9 @@ class ParameterField {
   }
 
  private:
-  double centre(Index cell) const { return mesh_.x_min + (static_cast<double>(cell) + 0.5) * dx_; }
+  double centre(Index cell) const {
+    return mesh_.edges ? mesh_.centre(cell) : mesh_.x_min + (static_cast<double>(cell) + 0.5) * dx_;
+  }
   bool allows(double value) const {
     return std::isfinite(value) &&
            (info_.excludes_lowest ? value > info_.lowest : value >= info_.lowest) &&

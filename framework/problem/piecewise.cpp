@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <limits>
+
 #include <numbers>
 
 #include "numerics/row_buffer.hpp"
@@ -43,20 +43,6 @@ State sampled_magnitudes(const Profile& profile, int size, double from, double t
       magnitudes[k] = std::max(magnitudes[k], std::abs(values[k][s]));
   }
   return magnitudes;
-}
-
-double round_off_in_x(const Mesh& mesh) {
-  return 4 * std::numeric_limits<double>::epsilon() *
-         std::max(std::abs(mesh.x_min), std::abs(mesh.x_max));
-}
-
-Break locate(const Mesh& mesh, double x) {
-  const double part = std::clamp((x - mesh.x_min) / (mesh.x_max - mesh.x_min), 0.0, 1.0);
-  const double position = part * static_cast<double>(mesh.cells), edge = std::round(position);
-  if (std::abs(position - edge) * mesh.dx() <= round_off_in_x(mesh)) {
-    return {static_cast<Index>(edge), 0};
-  }
-  return {static_cast<Index>(position), position - std::floor(position)};
 }
 
 Piecewise::Piecewise(const Mesh& mesh, int size, const std::vector<double>& breaks,
@@ -128,7 +114,8 @@ State Piecewise::average_in(const Span& span, Index cell, double from, double to
     }
   };
   const double start = mesh_.x(cell, from), end = mesh_.x(cell, to);
-  const double share = (to - from) / static_cast<double>(mesh_.cells);
+  const double share = (to - from) * std::max(mesh_.width(cell) / mesh_.dx(), 1.0) /
+                       static_cast<double>(mesh_.cells);
   const Accuracy accuracy{span.scales, round_off_in_x(mesh_)};
   const double margin = 16 * accuracy.resolution;
   double corners_left = piece.next_corner ? 16 + share * most_followed_corners : 0;
@@ -173,7 +160,7 @@ void Piecewise::fill_whole_cells(const Span& span, Index first, Index count, Row
   }
   // Simpson's rule looks at the neighbours, so it is not for the first and last cells of a span.
   const bool has_neighbours = first > first_whole_cell(span.start) && first + count < span.end.cell;
-  if (mesh_.cells < fine_mesh || !has_neighbours) {
+  if (mesh_.cells < fine_mesh || !mesh_.is_plain() || !has_neighbours) {
     for (Index j = 0; j < count; ++j) cells.set(j, average_in(span, first + j, 0, 1));
     return;
   }

@@ -21,15 +21,8 @@ struct Piece {
   std::function<std::optional<double>(Corners, double from, double to)> next_corner = {};
 };
 
-/// The distance below which two points of the domain cannot be told apart.
-double round_off_in_x(const Mesh& mesh);
-
 /// The largest magnitude of each value at some irregular points.
 State sampled_magnitudes(const Profile& profile, int size, double from, double to);
-
-/// The cell and fraction of x, which is first moved into the domain. A point within round-off of an
-/// edge lies on it, and x_max is fraction 0 of the cell past the last.
-Break locate(const Mesh& mesh, double x);
 
 /// Cell averages of a function given piece by piece. A cell's average depends on that cell alone,
 /// to the bit, however the cells are asked for.

@@ -10,31 +10,9 @@
 #include "problem/domain.hpp"
 #include "problem/forcing.hpp"
 #include "problem/given_values.hpp"
+#include "problem/mesh.hpp"
 
 namespace incell::engine {
-
-enum class Side { left, right };
-inline constexpr std::array both_sides{Side::left, Side::right};
-
-inline std::size_t index_of(Side side) { return static_cast<std::size_t>(side); }
-inline const char* name_of(Side side) { return side == Side::left ? "left" : "right"; }
-/// The direction from that end into the domain.
-inline int inward_at(Side side) { return side == Side::left ? 1 : -1; }
-
-struct Mesh {
-  double x_min = 0, x_max = 1;
-  Index cells = 1;
-
-  double dx() const { return (x_max - x_min) / static_cast<double>(cells); }
-  /// The point at `fraction` of a cell's width from its left edge.
-  double x(Index cell, double fraction) const {
-    return x_min +
-           (x_max - x_min) * ((static_cast<double>(cell) + fraction) / static_cast<double>(cells));
-  }
-  double centre(Index cell) const { return x(cell, 0.5); }
-  double end(Side side) const { return side == Side::left ? x_min : x_max; }
-  Index end_cell(Side side) const { return side == Side::left ? 0 : cells - 1; }
-};
 
 enum class Reconstruction { none, roe, exact, captured, tracked };
 
@@ -63,12 +41,6 @@ struct Boundary {
 struct Caution {
   std::string kind, text;
   double x = 0;
-};
-
-/// A jump in the initial data, at Mesh::x(cell, fraction), with fraction in [0, 1).
-struct Break {
-  Index cell = 0;
-  double fraction = 0;
 };
 
 /// The initial state on the problem's mesh. Used from one thread. Data that prove bad throw Error

@@ -136,7 +136,8 @@ std::vector<Piece> initial_pieces(const RunDescription& run,
 }
 
 State initial_state_at_end(const Problem& problem, Side side) {
-  const double sliver = std::min(16 * round_off_in_x(problem.mesh) / problem.mesh.dx(), 1.0);
+  const double sliver =
+      std::min(16 * round_off_in_x(problem.mesh) / problem.mesh.end_width(side), 1.0);
   const Index cell = problem.mesh.end_cell(side);
   double from = side == Side::left ? 0 : 1 - sliver, to = side == Side::left ? sliver : 1;
   for (const Break& at : problem.initial->breaks()) {

@@ -46,47 +46,55 @@ class TableData : public InitialData {
   std::shared_ptr<const System> system_;
 };
 
-/// Rows that are the averages over equal cells of the domain, as a run writes them. Each gets a
+/// Rows that are the averages over some cells of the domain, as a run writes them. Each gets a
 /// minmod slope, so the totals are kept and no extreme is added.
 class CellTable final : public TableData {
  public:
   CellTable(std::shared_ptr<const DataTable> table, std::shared_ptr<const System> system,
-            const Mesh& mesh)
-      : TableData(std::move(table), std::move(system)), cells_(mesh.cells) {}
+            const Mesh& rows, const Mesh& mesh)
+      : TableData(std::move(table), std::move(system)), rows_(rows), mesh_(mesh) {}
 
   std::vector<Break> breaks() const override { return {}; }
 
   State average(Index cell, double from, double to) const override {
-    if (table_->rows() == cells_ && from == 0 && to == 1) return unknowns(table_->row(cell));
+    if (has_own_cells() && from == 0 && to == 1) return unknowns(table_->row(cell));
     const double begin = in_rows(cell, from), end = in_rows(cell, to);
     RunningMean mean;
     Index i = std::min(static_cast<Index>(begin), table_->rows() - 1);
     do {
       const double a = std::max(begin - static_cast<double>(i), 0.0);
       const double b = std::min(end - static_cast<double>(i), 1.0);
-      mean.add(b - a, unknowns(table_->row(i)).add((a + b - 1) / 2, slope(i)));
+      const double volume =
+          (b - a) * (rows_.width(i) / rows_.dx()) * rows_.mean_area(rows_.x(i, a), rows_.x(i, b));
+      const double offset =
+          (a + b - 1) / 2 + (rows_.centroid_shift(i, a, b) - rows_.centroid_shift(i, 0, 1));
+      mean.add(volume, unknowns(table_->row(i)).add(offset, slope(i)));
     } while (static_cast<double>(++i) < end && i < table_->rows());
     return mean.value();
   }
 
  private:
+  bool has_own_cells() const { return rows_.cells == mesh_.cells && rows_.edges == mesh_.edges; }
   double in_rows(Index cell, double fraction) const {
+    if (rows_.edges || mesh_.edges) return rows_.place(mesh_.x(cell, fraction));
     return (static_cast<double>(cell) + fraction) * static_cast<double>(table_->rows()) /
-           static_cast<double>(cells_);
+           static_cast<double>(mesh_.cells);
   }
 
   State slope(Index i) const {
     State slopes(table_->width);
     if (i == 0 || i + 1 == table_->rows()) return slopes;
     const State u = unknowns(table_->row(i));
-    const State behind = u - unknowns(table_->row(i - 1)), ahead = unknowns(table_->row(i + 1)) - u;
+    const auto across = [&](Index other) { return 2 / (1 + rows_.width(other) / rows_.width(i)); };
+    const State behind = across(i - 1) * (u - unknowns(table_->row(i - 1)));
+    const State ahead = across(i + 1) * (unknowns(table_->row(i + 1)) - u);
     for (int k = 0; k < u.size(); ++k) {
       slopes[k] = std::clamp(behind[k], std::min(ahead[k], 0.0), std::max(ahead[k], 0.0));
     }
     return slopes;
   }
 
-  Index cells_;
+  Mesh rows_, mesh_;
 };
 
 /// Rows that are values at points, joined by straight lines in the table's own variables.
@@ -94,9 +102,7 @@ class PointTable final : public TableData {
  public:
   PointTable(std::shared_ptr<const DataTable> table, std::shared_ptr<const System> system,
              const Mesh& mesh)
-      : TableData(std::move(table), std::move(system)),
-        mesh_(mesh),
-        round_off_(round_off_in_x(mesh) / mesh.dx()) {}
+      : TableData(std::move(table), std::move(system)), mesh_(mesh) {}
 
   std::vector<Break> breaks() const override {
     std::vector<Break> jumps;
@@ -138,9 +144,9 @@ class PointTable final : public TableData {
  private:
   // A point within round-off of an edge lies on it.
   double in_cells(double x) const {
-    const double part = std::clamp((x - mesh_.x_min) / (mesh_.x_max - mesh_.x_min), -1e200, 1e200);
-    const double cells = part * static_cast<double>(mesh_.cells), edge = std::round(cells);
-    return std::abs(cells - edge) <= round_off_ ? edge : cells;
+    const double cells = std::clamp(mesh_.place(x), -1e200, 1e200), edge = std::round(cells);
+    const double width = mesh_.width(locate(mesh_, x).cell);
+    return std::abs(cells - edge) <= round_off_in_x(mesh_) / width ? edge : cells;
   }
   double place(Index row) const { return in_cells(table_->x[row]); }
 
@@ -149,15 +155,19 @@ class PointTable final : public TableData {
     State values = table_->row(std::max<Index>(i - 1, 0));
     if (i == 0 || i == table_->rows()) return unknowns(values);
     const double start = place(i - 1);
-    return unknowns(values.add((x - start) / (place(i) - start), table_->row(i) - values));
+    const double part = mesh_.has_equal_cells() ? (x - start) / (place(i) - start)
+                                                : (mesh_.x_at(x) - table_->x[i - 1]) /
+                                                      (table_->x[i] - table_->x[i - 1]);
+    return unknowns(values.add(std::clamp(part, 0.0, 1.0), table_->row(i) - values));
   }
 
   // Gauss's rule, since the unknowns need not be linear in the table's variables.
   void add_stretch(Index i, double a, double b, RunningMean& mean) const {
     const auto add_node = [&](double node, double weight) {
-      mean.add(weight * (b - a), at(i, a + (b - a) * (1 + node) / 2));
+      const double x = a + (b - a) * (1 + node) / 2;
+      mean.add(weight * (b - a) * mesh_.area(mesh_.x_at(x)), at(i, x));
     };
-    if (table_->set == 0) return add_node(0, 1);
+    if (table_->set == 0 && mesh_.symmetry == Symmetry::planar) return add_node(0, 1);
     add_node(0, 8.0 / 18);
     for (const double side : {-1, 1}) add_node(side * std::sqrt(0.6), 5.0 / 18);
   }
@@ -186,7 +196,6 @@ class PointTable final : public TableData {
   }
 
   Mesh mesh_;
-  double round_off_;
 };
 
 // A table may stop one row short of an end, as one of a periodic function does.
@@ -206,23 +215,48 @@ void require_cover(const DataTable& table, const Mesh& mesh) {
                   x.front(), x.back(), mesh.x_min, mesh.x_max, starts_late ? "x_min" : "x_max"));
 }
 
+bool are_centres_of(const std::vector<double>& x, const Mesh& mesh) {
+  constexpr double misplacement = 0.05;  // in cells; enough for an x printed with few digits
+  if (std::ssize(x) != mesh.cells) return false;
+  for (Index i = 0; i < mesh.cells; ++i) {
+    if (!(std::abs(x[i] - mesh.centre(i)) <= misplacement * mesh.width(i))) return false;
+  }
+  return true;
+}
+
+/// The cells of the domain that have these centres: the mesh's own, equal ones, or any others.
+std::optional<Mesh> cells_round(const std::vector<double>& x, const Mesh& mesh) {
+  const Mesh equal{mesh.x_min, mesh.x_max, std::ssize(x), {}, mesh.symmetry};
+  for (const Mesh* cells : {&mesh, &equal}) {
+    if (are_centres_of(x, *cells)) return *cells;
+  }
+  // A few points may be such centres by chance.
+  constexpr std::size_t least_rows = 16;
+  constexpr double most_gap = 1e-3;
+  if (x.size() < least_rows) return std::nullopt;
+  std::vector<double> edges{mesh.x_min};
+  for (const double centre : x) {
+    if (centre <= edges.back()) return std::nullopt;
+    edges.push_back(centre + (centre - edges.back()));
+  }
+  if (std::abs(edges.back() - mesh.x_max) > most_gap * (mesh.x_max - x.back())) return std::nullopt;
+  edges.back() = mesh.x_max;
+  return Mesh::from_edges(std::move(edges), mesh.symmetry);
+}
+
 }  // namespace
 
 bool are_cell_centres(const std::vector<double>& x, const Mesh& mesh) {
-  constexpr double misplacement = 0.05;  // in cells; enough for an x printed with few digits
-  const Mesh own{mesh.x_min, mesh.x_max, std::ssize(x)};
-  for (Index i = 0; i < own.cells; ++i) {
-    if (!(std::abs(x[i] - own.centre(i)) <= misplacement * own.dx())) return false;
-  }
-  return true;
+  return cells_round(x, mesh).has_value();
 }
 
 std::shared_ptr<const InitialData> table_on_mesh(const std::shared_ptr<const DataTable>& table,
                                                  const std::shared_ptr<const System>& system,
                                                  const Mesh& mesh) {
-  if (table->x.empty() || are_cell_centres(table->x, mesh)) {
-    return std::make_shared<CellTable>(table, system, mesh);
-  }
+  const std::optional<Mesh> rows =
+      table->x.empty() ? Mesh{mesh.x_min, mesh.x_max, table->rows(), table->edges, mesh.symmetry}
+                       : cells_round(table->x, mesh);
+  if (rows) return std::make_shared<CellTable>(table, system, *rows, mesh);
   require_cover(*table, mesh);
   return std::make_shared<PointTable>(table, system, mesh);
 }

@@ -37,7 +37,8 @@ void add_crest_slopes(const Discretisation& discretisation, Index edge,
   RowBuffer cells(discretisation.unknowns, stencil);
   for (Index j = 0; j < stencil; ++j)
     initial.fill(wrapped(edge - 2 + j, mesh.cells), 1, cells.from(j));
-  const double sliver = std::min(16 * round_off_in_x(mesh) / mesh.dx(), 1.0);
+  const double sliver =
+      std::min(16 * round_off_in_x(mesh) / std::min(mesh.width(before), mesh.width(edge)), 1.0);
   for (const int k : discretisation.steady) {
     const double* u = cells[k] + 2;
     if (!turns_at(u)) continue;

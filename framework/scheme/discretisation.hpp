@@ -5,9 +5,11 @@
 #include <vector>
 
 #include "problem/problem.hpp"
+#include "scheme/cell_shapes.hpp"
 #include "scheme/line/kernels.hpp"
 #include "scheme/line/line.hpp"
 #include "scheme/line/run_source.hpp"
+#include "scheme/line/uneven_polynomials.hpp"
 #include "scheme/unknown_roles.hpp"
 #include "scheme/warning.hpp"
 
@@ -38,6 +40,12 @@ class Discretisation {
   const bool periodic, has_balance, has_source;
   const std::vector<int> steady, moving;  ///< the unknowns with u_t = 0, and the others
   std::vector<CrestSlope> crest_slopes;   ///< set once the grid is filled
+
+  const CellShapes shapes{mesh, periodic};
+  /// Only at orders 3 and 5, where the shapes are not plain.
+  const std::unique_ptr<const UnevenPolynomials> uneven_polynomials =
+      scheme.order > 2 && !shapes.are_plain() ? std::make_unique<UnevenPolynomials>(mesh, shapes)
+                                              : nullptr;
 
   const State& scales() const { return scales_; }
   void set_scales(const State& scales);
@@ -112,7 +120,7 @@ class Discretisation {
 /// The step being taken.
 struct Step {
   double time = 0, dt = 0;
-  double ratio = 0;  ///< dt / dx
+  double ratio = 0;  ///< dt over the mean width
 };
 
 }  // namespace incell::engine

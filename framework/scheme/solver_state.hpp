@@ -17,7 +17,7 @@ namespace incell::engine {
 struct SolverState {
   double time = 0;
   std::int64_t steps = 0;
-  double fastest = 0;  ///< the speed that bounds the next step
+  double fastest = 0;  ///< the largest speed times its CellShapes::pace, which bounds the step
   State scales;        ///< a typical magnitude of each unknown
   std::int64_t next_front_id = 0;
   std::vector<Front> fronts;  ///< from left to right

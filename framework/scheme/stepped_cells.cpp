@@ -18,8 +18,8 @@ std::vector<Index> find_stepped_cells(const Discretisation& discretisation) {
     const double from = b > 0 && breaks[b - 1].cell == cell ? breaks[b - 1].fraction : 0;
     const double to =
         b + 1 < breaks.size() && breaks[b + 1].cell == cell ? breaks[b + 1].fraction : 1;
-    const double sliver =
-        std::max(sliver_part, 16 * round_off_in_x(discretisation.mesh) / discretisation.mesh.dx());
+    const double sliver = std::max(
+        sliver_part, 16 * round_off_in_x(discretisation.mesh) / discretisation.mesh.width(cell));
     if (!(from < at && at < to) || (!cells.empty() && cells.back() == cell)) continue;
     const State step = initial.average(cell, at, std::min(at + sliver, to)) -
                        initial.average(cell, std::max(at - sliver, from), at);

@@ -35,8 +35,7 @@ void values_at(const Snapshot& now, double x, RowBuffer& scratch, double* values
   const Mesh& mesh = now.problem().mesh;
   const std::vector<Front>& fronts = now.solver_state().fronts;
   const bool is_periodic = now.problem().left.kind == BoundaryKind::periodic;
-  const double position =
-      (x - mesh.x_min) / (mesh.x_max - mesh.x_min) * static_cast<double>(mesh.cells);
+  const double position = mesh.place(x);
 
   std::optional<Knot> left, right;
   const auto consider = [&](const Knot& knot) {
@@ -61,8 +60,14 @@ void values_at(const Snapshot& now, double x, RowBuffer& scratch, double* values
 
   // Beyond the outermost knot the line is level.
   const Knot first = left.value_or(right.value_or(Knot{})), second = right.value_or(first);
-  const double span = second.position - first.position;
-  const double part = span > 0 ? (position - first.position) / span : 0;
+  const auto along = [&](double place) {
+    if (mesh.has_equal_cells()) return place;
+    const double turns = std::floor(place / static_cast<double>(mesh.cells));
+    return mesh.x_at(place - turns * static_cast<double>(mesh.cells)) +
+           turns * (mesh.x_max - mesh.x_min);
+  };
+  const double span = along(second.position) - along(first.position);
+  const double part = span > 0 ? (along(position) - along(first.position)) / span : 0;
   const auto variables = static_cast<int>(now.declaration().variables.size());
   scratch.reserve(variables, 2);
   read_knot(now, first, scratch);

@@ -64,6 +64,11 @@ Json page_json(Json data, const RunDescription& run) {
   data["x_min"] = run.mesh.x_min;
   data["x_max"] = run.mesh.x_max;
   data["cells"] = run.mesh.cells;
+  // The page interpolates between these, which are the edges unless there are too many.
+  constexpr Index most_knots = 4000;
+  const Mesh knots{0, static_cast<double>(run.mesh.cells), std::min(run.mesh.cells, most_knots)};
+  for (Index j = 0; run.mesh.edges && j <= knots.cells; ++j)
+    data["knots"].push_back(run.mesh.x_at(knots.x(j, 0)));
   for (const VariableInfo& variable : view.variables()) {
     data["variables"].push_back({{"name", variable.name},
                                  {"text", variable.text},

@@ -117,11 +117,12 @@ Json exact_profiles(const RunDescription& run, const Snapshot& now, Index stretc
   const auto exact = exact_solution(run, now.problem(), now.solver_state().time);
   if (!exact) return Json::array();
   const Mesh& mesh = now.problem().mesh;
-  const Mesh samples{mesh.x_min, mesh.x_max,
+  const Mesh samples{0, static_cast<double>(mesh.cells),
                      std::clamp<Index>(4 * mesh.cells, 500, 2 * stretches + 500)};
-  const double beside = std::max(1e-6 * mesh.dx(), 2 * round_off_in_x(mesh));
+  const double beside =
+      std::max(1e-6 * mesh.width(mesh.narrowest_cell()), 2 * round_off_in_x(mesh));
   std::vector<double> x{mesh.x_min + beside, mesh.x_max - beside};
-  for (Index j = 1; j < samples.cells; ++j) x.push_back(samples.x(j, 0));
+  for (Index j = 1; j < samples.cells; ++j) x.push_back(mesh.x_at(samples.x(j, 0)));
   for (const double corner : exact->corners())
     x.insert(x.end(), {corner - beside, corner + beside});
   std::ranges::sort(x);
@@ -130,7 +131,7 @@ Json exact_profiles(const RunDescription& run, const Snapshot& now, Index stretc
                                 PlotCurve(mesh.cells, stretches));
   RowBuffer values(static_cast<int>(curves.size()), std::ssize(x));
   exact->sample(std::ssize(x), x.data(), values);
-  const auto position = [&](Index j) { return (x[j] - mesh.x_min) / mesh.dx(); };
+  const auto position = [&](Index j) { return mesh.place(x[j]); };
   const bool is_sharp = std::ssize(x) - samples.cells <= 2 * stretches;
   for (int k = 0; k < std::ssize(curves); ++k) {
     for (Index j = 0; j < std::ssize(x); ++j) {

@@ -46,15 +46,22 @@ Json sightings(const std::vector<Front>& fronts) {
 }  // namespace
 
 Json space_time_sample(const Snapshot& now, const PageView& view) {
-  const Index cells = now.problem().mesh.cells, columns = std::min(cells, most_columns);
+  const Mesh& mesh = now.problem().mesh;
+  const Index cells = mesh.cells;
+  const Index columns = mesh.has_equal_cells() ? std::min(cells, most_columns) : most_columns;
   const int variables = static_cast<int>(now.declaration().variables.size());
-  const auto cell_of = [&](Index column) { return (2 * column + 1) * cells / (2 * columns); };
-  RowBuffer values(view.rows(), cells <= Snapshot::chunk_length ? cells : columns);
+  const auto cell_of = [&](Index column) {
+    return locate(mesh, Mesh{mesh.x_min, mesh.x_max, columns}.centre(column)).cell;
+  };
+  RowBuffer values(view.rows(), columns);
   if (cells <= Snapshot::chunk_length) {
-    now.read(0, cells, values);
+    RowBuffer all(variables, cells);
+    now.read(0, cells, all);
     for (Index j = 0; j < columns; ++j) {
-      for (int k = 0; k < variables; ++k) values[k][j] = values[k][cell_of(j)];
+      const Index cell = cell_of(j);
+      for (int k = 0; k < variables; ++k) values[k][j] = all[k][cell];
     }
+
   } else {
     for (Index j = 0; j < columns; ++j) now.read(cell_of(j), 1, values.from(j));
   }

@@ -11,6 +11,7 @@ namespace {
 std::shared_ptr<const DataTable> table_of(const Snapshot& now) {
   auto table = std::make_shared<DataTable>();
   table->width = now.declaration().unknowns;
+  table->edges = now.problem().mesh.edges;
   table->values.reserve(static_cast<std::size_t>(table->width * now.problem().mesh.cells));
   now.for_each_chunk([&](Index, Index count, ConstRows values) {
     for (Index j = 0; j < count; ++j) {
@@ -65,7 +66,9 @@ std::vector<StudyError> ErrorGauge::measure(const RunDescription& run, const Sna
   for (const ErrorNorms& norms : all) {
     const int k = norms.variable;
     const bool is_noise = k < scales.size() && sizes[k] < 1e-9 * scales[k];
-    const double mean = norms.l1 / (run.mesh.x_max - run.mesh.x_min);
+    const Mesh& mesh = run.mesh;
+    const double mean =
+        norms.l1 / ((mesh.x_max - mesh.x_min) * mesh.mean_area(mesh.x_min, mesh.x_max));
     errors.push_back(
         {norms, mean == 0 ? 0 : mean / std::max(is_noise ? scales[k] : sizes[k], mean)});
   }

@@ -11,6 +11,8 @@ namespace {
 
 /// Whether the user's table has another key that excludes this one.
 bool has_alternative(const Node& table, const std::string& key) {
+  if (key.starts_with("mesh.") && key != "mesh.symmetry")
+    return table.find(key == "mesh.edges" ? "cells" : "edges") != nullptr;
   if (key == "output.times") return table.find("every") != nullptr;
   if (key == "output.every") return table.find("times") != nullptr;
   if (key == "initial.file") return table.find("states") != nullptr;

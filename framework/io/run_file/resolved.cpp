@@ -6,6 +6,7 @@
 #include "base/installation.hpp"
 #include "base/nearest.hpp"
 #include "io/file_names.hpp"
+#include "io/run_file/mesh_keys.hpp"
 #include "io/run_file/toml_text.hpp"
 
 namespace incell::engine {
@@ -21,9 +22,7 @@ class Resolver {
 
   std::vector<ResolvedEntry> entries() {
     add_model();
-    add("mesh", "x_min", toml_real(run_.mesh.x_min));
-    add("mesh", "x_max", toml_real(run_.mesh.x_max));
-    add("mesh", "cells", std::to_string(run_.mesh.cells));
+    for (const auto& [key, value] : resolved_mesh(run_.mesh)) add("mesh", key, value);
     for (const auto& [name, value] : run_.constants) add("constants", name, toml_real(value));
     for (const auto& table : run_.tables) {
       add("tables", table->description().name, table->description().settings);

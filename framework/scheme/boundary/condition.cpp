@@ -108,11 +108,22 @@ State BoundaryCondition::ghost(const State& last, const State& second, const Sta
   return bent(extended, last + (2 * (last - second) - (second - third)), second - third);
 }
 
+std::array<State, 2> BoundaryCondition::evenly_spaced(const State& last, const State& second,
+                                                      const State& third) const {
+  if (discretisation_.mesh.has_equal_cells()) return {second, third};
+  const auto width = [&](Index depth) {
+    return discretisation_.shapes.width(discretisation_.mesh.end_cell(side_) + inward_ * depth);
+  };
+  const State near = State(last).add(2 * width(0) / (width(0) + width(1)), second - last);
+  return {near, State(near).add(2 * width(0) / (width(1) + width(2)), third - second)};
+}
+
 void BoundaryCondition::fill_ghosts(Rows last, Index count) const {
   const auto inside = [&](Index depth) {
     return last.get(inward_ * std::min(depth, count - 1), discretisation_.unknowns);
   };
-  const State beyond = ghost(inside(0), inside(1), inside(2));
+  const auto [second, third] = evenly_spaced(inside(0), inside(1), inside(2));
+  const State beyond = ghost(inside(0), second, third);
   for (int k = 0; k < beyond.size(); ++k) {
     std::fill_n(last[k] + (inward_ > 0 ? -ghost_cells : 1), ghost_cells, beyond[k]);
   }
@@ -161,8 +172,9 @@ State BoundaryCondition::initial_outward_change() const {
         as_rows(u));
     return u;
   };
-  const State second = cell(1), outer = cell(0) - second;
-  State change = second - cell(2);
+  const auto [second, third] = evenly_spaced(cell(0), cell(1), cell(2));
+  const State outer = cell(0) - second;
+  State change = second - third;
   for (int k = 0; k < change.size(); ++k) change[k] = minmod(outer[k], change[k]);
   return change;
 }

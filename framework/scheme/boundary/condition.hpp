@@ -63,6 +63,9 @@ class BoundaryCondition {
   const int inward_;
 
  private:
+  /// The second and third cells from the end, as they would be if they had the last one's width.
+  std::array<State, 2> evenly_spaced(const State& last, const State& second,
+                                     const State& third) const;
   State bent(const State& straight, const State& parabola, const State& inner) const;
 };
 

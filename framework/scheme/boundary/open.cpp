@@ -73,13 +73,13 @@ State OpenCondition::force(const State& u) const {
   State integral(u.size());
   if (largest(fall_) == 0) return held_;
   discretisation_.system.smooth_integral(1, as_rows(u), as_rows(u + fall_), as_rows(integral));
-  return State(held_).add(inward_ / discretisation_.mesh.dx(), integral);
+  return State(held_).add(inward_ / discretisation_.mesh.end_width(side_), integral);
 }
 
 // A steady flow against the source must stay steady outside too.
 State OpenCondition::held_force(const State& change) const {
   constexpr double moment_in_steps = 1e-6;
-  const double dx = discretisation_.mesh.dx(), x = discretisation_.mesh.end(side_);
+  const double dx = discretisation_.mesh.end_width(side_), x = discretisation_.mesh.end(side_);
   const double dt = moment_in_steps * dx / discretisation_.fastest(outside_);
   State held(outside_.size()), relaxed = outside_;
   if (!std::isfinite(dt)) return held;

@@ -7,7 +7,7 @@
 
 namespace incell::engine {
 
-SweepAccount::SweepAccount(const Discretisation& discretisation) {
+SweepAccount::SweepAccount(const Discretisation& discretisation) : mesh_(discretisation.mesh) {
   const std::vector<State>& conserved = discretisation.system.declaration().conserved;
   for (int k = 0; k < discretisation.unknowns && discretisation.has_source; ++k) {
     source_.emplace_back();
@@ -24,7 +24,8 @@ void SweepAccount::enter(const Sweep& sweep, const Range& cells, double sign) {
   for (const int k : counted_) {
     const double* gain = sweep.gain(cells.first)[k];
     if (gain[0] == 0 && is_uniform(cells.count, gain)) continue;
-    for (Index j = 0; j < cells.count; ++j) source_[k].add(sign * gain[j]);
+    for (Index j = 0; j < cells.count; ++j)
+      source_[k].add(sign * gain[j] * mesh_.relative_volume(cells.first + j));
   }
 }
 
@@ -42,7 +43,8 @@ Ledger Bookkeeper::open_ledger(double time) const {
   const ConstRows cells = grid_.now(grid_.own().first);
   for (int k = 0; k < unknowns; ++k) {
     ExactSum sum;
-    for (Index j = 0; j < grid_.own().count; ++j) sum.add(cells[k][j]);
+    for (Index j = 0; j < grid_.own().count; ++j)
+      sum.add(cells[k][j] * discretisation_.mesh.relative_volume(grid_.own().first + j));
     sum.add_ranks(communicator_);
     ledger.start[k] = sum.value() * discretisation_.mesh.dx();
   }

@@ -19,6 +19,7 @@ class SweepAccount {
 
  private:
   friend class Bookkeeper;
+  const Mesh& mesh_;
   std::vector<int>
       counted_;  ///< the unknowns that have a source and are part of something conserved
   std::array<std::optional<EndEntry>, 2> ends_;

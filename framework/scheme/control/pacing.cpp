@@ -18,8 +18,9 @@ double within_hidden_speeds(const Discretisation& discretisation, Grid& grid, Si
   if (!discretisation.system.keeps_rules(imposed)) return dt;
   const double speed =
       fastest_in_strong_jumps(discretisation.system, 1, as_rows(imposed), as_rows(inside));
-  return speed > 0 ? std::min(dt, discretisation.scheme.cfl * discretisation.mesh.dx() / speed)
-                   : dt;
+  return speed > 0
+             ? std::min(dt, discretisation.scheme.cfl * discretisation.mesh.end_width(side) / speed)
+             : dt;
 }
 
 }  // namespace
@@ -43,7 +44,8 @@ double before_faster_inflow(const Discretisation& discretisation, Grid& grid,
       const double plain = discretisation.fastest(end.imposed(inside, time));
       if (std::abs(plain - speed) < much_the_same * speed) continue;
       const State on_end = discretisation.at_end(side, inside, time);
-      if (discretisation.fastest(on_end) > far_faster * now.fastest) {
+      const double pace = discretisation.shapes.pace(discretisation.mesh.end_cell(side));
+      if (pace * discretisation.fastest(on_end) > far_faster * now.fastest) {
         dt = std::max(looks - 1, 1) * interval;
       }
     }

@@ -28,9 +28,12 @@ double fastest_between_cells(const Discretisation& discretisation, const Grid& g
   const ConstRows cells = grid.now(grid.own().first);
   double fastest = 0;
   communicator.raise(failure_of([&] {
-    fastest = fastest_hidden_speed(discretisation.system,
-                                   discretisation.model.edge_solver(discretisation.scheme.solver),
-                                   grid.own().count + 1, cells.from(-1), cells);
+    const EdgeSolver& solver = discretisation.model.edge_solver(discretisation.scheme.solver);
+    fastest = discretisation.shapes.paced(
+        grid.own().first, grid.own().count + 1, [&](Index j, Index count) {
+          return fastest_hidden_speed(discretisation.system, solver, count, cells.from(j - 1),
+                                      cells.from(j));
+        });
   }));
   communicator.keep_largest({&fastest, 1});
   return fastest;

@@ -187,7 +187,8 @@ void Stepper::watch_for_steadiness(double time, double fastest) {
   }
   communicator_.keep_largest({&change, 1});
   const Mesh& mesh = discretisation_.mesh;
-  state_.steady.note(time, change, (mesh.x_max - mesh.x_min) / fastest,
+  state_.steady.note(time, change,
+                     (mesh.x_max - mesh.x_min) / (fastest * discretisation_.shapes.narrowest()),
                      discretisation_.problem.until_steady);
 }
 

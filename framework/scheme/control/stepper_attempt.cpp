@@ -138,6 +138,8 @@ void Stepper::survey(Index block, Rows cells, Worker& worker) {
 // Notes the block's largest speed, and its inadmissible cells.
 void Stepper::note_speeds(Index block, Worker& worker) {
   const Range range = grid_.block(block);
+  discretisation_.shapes.scale(CellShapes::paces, range.first, range.count, 1,
+                               {worker.speeds.data(), 0});
   double fastest = discretisation_.kernels.largest(range.count, worker.speeds.data());
   if (!std::isfinite(fastest)) {
     fastest = 0;

@@ -60,23 +60,24 @@ void Stepper::find_initial_scales() {
   State typical = sample.get(0, unknowns);
   double fastest = 0, best = 0;
   const State sizes = magnitudes;
-  const auto consider = [&](const State& u) {
+  const auto consider = [&](const State& u, Index cell) {
     const double speed = discretisation_.fastest(u);
     // A tie goes to the larger state, not to the first.
     constexpr double tie = 1e-9;
     double score = speed;
     for (int k = 0; k < unknowns; ++k)
       score += sizes[k] > 0 ? tie * speed * std::min(std::abs(u[k]) / sizes[k], 1.0) : 0;
-    if (score > best) best = score, fastest = speed, typical = u;
+    if (score > best)
+      best = score, fastest = speed * discretisation_.shapes.pace(cell), typical = u;
     for (int k = 0; k < unknowns && speed >= 0; ++k)
       magnitudes[k] = std::max(magnitudes[k], std::abs(u[k]));
   };
-  for (Index s = 0; s < samples; ++s) consider(sample.get(s, unknowns));
+  for (Index s = 0; s < samples; ++s) consider(sample.get(s, unknowns), places[s].first);
   discretisation_.set_scales(natural_scales(discretisation_.system, magnitudes, typical));
   for (const Side side : both_sides) {
     if (discretisation_.problem.boundary(side).given.values.empty()) continue;
     const State inside = sample.get(side == Side::left ? 0 : samples - 1, unknowns);
-    consider(discretisation_.at_end(side, inside, 0));
+    consider(discretisation_.at_end(side, inside, 0), discretisation_.mesh.end_cell(side));
   }
   state_.scales = natural_scales(discretisation_.system, magnitudes, typical);
   discretisation_.set_scales(state_.scales);

@@ -25,7 +25,7 @@ double scale_of(const State& weights, const State& scales) {
 
 double Mark::ratio_to_edge() const {
   if (speed == 0) return std::numeric_limits<double>::infinity();
-  return (speed > 0 ? 1 - fraction : fraction) / std::abs(speed);
+  return width * (speed > 0 ? 1 - fraction : fraction) / std::abs(speed);
 }
 
 Marker::Marker(const Discretisation& discretisation)
@@ -111,8 +111,9 @@ std::optional<Mark> Marker::rebuild(Index cell, ConstRows u) {
     const double slack = 0.1 * least_marked_jump / size;
     if (!(fraction >= -slack && fraction <= 1 + slack)) return std::nullopt;
     const double weight = std::abs(dot(weights, after - before)) / scale;
-    return Mark{cell,        std::clamp(fraction, 0.0, 1.0), shock->left_speed, weight, shock->left,
-                shock->right};
+    return Mark{
+        cell,         std::clamp(fraction, 0.0, 1.0),    shock->left_speed, weight, shock->left,
+        shock->right, discretisation_.shapes.width(cell)};
   }
   return std::nullopt;
 }

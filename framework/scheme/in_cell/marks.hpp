@@ -15,6 +15,7 @@ struct Mark {
   double speed = 0;
   double weight = 0;  ///< of two marks side by side, the heavier stays
   State left, right;
+  double width = 1;  ///< of the cell, as CellShapes has it
 
   /// The dt / dx at which the shock reaches an edge of its cell.
   double ratio_to_edge() const;

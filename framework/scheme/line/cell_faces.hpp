@@ -22,7 +22,7 @@ inline void find_centres(const Discretisation& discretisation, const Range& cell
       cell = discretisation.periodic ? wrapped(cell, mesh.cells)
                                      : std::clamp<Index>(cell, 0, mesh.cells - 1);
     }
-    x[j] = mesh.x_min + (static_cast<double>(cell) + 0.5) * dx;
+    x[j] = mesh.edges ? mesh.centre(cell) : mesh.x_min + (static_cast<double>(cell) + 0.5) * dx;
   }
 }
 

@@ -3,6 +3,8 @@
 #include <array>
 #include <cmath>
 
+#include "scheme/line/stencil_kernels.hpp"
+
 namespace incell::engine {
 
 /// The differences on a stencil of five cells. Sums pair a term with its mirror image.
@@ -35,6 +37,36 @@ std::array<double, degree + 1> plain_polynomial(const Differences& near) {
     return {a0 + (3.0 / 640) * fourth, a1 - (5.0 / 96) * third, a2 - (1.0 / 64) * fourth,
             (1.0 / 96) * third, (1.0 / 384) * fourth};
   }
+}
+
+/// The highest differences to the left and to the right, each held to a few times the other.
+struct Highest {
+  Highest(double left, double right) {
+    constexpr double most_imbalance = 4;
+    const double bound = most_imbalance * lesser(std::abs(left), std::abs(right));
+    const double low = lesser(greater(left, -bound), bound);
+    const double high = lesser(greater(right, -bound), bound);
+    odd = low + high, even = high - low;
+  }
+  double odd, even;
+};
+
+/// Fits a plain parabola to the quartic that has these third differences. It keeps the values at
+/// the faces, since least squares would let long waves grow.
+template <class Terms>
+void fit_parabola(double left, double right, Terms& a) {
+  const Highest third(left, right);
+  a[0] += (1.0 / 240) * third.even, a[2] -= (1.0 / 80) * third.even;
+  a[1] -= (1.0 / 24) * third.odd;
+}
+
+/// Fits a plain quartic by least squares to the sextic that has these fifth differences.
+template <class Terms>
+void fit_quartic(double left, double right, Terms& a) {
+  const Highest fifth(left, right);
+  a[0] -= (53.0 / 76032) * fifth.even, a[2] += (19.0 / 7920) * fifth.even;
+  a[1] += (113.0 / 10080) * fifth.odd, a[3] -= (5.0 / 1728) * fifth.odd;
+  a[4] -= (13.0 / 25344) * fifth.even;
 }
 
 }  // namespace incell::engine

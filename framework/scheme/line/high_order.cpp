@@ -77,9 +77,11 @@ void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, 
   for (const OneSided::Choice& choice : one_sided) weights[choice.entry] = 1;
   smoothness_.raise_in_short_waves(cells.count, stencils, weights);
   for (const auto [j, offset] : one_sided) weights[j] = centred[j + offset];
+  if (const auto& uneven = discretisation_.uneven_polynomials)
+    uneven->lower_weights(cells.first, cells.count, weights);
   if (discretisation_.has_source) {
     find_centres(discretisation_, cells, centres_[0]);
-    stiffness_.lower_weights_over_step(step, cells.count, u, centres_[0], weights);
+    stiffness_.lower_weights_over_step(step, cells, u, centres_[0], weights);
   }
   const auto clear_round = [&](Index j) { set(j - stencil_reach, j + stencil_reach, 0); };
   for (const Mark& mark : marks) clear_round(mark.cell - cells.first);
@@ -164,17 +166,20 @@ void HighOrder::predict(const Step& step, const Range& cells, const Range& part,
     if (holds(discretisation_.system.steady(), k) &&
         is_uniform(count + 2 * longest_reach, u - longest_reach)) {
       predictor_.hold(k, u[0]);
+    } else if (const auto& uneven = discretisation_.uneven_polynomials;
+               uneven && holds(changed, k)) {
+      uneven->fit(predictor_.degree(), cells.first + first, count, u, predictor_.term(0, 0)[k]);
     } else if (holds(changed, k)) {
       kernels_.fitted_polynomials(count, u, predictor_.term(0, 0)[k]);
     }
   }
   for (const auto [j, offset] : one_sided_.chosen()) {
     if (j < part.first || j >= part.end()) continue;
-    one_sided_.find_polynomial(offset, stencils.from(j), predictor_.term(0, 0).from(j - part.first),
-                               changed);
+    one_sided_.find_polynomial(cells.first + j, offset, stencils.from(j),
+                               predictor_.term(0, 0).from(j - part.first), changed);
   }
   if (discretisation_.has_source) std::copy_n(centres_[0] + first, count, predictor_.centres());
-  predictor_.evolve_faces(step, count);
+  predictor_.evolve_faces(step, {cells.first + first, count});
   predictor_.integrate();
   if (predictor_.bends() && !std::exchange(bends_, true)) {
     for (int k = 0; k < unknowns; ++k) std::fill_n(bend_[k], cells.count, 0);

@@ -54,7 +54,7 @@ double JumpCorrection::pace_of(const Layer& layer, ConstRows u) const {
               right = u.get(layer.last, discretisation_.unknowns);
   const double share =
       layer.certainty * std::min(2 * discretisation_.contrast(left, right) / strong_shock - 1, 1.0);
-  return share > 0 ? (1 + share * excess) *
+  return share > 0 ? (1 + share * excess) * discretisation_.shapes.pace(layer.edge) *
                          std::max(discretisation_.fastest(left), discretisation_.fastest(right))
                    : 0;
 }
@@ -70,9 +70,10 @@ void JumpCorrection::take_out(const Layer& layer, const State& defect, double ra
   for (int k = 0; k < discretisation_.unknowns; ++k) {
     const double *west = faces.west[k] + first, *east = faces.east[k] + first;
     for (Index j = 0; j < widest_lanes; ++j) {
-      from_[k][j] = j < count
-                        ? (west[j] + east[j]) / 2 + bearing_margin * ratio * shares[j] * defect[k]
-                        : from_[k][0];
+      from_[k][j] = j < count ? (west[j] + east[j]) / 2 +
+                                    bearing_margin * ratio * shares[j] * defect[k] /
+                                        discretisation_.shapes.width(layer.edge + first + j)
+                              : from_[k][0];
     }
   }
   discretisation_.system.survey(widest_lanes, from_, speeds.data());

@@ -73,6 +73,8 @@ void MusclHancock::find_slopes(const Range& cells, ConstRows u, ConstRows balanc
   for (int k = 0; k < discretisation_.unknowns; ++k) {
     if (holds(discretisation_.system.steady(), k) && is_uniform(count + 2, balance[k] - 1)) {
       std::fill_n(slope_[k], count, 0);
+    } else if (!discretisation_.shapes.are_plain()) {
+      uneven_.find_slopes(cells, balance[k], evenness, limits_waves(), slope_[k]);
     } else if (alpha == 1) {
       discretisation_.kernels.slopes(1, count, {balance[k], 0}, alpha, {slope_[k], 0});
     } else {
@@ -107,7 +109,8 @@ void MusclHancock::reconstruct(const Step& step, const Line& line, const Range& 
   if (unknowns == 1) flatten_steep_cells(discretisation_, cells, u, slope_);
   steepen_crests(discretisation_, cells, u, slope_);
   for_stepped_cells(discretisation_, line, cells, [&](Index j) { slope_.set(j, State(unknowns)); });
-  if (system.has_fused_loops() && !discretisation_.has_source) {
+  const bool is_plain = discretisation_.shapes.are_plain();
+  if (system.has_fused_loops() && !discretisation_.has_source && is_plain) {
     return system.predict(count, u, balance, slope_, step.ratio / 2, west, east, inner);
   }
 
@@ -117,8 +120,9 @@ void MusclHancock::reconstruct(const Step& step, const Line& line, const Range& 
   } else {
     system.product(count, u, slope_, inner);
   }
+  if (!is_plain) uneven_.to_rates(cells, inner);
   if (discretisation_.has_source) {
-    steep_floor_.predict(count, u, step.ratio / 2, faces);
+    steep_floor_.predict(cells, u, step.ratio / 2, faces);
     find_centres(discretisation_, cells, source_.positions(count));
     source_.predict(count, u, step.ratio / 2, step.time, step.dt / 2, inner);
   }

@@ -3,6 +3,7 @@
 #include "scheme/line/cell_faces.hpp"
 #include "scheme/line/source.hpp"
 #include "scheme/line/steep_floor.hpp"
+#include "scheme/line/uneven_cells.hpp"
 #include "scheme/line/wave_slopes.hpp"
 
 namespace incell::engine {
@@ -34,6 +35,7 @@ class MusclHancock {
   const Discretisation& discretisation_;
   const Roughness& roughness_;
   WaveSlopes wave_slopes_;
+  UnevenCells uneven_{discretisation_};
   SourceStep source_;
   SteepFloor steep_floor_;
   Rows balance_, slope_;

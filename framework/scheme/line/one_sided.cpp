@@ -54,6 +54,24 @@ void find_one_sided(Index offset, const double* u, double* terms) {
   for (int p = 0; p <= degree; ++p) terms[term_place(0, p)] = a[p];
 }
 
+// The same from the cells' own widths, with the closures in the highest term.
+void find_uneven(const UnevenPolynomials::Rule& rule, Index offset, const double* u,
+                 double* terms) {
+  const Index distance = std::abs(offset);
+  const double inward = offset > 0 ? 1 : -1;
+  const bool is_quartic = rule.degree == highest_degree;
+  UnevenPolynomials::Terms a = rule.terms(u + (is_quartic ? offset : offset / stencil_reach));
+  if (!is_quartic && distance == 1) {
+    a[1] += inward * 2 * (parabola_closure - 1) * a[2], a[2] *= parabola_closure;
+  } else if (is_quartic && distance > 0) {
+    const auto [odd, even] = quartic_closures[distance - 1];
+    const double fourth = 384 * a[4];
+    a[1] += inward * odd * fourth, a[2] += 1.5 * even * fourth;
+  }
+  rule.fix_mean(u[0], a);
+  for (int p = 0; p <= rule.degree; ++p) terms[term_place(0, p)] = a[p];
+}
+
 }  // namespace
 
 Index OneSided::smoothest_neighbour(Index cell, const double* roughness) const {
@@ -139,7 +157,17 @@ const std::vector<OneSided::Choice>& OneSided::choose(const Line& line, const Ra
   return chosen_;
 }
 
-void OneSided::find_polynomial(Index offset, ConstRows u, Rows terms, Mask unknowns) const {
+void OneSided::find_polynomial(Index cell, Index offset, ConstRows u, Rows terms,
+                               Mask unknowns) const {
+  if (const auto& uneven = discretisation_.uneven_polynomials) {
+    const int degree = discretisation_.scheme.order - 1;
+    const auto rule =
+        uneven->rule(cell, degree < highest_degree ? offset / stencil_reach : offset, degree);
+    for (int k = 0; k < discretisation_.unknowns; ++k) {
+      if (holds(unknowns, k)) find_uneven(rule, offset, u[k], terms[k]);
+    }
+    return;
+  }
   const auto find =
       discretisation_.scheme.order == 3 ? find_one_sided<2> : find_one_sided<highest_degree>;
   for (int k = 0; k < discretisation_.unknowns; ++k) {

@@ -26,8 +26,8 @@ class OneSided {
   /// Whether the last two choices had the same cells and steady unknowns, as on a mesh of one
   /// block.
   bool is_repeated() const { return is_repeated_; }
-  /// Gives one entry its terms at t = 0. Both blocks start at that entry.
-  void find_polynomial(Index offset, ConstRows u, Rows terms, Mask unknowns) const;
+  /// Gives one cell its terms at t = 0. Both blocks start at that cell.
+  void find_polynomial(Index cell, Index offset, ConstRows u, Rows terms, Mask unknowns) const;
 
  private:
   Index smoothest_neighbour(Index cell, const double* roughness) const;

@@ -56,14 +56,16 @@ void Predictor::hold(int unknown, double value) {
   std::fill_n(faces_[unknown], most_slots * capacity, value);
 }
 
-void Predictor::evolve(const Step& step, Index count) {
-  evolve_faces(step, count);
+void Predictor::evolve(const Step& step, const Range& cells) {
+  evolve_faces(step, cells);
   expand(0, width_);
 }
 
-void Predictor::evolve_faces(const Step& step, Index count) {
+void Predictor::evolve_faces(const Step& step, const Range& cells) {
+  const Index count = cells.count;
   const System& system = discretisation_.system;
-  step_ = step, count_ = count, width_ = round_up(count, predictor_lanes);
+  step_ = step, first_cell_ = cells.first, count_ = count,
+  width_ = round_up(count, predictor_lanes);
   was_held_ = std::exchange(held_, 0);
   // The lanes to spare repeat the last entry, since a model may be slow on nonsense.
   for (Index j = count; j < width_; ++j) {
@@ -81,6 +83,10 @@ void Predictor::evolve_faces(const Step& step, Index count) {
     const Index first = stage.first_node * width_;
     system.product(stage.nodes * width_, nodes_.from(first), slopes_.from(first),
                    rates_.from(stage.first_rate * width_));
+    for (int n = 0; n < stage.nodes && !discretisation_.shapes.are_plain(); ++n) {
+      discretisation_.shapes.scale(CellShapes::inverse_widths, first_cell_, width_, unknowns_,
+                                   rates_.from((stage.first_rate + n) * width_));
+    }
     if (discretisation_.has_source) add_source(stage);
   }
   for (int k = 0; k < unknowns_; ++k) {
@@ -111,7 +117,10 @@ void Predictor::add_source(const Stage& stage) {
 void Predictor::find_source(double t, int places, const double* x, ConstRows u, Rows result) {
   const double half = discretisation_.mesh.dx() / 2;
   for (int n = 0; n < places; ++n) {
-    for (Index j = 0; j < width_; ++j) places_[n * width_ + j] = centres_[j] + half * x[n];
+    for (Index j = 0; j < width_; ++j) {
+      const Index cell = first_cell_ + std::min(j, count_ - 1);
+      places_[n * width_ + j] = centres_[j] + half * discretisation_.shapes.width(cell) * x[n];
+    }
   }
   discretisation_.gains(places * width_, u, places_.data(), step_.time + t * step_.dt, step_.dt,
                         result);

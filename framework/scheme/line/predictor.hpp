@@ -32,9 +32,9 @@ class Predictor {
   double* centres() { return centres_.data(); }
 
   /// The source is explicit here, so it must not be stiff.
-  void evolve(const Step& step, Index count);
+  void evolve(const Step& step, const Range& cells);
   /// The same in less time, for a caller that needs neither `at` nor the terms in t.
-  void evolve_faces(const Step& step, Index count);
+  void evolve_faces(const Step& step, const Range& cells);
   /// In place of filling its terms, gives a steady unknown one value in all entries of the next
   /// evolution. That costs nothing if it had the same in the last.
   void hold(int unknown, double value);
@@ -79,7 +79,7 @@ class Predictor {
   const PredictorKernels kernels_;
   Mask bending_ = 0;  ///< the unknowns whose gradients the nonconservative products multiply
   Step step_;
-  Index count_ = 0, width_ = 0;
+  Index first_cell_ = 0, count_ = 0, width_ = 0;
   bool bends_ = false;
   Mask held_ = 0, was_held_ = 0;  ///< in the next evolution, and in the last
   RowBuffer terms_, nodes_, slopes_, rates_, faces_, excess_, bend_, gain_;

@@ -36,8 +36,9 @@ void SteepFloor::find_pull(Index count, const double* fall, ConstRows u, ConstRo
 
 // The share rises from 0 to 1 as the fall goes from one thickness to two. Under a level surface the
 // pressure takes up the pull, so what the thickness changes over the cell does not count.
-void SteepFloor::predict(Index count, ConstRows u, double factor, const CellFaces& faces) {
+void SteepFloor::predict(const Range& cells, ConstRows u, double factor, const CellFaces& faces) {
   if (layer_ < 0) return;
+  const Index count = cells.count;
   fall_.reserve(1, count);
   double* fall = fall_[0];
   const double *thickness = u[layer_], *west = faces.west[layer_], *east = faces.east[layer_];
@@ -55,6 +56,7 @@ void SteepFloor::predict(Index count, ConstRows u, double factor, const CellFace
   for (Index j = 0; j < count; ++j) {
     fall[j] = fall[j] > 0 ? std::min(fall[j] / (2 * thickness[j]), 1.0) * (to[j] - from[j]) : 0;
   }
+  discretisation_.shapes.scale(CellShapes::inverse_widths, cells.first, count, 1, fall_);
 
   const int unknowns = discretisation_.unknowns;
   for (RowBuffer* rows : {&high_, &low_, &moved_, &before_, &midway_, &after_})

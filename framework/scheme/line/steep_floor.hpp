@@ -13,7 +13,7 @@ class SteepFloor {
   explicit SteepFloor(const Discretisation& discretisation);
 
   /// The predictor takes u to u - factor * faces.inner. Gives that the pull of its result.
-  void predict(Index count, ConstRows u, double factor, const CellFaces& faces);
+  void predict(const Range& cells, ConstRows u, double factor, const CellFaces& faces);
 
   /// For the cells of the last prediction from its entry `first` on, where `next` holds u after
   /// transport. Gives `next` the mean pull of the step, and returns the states from which the

@@ -12,20 +12,6 @@
 namespace incell::engine {
 namespace {
 
-/// The highest differences to the left and to the right, each held to a few times the other.
-struct Highest {
-  Highest(double left, double right) {
-    constexpr double most_imbalance = 4;
-    const double bound = most_imbalance * lesser(std::abs(left), std::abs(right));
-    const double low = lesser(greater(left, -bound), bound);
-    const double high = lesser(greater(right, -bound), bound);
-    odd = low + high, even = high - low;
-  }
-  double odd, even;
-};
-
-// The fit of degree 4 is by least squares. That of degree 2 keeps the values at the faces, since
-// least squares would let long waves grow.
 template <int degree>
 void polynomials_loop(Index count, const double* u, double* terms) {
   INCELL_INDEPENDENT
@@ -33,15 +19,10 @@ void polynomials_loop(Index count, const double* u, double* terms) {
     const Differences near(u + j);
     auto a = plain_polynomial<degree>(near);
     if constexpr (degree == 2) {
-      const Highest third(near.third_left(), near.third_right());
-      a[0] += (1.0 / 240) * third.even, a[2] -= (1.0 / 80) * third.even;
-      a[1] -= (1.0 / 24) * third.odd;
+      fit_parabola(near.third_left(), near.third_right(), a);
     } else {
-      const Highest fifth(near.fourth() - Differences(u + j - 1).fourth(),
-                          Differences(u + j + 1).fourth() - near.fourth());
-      a[0] -= (53.0 / 76032) * fifth.even, a[2] += (19.0 / 7920) * fifth.even;
-      a[1] += (113.0 / 10080) * fifth.odd, a[3] -= (5.0 / 1728) * fifth.odd;
-      a[4] -= (13.0 / 25344) * fifth.even;
+      fit_quartic(near.fourth() - Differences(u + j - 1).fourth(),
+                  Differences(u + j + 1).fourth() - near.fourth(), a);
       terms[term_place(0, 3) + j] = a[3], terms[term_place(0, 4) + j] = a[4];
     }
     terms[term_place(0, 0) + j] = u[j] + a[0];

@@ -21,14 +21,16 @@ void Stiffness::lower_weights(const Step& step, Index count, ConstRows u, const 
   apply_measure(count, weights);
 }
 
-void Stiffness::lower_weights_over_step(const Step& step, Index count, ConstRows u, const double* x,
-                                        double* weights) {
+void Stiffness::lower_weights_over_step(const Step& step, const Range& cells, ConstRows u,
+                                        const double* x, double* weights) {
+  const Index count = cells.count;
   const int unknowns = discretisation_.unknowns;
   measure(step, count, u, x);
   double *square = measure_[0], *first = measure_[1];
   std::copy_n(square, count, first);
   later_.reserve(unknowns, count);
   discretisation_.system.smooth_integral(count, u.from(-1), u.from(1), moved_);
+  discretisation_.shapes.scale(CellShapes::inverse_widths, cells.first, count, unknowns, moved_);
   copy_rows(unknowns, count, u, later_);
   discretisation_.kernels.add(unknowns, count, -step.ratio / 2, moved_, gains_);
   discretisation_.kernels.add(unknowns, count, 1, gains_, later_);

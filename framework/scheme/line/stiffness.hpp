@@ -23,7 +23,7 @@ class Stiffness {
   void lower_weights(const Step& step, Index count, ConstRows u, const double* x, double* weights);
   /// The same, and also at the states that the step will lead to, since friction is not stiff until
   /// the flow starts. Reads one more entry on each side.
-  void lower_weights_over_step(const Step& step, Index count, ConstRows u, const double* x,
+  void lower_weights_over_step(const Step& step, const Range& cells, ConstRows u, const double* x,
                                double* weights);
 
  private:

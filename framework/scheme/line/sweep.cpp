@@ -170,8 +170,9 @@ void Sweep::transport(const Step& step, const Line& line, const Range& cells, Co
 void Sweep::update(const Step& step, const Block& block) {
   const auto [cells, u, next, speeds] = block;
   const Index entry = cells.first - origin_;
-  const ConstRows plus = plus_.from(entry - 1), inner = inner_.from(entry),
-                  minus = minus_.from(entry);
+  UnevenCells::Terms terms{plus_.from(entry - 1), inner_.from(entry), minus_.from(entry)};
+  if (!discretisation_.shapes.are_plain()) terms = uneven_.weighted(cells, terms);
+  const auto [plus, inner, minus] = terms;
   if (is_fused_) {
     return discretisation_.system.update(cells.count, u, plus, inner, minus, step.ratio, next,
                                          speeds);
@@ -183,18 +184,26 @@ void Sweep::update(const Step& step, const Block& block) {
 }
 
 void Sweep::note_hidden_speeds(const Line& line, const Range& range, ConstRows u) {
-  const auto note = [&](Index count, ConstRows left, ConstRows right) {
-    hidden_speed_ = std::max(
-        hidden_speed_, fastest_hidden_speed(discretisation_.system, solver_, count, left, right));
+  const auto note = [&](const Range& edges, ConstRows left, ConstRows right) {
+    hidden_speed_ =
+        std::max(hidden_speed_,
+                 discretisation_.shapes.paced(edges.first, edges.count, [&](Index j, Index count) {
+                   return fastest_hidden_speed(discretisation_.system, solver_, count, left.from(j),
+                                               right.from(j));
+                 }));
   };
-  note(range.count + 1, east_.from(range.first - 1 - origin_), west_.from(range.first - origin_));
+  const Range edges{range.first, range.count + 1};
+  note(edges, east_.from(range.first - 1 - origin_), west_.from(range.first - origin_));
   // A steep cell hides speeds between its own faces, and the jumps between the means span those.
-  hidden_speed_ = std::max(hidden_speed_, fastest_in_strong_jumps(discretisation_.system,
-                                                                  range.count + 1, u.from(-1), u));
+  hidden_speed_ = std::max(
+      hidden_speed_,
+      discretisation_.shapes.paced(edges.first, edges.count, [&](Index j, Index count) {
+        return fastest_in_strong_jumps(discretisation_.system, count, u.from(j - 1), u.from(j));
+      }));
   // The faces show no jump at an end, but its ghost cell does.
-  if (line.has_end[0] && range.first == 0) note(1, u.from(-1), u);
+  if (line.has_end[0] && range.first == 0) note({0, 1}, u.from(-1), u);
   if (line.has_end[1] && range.end() == discretisation_.mesh.cells)
-    note(1, u.from(range.count - 1), u.from(range.count));
+    note({range.end(), 1}, u.from(range.count - 1), u.from(range.count));
 }
 
 void Sweep::add_source(const Step& step, const Block& block) {

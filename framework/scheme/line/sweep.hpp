@@ -64,7 +64,7 @@ class Sweep {
   ConstRows gain(Index cell) const { return gain_.from(cell - origin_); }
   /// Empty unless the block has that end.
   const std::optional<EndEntry>& end(Side side) const { return ends_[index_of(side)]; }
-  /// The fastest speed that lay hidden inside an edge's jump, or zero.
+  /// The fastest speed that lay hidden inside an edge's jump, times its pace, or zero.
   double hidden_speed() const { return hidden_speed_; }
   /// Counts the edges at which the solver fell back on a simpler one.
   void count_fallbacks(Fallbacks& fallbacks) const;
@@ -97,6 +97,7 @@ class Sweep {
   LayerFinder layer_finder_;
   JumpCorrection correction_;
   SourceStep source_;
+  UnevenCells uneven_{discretisation_};
   RowBuffer west_, east_, inner_, minus_, plus_, gain_, trial_;
   // Its work space is done with before the edges are solved. Sharing leaves room in the cache.
   MusclHancock second_order_{discretisation_, roughness_, minus_, plus_};

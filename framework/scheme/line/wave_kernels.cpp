@@ -16,9 +16,6 @@ constexpr double least_wiggle = 1e-7;
 constexpr double least_rough_ratio = 0.1;
 /// Speeds within this part of the spread of all speeds are one.
 constexpr double same_field = 1e-3;
-/// At a smooth extremum the centred slope is below the second difference, and may be this many
-/// times the least of three. After Colella and Sekora (2008).
-constexpr double curvature_allowance = 1.25;
 
 /// The third difference across the edge after u[0], beyond the least wiggle.
 double excess_third(const double* u) {

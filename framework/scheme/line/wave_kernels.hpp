@@ -6,6 +6,10 @@
 
 namespace incell::engine {
 
+/// At a smooth extremum the centred slope is below the second difference, and may be this many
+/// times the least of three. After Colella and Sekora (2008).
+inline constexpr double curvature_allowance = 1.25;
+
 /// Beyond this many moving fields, eigenvalues have no closed form, and the split of a jump into
 /// waves by polynomials in A loses its digits.
 inline constexpr int most_split_fields = 4;

@@ -113,7 +113,8 @@ double fastest_wave(const Discretisation& discretisation, std::vector<Front> fro
     for (const Wave& wave : waves) {
       // Whether a solver lists a wave of no height is a matter of round-off.
       if (discretisation.strength(wave.left, wave.right) < negligible_wave) continue;
-      fastest = std::max({fastest, std::abs(wave.left_speed), std::abs(wave.right_speed)});
+      const double speed = std::max(std::abs(wave.left_speed), std::abs(wave.right_speed));
+      fastest = std::max(fastest, speed * discretisation.shapes.pace(front.cell));
     }
   }
   return fastest;

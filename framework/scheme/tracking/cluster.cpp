@@ -54,16 +54,18 @@ Cluster::Cluster(const Context& context, std::span<const Front> fronts,
     const double edge = static_cast<double>(mover.front.cell - origin_) +
                         (left ? std::floor(mover.front.fraction) : std::ceil(mover.front.fraction));
     const Side near = opposite(side);
+    const double to_edge = ruler_.length(0, edge);
     Volume& volume = left ? volumes_.front() : volumes_.back();
     volume = {.strip = strip,
               .side = near,
               .shift = strip->edge(near) - edge,
               .gain = strip->gain(near),
-              .amount = (std::abs(mover.x - edge) * (left ? mover.front.left : mover.front.right))
+              .amount = (std::abs(ruler_.length(edge, mover.x)) *
+                         (left ? mover.front.left : mover.front.right))
                             .add(context.step.ratio, strip->inflow(near).fluctuation),
-              .exposure = left ? -edge : edge,
-              .moment = (left ? -edge : edge) * edge / 2};
-    volume.gain.x -= volume.shift;
+              .exposure = left ? -to_edge : to_edge,
+              .moment = (left ? -to_edge : to_edge) * to_edge / 2};
+    volume.gain.x = ruler_.length(0, volume.gain.x - volume.shift);
     roughness_ = magnitudes(roughness_, strip->roughness(near));
   }
 }
@@ -85,16 +87,18 @@ Volume Cluster::narrow_volume(const State& state, double x, double time) const {
     return after - state;
   };
   const State west = gain_at(0.25), slope = 2 * (gain_at(0.75) - west);
-  volume.gain = {State(west).add(x - cell - 0.25, slope), slope, x};
+  volume.gain = {State(west).add(x - cell - 0.25, slope), 1 / ruler_.width(cell) * slope,
+                 ruler_.length(0, x)};
   return volume;
 }
 
 Volume Cluster::volume_between(const Mover& west, const Mover& east) const {
-  const double width = east.x - west.x, first_edge = std::min(std::floor(west.x) + 1, east.x);
+  const double width = ruler_.length(west.x, east.x),
+               first_edge = std::min(std::floor(west.x) + 1, east.x);
   if (const auto& fan = west.front.profile) {
     const State mean = fan->mean(0, 1);
     const double last_edge = std::max(std::ceil(east.x) - 1, west.x);
-    const double first = first_edge - west.x, last = east.x - last_edge;
+    const double first = ruler_.length(west.x, first_edge), last = ruler_.length(last_edge, east.x);
     State departure = first / (first + last) * (west.front.right - fan->mean(0, first / width));
     departure.add(last / (first + last), east.front.left - fan->mean(1 - last / width, 1));
     departure = discretisation_.with_steady_replaced(departure, State(mean.size()));
@@ -117,12 +121,12 @@ Volume Cluster::volume_between(const Mover& west, const Mover& east) const {
   // About the first piece, so that a constant stays one, and so does a state of rest.
   const State first = pieces.empty() ? west.front.right : pieces.front().mean;
   State state = first, amount(first.size());
-  for (const CellPiece& piece : pieces) state.add(piece.width() / width, piece.mean - first);
+  for (const CellPiece& piece : pieces) state.add(length(piece) / width, piece.mean - first);
   const State level = state, start = discretisation_.with_steady_of(first, level);
   state = start;
   for (const CellPiece& piece : pieces) {
-    state.add(piece.width() / width, discretisation_.with_steady_of(piece.mean, level) - start);
-    amount.add(piece.width(), piece.mean);
+    state.add(length(piece) / width, discretisation_.with_steady_of(piece.mean, level) - start);
+    amount.add(length(piece), piece.mean);
   }
   Volume volume =
       narrow_volume(discretisation_.admits(state) ? state : level, (west.x + east.x) / 2, 0);
@@ -162,7 +166,12 @@ Meeting Cluster::meeting(std::size_t first, std::size_t last, double x, double t
 }
 
 double Cluster::place(const Mover& mover, double time) const {
-  return mover.x + context_.step.ratio * mover.front.speed * (time - mover.since);
+  return ruler_.moved(mover.x, context_.step.ratio * mover.front.speed * (time - mover.since));
+}
+
+void Cluster::note_speed(double speed, double x) {
+  fastest_ = std::max(fastest_, std::abs(speed));
+  paced_ = std::max(paced_, std::abs(speed) * ruler_.pace(x));
 }
 
 // The midpoint rule, at the place to which the front's last speed points.
@@ -195,8 +204,8 @@ bool Cluster::steer_smoothly(std::size_t m) {
   for (int pass = 0; pass < 2; ++pass) {
     for (const std::size_t n : {0U, 1U}) {
       const double time = n == 0 ? (1 - apart) / 2 : (1 + apart) / 2;
-      const double x =
-          movers_[m].x + context_.step.ratio * time * (speed + change * (time - 1) / 2);
+      const double x = ruler_.moved(movers_[m].x,
+                                    context_.step.ratio * time * (speed + change * (time - 1) / 2));
       Meeting at = meeting(m, m, x, time);
       if (!context_.solver.follow(nodes[n] = movers_[m], at)) return false;
       nodes[n].flux[0] += link(volumes_[m], Side::right, at.left);
@@ -229,8 +238,10 @@ void Cluster::bring_to(std::size_t m, double time) {
   Mover& mover = movers_[m];
   const double duration = time - mover.since, x = place(mover, time);
   if (duration == 0) return;
-  const double ratio = context_.step.ratio * duration, exposure = duration * (mover.x + x) / 2;
-  const double moment = duration * (mover.x * mover.x + mover.x * x + x * x) / 6;
+  const double from = ruler_.length(0, mover.x), to = ruler_.length(0, x);
+  const double ratio = context_.step.ratio * duration, exposure = duration * (from + to) / 2;
+  const double moment = duration * (from * from + from * to + to * to) / 6;
+  note_speed(mover.front.speed, mover.x), note_speed(mover.front.speed, x);
   Volume &west = volumes_[m], &east = volumes_[m + 1];
   west.amount.add(-ratio, mover.flux[0]), west.exposure += exposure, west.moment += moment;
   east.amount.add(ratio, mover.flux[1]), east.exposure -= exposure, east.moment -= moment;
@@ -256,7 +267,8 @@ std::optional<Setback> Cluster::move() {
       if (mover.front.fresh) {
         first = last = m, soonest = time;
       } else if (m + 1 < movers_.size() && mover.front.speed > movers_[m + 1].front.speed) {
-        const double gap = std::max(place(movers_[m + 1], time) - place(mover, time), 0.0);
+        const double gap =
+            std::max(ruler_.length(place(mover, time), place(movers_[m + 1], time)), 0.0);
         const double meets =
             time + gap / (ratio * (mover.front.speed - movers_[m + 1].front.speed));
         if (meets < soonest) first = m, last = m + 1, soonest = meets;
@@ -276,9 +288,9 @@ std::optional<Setback> Cluster::move() {
   for (std::size_t m = 0; m < movers_.size(); ++m) {
     bring_to(m, 1);
     if (m > 0) movers_[m].x = std::max(movers_[m].x, movers_[m - 1].x);
-    fastest_ = std::max(fastest_, std::abs(movers_[m].front.speed));
+    note_speed(movers_[m].front.speed, movers_[m].x);
   }
-  if (fastest_ * ratio > furthest_move) return Setback{Setback::too_fast};
+  if (paced_ * ratio > furthest_move) return Setback{Setback::too_fast};
   return std::nullopt;
 }
 
@@ -290,7 +302,7 @@ std::optional<Setback> Cluster::collide(std::size_t first, std::size_t last, dou
     const Mover& mover = movers_[m];
     if (volumes_[m].fan || volumes_[m + 1].fan)
       return Setback{Setback::fan_met, place(mover, time)};
-    fastest_ = std::max(fastest_, std::abs(mover.front.speed));
+    note_speed(mover.front.speed, mover.x);
     bring_to(m, time);
     if (mover.front.fresh) parting.bar = bar_to_stay;
     if (mover.end) parting.end = mover.end;

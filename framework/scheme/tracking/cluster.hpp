@@ -6,6 +6,7 @@
 #include "scheme/ledger.hpp"
 #include "scheme/tracking/cubic.hpp"
 #include "scheme/tracking/front_solver.hpp"
+#include "scheme/tracking/ruler.hpp"
 #include "scheme/tracking/strip.hpp"
 
 namespace incell::engine {
@@ -31,10 +32,11 @@ struct Volume {
   std::shared_ptr<const FanProfile> fan = {};
   State state = {};  ///< a narrow volume's when it began; a fan's departure from its profile
   LinearGain gain = {};
-  /// What it holds, in cells times states. Of a strip, only what lies beyond its whole cells.
+  /// What it holds, in lengths times states. Of a strip, only what lies beyond its whole cells.
   State amount = {};
-  double since = 0;                 ///< the part of the step at which it began
-  double exposure = 0, moment = 0;  ///< the integrals of 1 and of x over it and the step
+  double since = 0;  ///< the part of the step at which it began
+  double exposure = 0,
+         moment = 0;  ///< the integrals over it and the step of 1 and of the length from the origin
   bool is_constant = true;
   std::vector<CellPiece> pieces = {};  ///< after the step; a fan's middle cells are left out
 
@@ -48,7 +50,8 @@ struct Volume {
 struct FanCells {
   Range cells;
   std::shared_ptr<const FanProfile> profile;
-  double from = 0, width = 0;  ///< of the first cell, as parts of the fan
+  double from = 0,
+         unit = 0;  ///< the start of the first cell, and a unit of length, as parts of the fan
   State departure;
 };
 
@@ -91,11 +94,12 @@ class Cluster {
 
   /// The cell from whose left edge places count.
   Index origin() const { return origin_; }
-  /// What came from the ends and the source, in cells times states.
+  /// What came from the ends and the source, in lengths times states.
   const Transfers& transfers() const { return transfers_; }
   /// The last flow through that end of the domain, if the cluster has it.
   const std::optional<EndFlow>& flow(Side side) const { return flows_[index_of(side)]; }
-  double fastest() const { return fastest_; }
+  /// The fastest speed, times the pace of its cell.
+  double fastest() const { return paced_; }
 
  private:
   // Volume m lies on the left of mover m. Beyond an end of the domain lies one that nothing reads.
@@ -106,6 +110,10 @@ class Cluster {
   Meeting meeting(std::size_t first, std::size_t last, double x, double time) const;
   State link(const Volume& volume, Side end, const State& u) const;
   double place(const Mover& mover, double time) const;
+  double length(const CellPiece& piece) const { return ruler_.length(piece.west, piece.east); }
+  /// Of a volume that has a mover on each side.
+  double length(std::size_t v) const { return ruler_.length(movers_[v - 1].x, movers_[v].x); }
+  void note_speed(double speed, double x);
 
   bool steer(std::size_t m);
   bool steer_smoothly(std::size_t m);
@@ -116,13 +124,14 @@ class Cluster {
   State on_bed(const State& u, double west, double east, bool is_strips) const;
   void cut_volume(std::size_t v);
   void pass_on(std::size_t v, const State& amount, std::vector<State>& mismatches) const;
-  double length_of(std::size_t v) const;
+  double reach_of(std::size_t v) const;
   bool deposit(std::size_t v, const State& mismatch);
   bool is_disturbed(std::size_t v) const;
 
   const Context& context_;
   const Discretisation& discretisation_;
   const Index origin_;
+  const Ruler ruler_{discretisation_, origin_};
   const bool holds_new_fans_;
   std::vector<Mover> movers_, children_;
   std::vector<Volume> volumes_;
@@ -132,7 +141,7 @@ class Cluster {
   Transfers transfers_;
   std::array<std::optional<EndFlow>, 2> flows_;
   std::array<State, 2> inflows_;  ///< the present rates through the ends
-  double fastest_ = 0;
+  double fastest_ = 0, paced_ = 0;
 };
 
 }  // namespace incell::engine

@@ -50,7 +50,7 @@ State Cluster::on_bed(const State& u, double west, double east, bool is_strips) 
     const std::array cells{near(-2), near(-1), bed, near(1), near(2)};
     for (const int k : discretisation_.steady) {
       const std::array row{cells[0][k], cells[1][k], cells[2][k], cells[3][k], cells[4][k]};
-      bed[k] = mean_of_part(&row[2], west - cell, east - cell);
+      bed[k] = ruler_.mean_of_part(&row[2], cell, west, east);
     }
   }
   return discretisation_.with_steady_of(u, bed);
@@ -68,11 +68,11 @@ void Cluster::cut_volume(std::size_t v) {
     const State mean = volume.strip->move_cut(volume.side, (v == 0 ? west : east) + volume.shift,
                                               east - west, held);
     volume.pieces = {{west, east, on_bed(mean, west, east, true)}};
-    volume.amount -= held.add(east - west, volume.pieces[0].mean);
+    volume.amount -= held.add(ruler_.length(west, east), volume.pieces[0].mean);
     return;
   }
 
-  const double west = movers_[v - 1].x, east = movers_[v].x, width = east - west;
+  const double west = movers_[v - 1].x, east = movers_[v].x, width = length(v);
   if (volume.fan) {
     // The fan's own integral of A du, and what its departure adds.
     const Wave& wave = volume.fan->wave;
@@ -92,12 +92,13 @@ void Cluster::cut_volume(std::size_t v) {
   do {
     const double to = std::min(std::floor(from) + 1, east);
     if (volume.fan) {
-      const State mean = width > 0 ? volume.fan->mean((from - west) / width, (to - west) / width)
+      const State mean = width > 0 ? volume.fan->mean(ruler_.length(west, from) / width,
+                                                      ruler_.length(west, to) / width)
                                    : volume.fan->wave.left;
       volume.pieces.push_back({from, to, mean + volume.state});
     } else {
       volume.pieces.push_back({from, to, on_bed(volume.state, from, to, false)});
-      volume.amount.add(from - to, volume.pieces.back().mean);
+      volume.amount.add(ruler_.length(to, from), volume.pieces.back().mean);
     }
     const bool skips = volume.fan && to - west >= checked_fan_cells;
     from = skips ? std::max(to, std::floor(east - checked_fan_cells)) : to;
@@ -112,7 +113,8 @@ std::optional<Setback> Cluster::cut() {
     // Places far from the origin have fewer digits.
     const double far =
         std::max(std::abs(volume.pieces.front().west), std::abs(volume.pieces.back().east));
-    const double noise = mismatch_round_off + 4 * std::numeric_limits<double>::epsilon() * far;
+    const double noise = ruler_.width(volume.pieces.front().west) *
+                         (mismatch_round_off + 4 * std::numeric_limits<double>::epsilon() * far);
     for (int k = 0; k < discretisation_.unknowns; ++k) {
       const bool is_noise = std::abs(volume.amount[k]) <= noise * discretisation_.scales()[k];
       if (is_noise || holds(discretisation_.system.steady(), k)) volume.amount[k] = 0;
@@ -122,8 +124,8 @@ std::optional<Setback> Cluster::cut() {
   return std::nullopt;
 }
 
-// How many cells the waves of a volume may gain on its fronts in a step.
-double Cluster::length_of(std::size_t v) const {
+// The length that the waves of a volume may gain on its fronts in a step.
+double Cluster::reach_of(std::size_t v) const {
   const auto speed = [&](std::size_t m) {
     return m < movers_.size() ? std::abs(movers_[m].front.speed) : 0;
   };
@@ -140,8 +142,8 @@ void Cluster::pass_on(std::size_t v, const State& amount, std::vector<State>& mi
   for (std::size_t other = first; other < end; ++other) {
     const Volume& volume = volumes_[other];
     if (volume.pieces.empty()) continue;
-    const double width =
-        volume.strip != nullptr ? 1 : std::min(movers_[other].x - movers_[other - 1].x, 1.0);
+    const double cell = ruler_.width(volume.pieces.front().west);
+    const double width = volume.strip != nullptr ? cell : std::min(length(other), cell);
     total += weights[other - first] = width * room_for(discretisation_, volume.middle(), amount);
   }
   for (std::size_t other = first; other < end; ++other)
@@ -158,7 +160,9 @@ bool Cluster::deposit(std::size_t v, const State& mismatch) {
   if (largest(mismatch) == 0) return true;
   Cut cut{piece.width(), piece.mean};
   // The contrast is blind to unknowns that may change their sign, so the scales bound those.
-  const auto size_of = [&](const State& amount) {
+  const double cell = ruler_.width(piece.west);
+  const auto size_of = [&](const State& whole) {
+    const State amount = 1 / cell * whole;
     return std::max(1 / std::sqrt(room_for(discretisation_, piece.mean, amount)),
                     most_deposit * discretisation_.strength(State(amount.size()), amount));
   };
@@ -166,12 +170,13 @@ bool Cluster::deposit(std::size_t v, const State& mismatch) {
     length = std::max({length, cut.width, size_of(amount) / most_deposit, probe});
     volume.strip->deposit(volume.side, std::min(length, longest_deposit), amount, cut);
   };
-  const double scale = probe / size_of(mismatch), speed = movers_[v == 0 ? 0 : v - 1].front.speed;
+  const double scale = probe / size_of(mismatch) / cell,
+               speed = movers_[v == 0 ? 0 : v - 1].front.speed;
   // Beside smooth data it grows from nothing during the step, so most of it lies near the front.
   const double lag = volume.strip->is_smooth(volume.side) ? 2.0 / 3 : 1;
   const State next = volume.strip->last_whole(volume.side);
   if (size_of(mismatch) > most_deposit &&
-      !discretisation_.admits(State(next).add(1 / longest_deposit, mismatch))) {
+      !discretisation_.admits(State(next).add(1 / longest_deposit / cell, mismatch))) {
     volume.strip->deposit(volume.side, std::max(cut.width, probe), mismatch, cut);
     piece.mean = cut.mean;
     return true;
@@ -182,7 +187,7 @@ bool Cluster::deposit(std::size_t v, const State& mismatch) {
     for (const Wave& wave : waves_) {
       const State part = 1 / scale * (wave.right - wave.left);
       if (!(size_of(part) < longest_deposit * most_deposit)) continue;
-      spread(lag * context_.step.ratio * std::abs(wave.left_speed - speed), part);
+      spread(lag * context_.step.ratio * std::abs(wave.left_speed - speed) / cell, part);
       rest -= part;
     }
   }
@@ -200,7 +205,7 @@ std::optional<Setback> Cluster::mend() {
     if (volume.pieces.empty() || volume.amount == none) continue;
     if (volume.strip == nullptr) {
       // More than its share would make a narrow volume unstable.
-      const double share = std::min(1.0, (movers_[v].x - movers_[v - 1].x) / length_of(v));
+      const double share = std::min(1.0, length(v) / reach_of(v));
       mismatches[v].add(share, volume.amount);
       if (share < 1) pass_on(v, (1 - share) * volume.amount, mismatches);
       continue;
@@ -229,11 +234,12 @@ std::optional<Setback> Cluster::mend() {
     Volume& volume = volumes_[v];
     if (volume.pieces.empty()) continue;
     volume.is_constant =
-        discretisation_.strength(mismatches[v], volume.gain.value) <= negligible_wave;
+        discretisation_.strength(1 / ruler_.width(volume.pieces.front().west) * mismatches[v],
+                                 volume.gain.value) <= negligible_wave;
     if (volume.strip != nullptr) {
       if (!deposit(v, mismatches[v])) return Setback{Setback::unsound, volume.pieces.front().west};
     } else if (mismatches[v] != none) {
-      const State change = 1 / (movers_[v].x - movers_[v - 1].x) * mismatches[v];
+      const State change = 1 / length(v) * mismatches[v];
       volume.state += change;
       for (CellPiece& piece : volume.pieces) piece.mean += change;
     }
@@ -242,7 +248,7 @@ std::optional<Setback> Cluster::mend() {
       discretisation_.system.survey(1, as_rows(piece.mean), &speed);
       if (!std::isfinite(speed) || (speed > allowed && !volume.is_constant))
         return Setback{volume.fan ? Setback::fan_met : Setback::unsound, piece.centre()};
-      fastest_ = std::max(fastest_, speed);
+      note_speed(speed, piece.centre());
     }
   }
   return std::nullopt;
@@ -305,10 +311,11 @@ void Cluster::list_cells(const std::function<void(Index, const State&)>& write,
       change.add(piece.width(), piece.mean - first);
       if (piece.east == cell + 1) write(origin_ + static_cast<Index>(cell), first + change);
       if (&piece == &volume.pieces.back() || (&piece)[1].west == piece.east) continue;
-      const double west = movers_[v - 1].x, width = movers_[v].x - west;
+      const double west = movers_[v - 1].x, width = length(v);
       fans.push_back({Range::between(origin_ + static_cast<Index>(piece.east),
                                      origin_ + static_cast<Index>((&piece)[1].west)),
-                      volume.fan, (piece.east - west) / width, 1 / width, volume.state});
+                      volume.fan, ruler_.length(west, piece.east) / width, 1 / width,
+                      volume.state});
     }
   }
 }

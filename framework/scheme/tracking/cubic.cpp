@@ -48,14 +48,4 @@ State Cubic::mean(double from, double to) const {
   return 0.5 * (at(middle - offset) + at(middle + offset));
 }
 
-// The edges are those of Colella and Woodward (1984), less the cell's mean.
-double mean_of_part(const double* u, double from, double to) {
-  const auto edge = [&](int way) {
-    return (7 * (u[way] - u[0]) - (u[2 * way] - u[0]) - (u[-way] - u[0])) / 12;
-  };
-  const double offset = (from + to - 1) / 2,
-               spread = offset * offset + ((to - from) * (to - from) - 1) / 12;
-  return u[0] + offset * (edge(1) - edge(-1)) + 3 * spread * (edge(1) + edge(-1));
-}
-
 }  // namespace incell::engine

@@ -32,8 +32,4 @@ struct Cubic {
   std::array<State, degree + 1> terms;  ///< the coefficients of (x - origin)^p
 };
 
-/// The mean between two fractions of the cell u[0], of a parabola that has the cell's mean and
-/// joins those of its neighbours. It reads two cells on each side.
-double mean_of_part(const double* u, double from, double to);
-
 }  // namespace incell::engine

@@ -114,8 +114,9 @@ FrontSolver::Choice FrontSolver::at_own_speed(Mover& mover) const {
 
 // A slow fan that would not have grown a cell wide in all the run so far is best held as a jump.
 bool FrontSolver::stays_narrow(double opening) const {
-  return opening <= 2 * inseparable * fastest_ || (time_ > 0 && opening < same_speed * fastest_ &&
-                                                   opening * time_ < discretisation_.mesh.dx());
+  return opening <= 2 * inseparable * fastest_ ||
+         (time_ > 0 && opening < same_speed * fastest_ &&
+          opening * time_ < discretisation_.shapes.narrowest() * discretisation_.mesh.dx());
 }
 
 bool FrontSolver::follow(Mover& mover, Meeting& at) {

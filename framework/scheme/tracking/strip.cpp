@@ -1,7 +1,10 @@
 #include "scheme/tracking/strip.hpp"
 
+#include <utility>
+
 #include "scheme/line/stencil_kernels.hpp"
 #include "scheme/tracking/cubic.hpp"
+#include "scheme/tracking/ruler.hpp"
 
 namespace incell::engine {
 namespace {
@@ -10,6 +13,8 @@ namespace {
 constexpr Index continued_cells = 6;
 /// Data that bend by less than this part of a front's jump count as smooth beside it.
 constexpr double slight_bend = 1e-3;
+/// The cubic's fit needs cells whose widths are within this factor of the last whole one's.
+constexpr double most_stretching = 1.3;
 
 }  // namespace
 
@@ -42,6 +47,12 @@ void Strip::advance(Sweep& sweep, const Step& step, const Range& cells, ConstRow
   take_step(sweep, step, line);
 }
 
+double Strip::width_beyond(Side side, Index offset) const {
+  const Index last = side == Side::left ? cells_.first : cells_.end() - 1;
+  const CellShapes& shapes = discretisation_.shapes;
+  return shapes.width(last - inward_at(side) * offset) / shapes.width(last);
+}
+
 // A limited line in the balance variables, from three whole cells. The piece counts in proportion
 // to its width, so nothing changes suddenly when the front crosses an edge.
 void Strip::continue_beyond(Side side, const Cut& cut, Index whole_cells) {
@@ -53,8 +64,11 @@ void Strip::continue_beyond(Side side, const Cut& cut, Index whole_cells) {
     return last.get(-out * std::min(depth, whole_cells - 1), unknowns);
   };
   const State edge = whole(0), first = discretisation_.balance_of(edge);
-  const State second = discretisation_.balance_of(whole(1)), outer = first - second;
-  const State inner = whole_cells > 2 ? second - discretisation_.balance_of(whole(2)) : outer;
+  // From the centre of one cell to that of the next outwards.
+  const auto gap = [&](Index j) { return (width_beyond(side, j) + width_beyond(side, j + 1)) / 2; };
+  const State second = discretisation_.balance_of(whole(1)), outer = 1 / gap(-1) * (first - second);
+  const State inner =
+      whole_cells > 2 ? 1 / gap(-2) * (second - discretisation_.balance_of(whole(2))) : outer;
   SideState& state = sides_[index_of(side)];
   state.roughness = magnitudes(outer, inner);
   state.is_smooth = continue_smoothly(side, cut, whole_cells);
@@ -63,7 +77,7 @@ void Strip::continue_beyond(Side side, const Cut& cut, Index whole_cells) {
   if (!state.is_smooth) {
     State slope(unknowns);
     const State piece = discretisation_.balance_of(cut.mean) - first;
-    const double apart = (1 + cut.width) / 2;
+    const double apart = (1 + cut.width * width_beyond(side, 1)) / 2;
     for (int k = 0; k < unknowns && discretisation_.scheme.order > 1; ++k) {
       slope[k] =
           std::lerp(minmod(outer[k], inner[k]), minmod(outer[k], piece[k] / apart), cut.width);
@@ -71,13 +85,14 @@ void Strip::continue_beyond(Side side, const Cut& cut, Index whole_cells) {
     const State departure = State(piece).add(-apart, slope);
     // Row 0 takes the last cell there and back, so that a constant stays one to the bit.
     RowBuffer &balance = midway_, &states = after_;
+    std::array<double, continued_cells + 1> centres{};
+    for (Index j = 0; j < continued_cells; ++j) centres[j + 1] = centres[j] + gap(j);
     for (int k = 0; k < unknowns; ++k) {
       const bool is_bed = holds(system.steady(), k) && !cut.hides_bed;
       balance[k][0] = first[k];
       for (Index j = 1; j <= continued_cells; ++j) {
         balance[k][j] =
-            is_bed ? last[k][out * j]
-                   : first[k] + static_cast<double>(j) * slope[k] + cut.width * departure[k];
+            is_bed ? last[k][out * j] : first[k] + centres[j] * slope[k] + cut.width * departure[k];
       }
     }
     system.from_balance(continued_cells + 1, balance, states);
@@ -112,18 +127,23 @@ bool Strip::continue_smoothly(Side side, const Cut& cut, Index whole_cells) {
         return false;
     }
   }
-  // Here x runs outwards from the last whole cell's edge.
-  std::array<CellPiece, Cubic::cells + 1> pieces{CellPiece{0, cut.width, cut.mean}};
-  for (Index depth = 0; depth < Cubic::cells; ++depth) {
-    const auto x = static_cast<double>(-depth);
-    pieces[depth + 1] = {x - 1, x, last.get(-out * depth, unknowns)};
+  for (Index j = 1 - Cubic::cells; j <= 1; ++j) {
+    const double width = width_beyond(side, j);
+    if (std::max(width, 1 / width) > most_stretching) return false;
   }
-  const Cubic fit = Cubic::fitted(cut.width, pieces);
+  // Here x runs outwards from the last whole cell's edge.
+  const double piece = cut.width * width_beyond(side, 1);
+  std::array<CellPiece, Cubic::cells + 1> pieces{CellPiece{0, piece, cut.mean}};
+  for (Index depth = 0; depth < Cubic::cells; ++depth) {
+    const double x = pieces[depth].west;
+    pieces[depth + 1] = {x - width_beyond(side, -depth), x, last.get(-out * depth, unknowns)};
+  }
+  const Cubic fit = Cubic::fitted(piece, pieces);
   RowBuffer& states = after_;
+  double x = 0;
   for (Index j = 0; j < continued_cells; ++j) {
-    const auto x = static_cast<double>(j);
-    const State u =
-        fit.mean(x, x + 1).add(j == 0 ? cut.width : 0, cut.mean - fit.mean(0, cut.width));
+    const double from = std::exchange(x, x + width_beyond(side, j + 1));
+    const State u = fit.mean(from, x).add(j == 0 ? cut.width : 0, cut.mean - fit.mean(0, piece));
     states.set(j, discretisation_.with_steady_of(u, last.get(out * (j + 1), unknowns)));
   }
   if (!discretisation_.admits(continued_cells, states, speeds_[0])) return false;
@@ -133,6 +153,7 @@ bool Strip::continue_smoothly(Side side, const Cut& cut, Index whole_cells) {
 
 void Strip::take_step(Sweep& sweep, const Step& step, const Line& line) {
   const int unknowns = discretisation_.unknowns;
+  const CellShapes& shapes = discretisation_.shapes;
   const Index first = lead + stepped_.first;
   Block block{{cells_.first + stepped_.first, stepped_.count},
               before_.from(first),
@@ -171,14 +192,14 @@ void Strip::take_step(Sweep& sweep, const Step& step, const Line& line) {
     // A break on an end of the domain has no cell beyond it.
     const bool is_last = !discretisation_.periodic && last == discretisation_.mesh.end_cell(side);
     const Index outer = is_last ? last : last - inward_at(side);
-    state.gain = {
-        gain(outer),
-        static_cast<double>(inward_at(side)) * (gain(outer + inward_at(side)) - gain(outer)),
-        static_cast<double>(outer - cells_.first) + 0.5};
+    const double apart = shapes.width(outer) * shapes.distance(outer, inward_at(side));
+    state.gain = {gain(outer),
+                  inward_at(side) / apart * (gain(outer + inward_at(side)) - gain(outer)),
+                  static_cast<double>(outer - cells_.first) + 0.5};
     report_.ends[index_of(side)] = sweep.end(side);
   }
   for (Index j = 0; j < cells_.count && discretisation_.has_source; ++j)
-    report_.gain += sweep.gain(cells_.first).get(j, unknowns);
+    report_.gain.add(shapes.width(cells_.first + j), sweep.gain(cells_.first).get(j, unknowns));
 }
 
 State Strip::mean(Side side, const RowBuffer& rows, double from, double to) const {
@@ -192,18 +213,30 @@ State Strip::mean(Side side, const RowBuffer& rows, double from, double to) cons
               after = rows.get(lead + cell + 1);
   if (discretisation_.scheme.order == 1 || (before == own && own == after)) return own;
 
+  const CellShapes& shapes = discretisation_.shapes;
+  const Index in_mesh = cells_.first + cell;
   State u = own;
   if (is_smooth(side)) {
     const double spread = offset * offset + ((to - from) * (to - from) - 1) / 12;
-    u.add(offset / 2, after - before).add(spread / 2, (after - own) - (own - before));
+    if (shapes.are_plain()) {
+      u.add(offset / 2, after - before).add(spread / 2, (after - own) - (own - before));
+    } else {
+      const auto beside = [&](Index way) {
+        return shapes.width(in_mesh + way) / shapes.width(in_mesh);
+      };
+      const ThreeCellParabola<State> parabola(beside(-1), own - before, beside(1), after - own);
+      u.add(offset, parabola.linear).add(spread, parabola.square);
+    }
   } else {
     const State centre = discretisation_.balance_of(own);
-    State shifted = State(centre).add(
-        std::abs(offset), discretisation_.balance_of(offset < 0 ? before : after) - centre);
+    State shifted =
+        State(centre).add(std::abs(offset) / shapes.distance(in_mesh, offset < 0 ? -1 : 1),
+                          discretisation_.balance_of(offset < 0 ? before : after) - centre);
     // Both sides of a front must see one bed, which has the cell's mean.
-    const auto west = static_cast<double>(cell);
+    const Ruler ruler(discretisation_, cells_.first);
     for (const int k : discretisation_.steady)
-      shifted[k] = mean_of_part(before_[k] + lead + cell, from - west, to - west);
+      shifted[k] =
+          ruler.mean_of_part(before_[k] + lead + cell, static_cast<double>(cell), from, to);
     u += discretisation_.state_of(shifted) - discretisation_.state_of(centre);
   }
   return discretisation_.admits(u) ? u : own;
@@ -224,17 +257,23 @@ State Strip::move_cut(Side side, double inner, double width, State& held) {
   const auto was = static_cast<Index>(edge(side)), is = static_cast<Index>(inner);
   held = State(discretisation_.unknowns);
   for (Index j = std::min(was, is); j < std::max(was, is); ++j)
-    held.add((is > was) == left ? -1 : 1, after_.get(lead + j));
+    held.add(((is > was) == left ? -1 : 1) * discretisation_.shapes.width(cells_.first + j),
+             after_.get(lead + j));
   whole_ = left ? Range{is, whole_.end() - is} : Range{whole_.first, is - whole_.first};
   return left ? mean(side, after_, inner - width, inner) : mean(side, after_, inner, inner + width);
 }
 
-void Strip::deposit(Side side, double length, const State& amount, Cut& cut) {
-  length = std::min(length, cut.width + static_cast<double>(whole_.count));
-  cut.mean.add(1 / length, amount);
+void Strip::deposit(Side side, double cells, const State& amount, Cut& cut) {
+  cells = std::min(cells, cut.width + static_cast<double>(whole_.count));
+  const int inward = inward_at(side);
   Index cell = side == Side::left ? whole_.first : whole_.end() - 1;
-  for (double rest = length - cut.width; rest > 0 && whole_.holds(cell);
-       --rest, cell += inward_at(side)) {
+  const Ruler ruler(discretisation_, cells_.first + cell + (side == Side::left ? 0 : 1));
+  const double length =
+      discretisation_.shapes.are_plain()
+          ? cells
+          : std::abs(ruler.length(-inward * cut.width, inward * (cells - cut.width)));
+  cut.mean.add(1 / length, amount);
+  for (double rest = cells - cut.width; rest > 0 && whole_.holds(cell); --rest, cell += inward) {
     after_.set(lead + cell, after_.get(lead + cell).add(std::min(rest, 1.0) / length, amount));
   }
 }

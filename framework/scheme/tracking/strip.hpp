@@ -17,7 +17,7 @@ struct Cut {
 
 /// What the source adds in a whole step, near the place x.
 struct LinearGain {
-  State value, slope;
+  State value, slope;  ///< the slope is for a unit of length
   double x = 0;
 };
 
@@ -53,8 +53,8 @@ class Strip {
   /// Moves the cut on that side, so that it lies `width` beyond the edge `inner`. Returns the mean
   /// of that piece, and `held` gets what the whole cells have gained or lost by the move.
   State move_cut(Side side, double inner, double width, State& held);
-  /// Spreads an amount over at most that length from the cut.
-  void deposit(Side side, double length, const State& amount, Cut& cut);
+  /// Spreads an amount over at most that many cells from the cut.
+  void deposit(Side side, double cells, const State& amount, Cut& cut);
   /// Whether the whole cells are admissible after the step.
   bool is_sound();
 
@@ -92,6 +92,9 @@ class Strip {
   void continue_beyond(Side side, const Cut& cut, Index whole_cells);
   bool continue_smoothly(Side side, const Cut& cut, Index whole_cells);
   void take_step(Sweep& sweep, const Step& step, const Line& line);
+  /// Of the cell that lies this far outwards from the last whole one on that side, in widths of
+  /// that.
+  double width_beyond(Side side, Index offset) const;
   /// The mean between two places of one cell.
   State mean(Side side, const RowBuffer& rows, double from, double to) const;
 

@@ -16,6 +16,18 @@ double distance_between(const Front& left, const Front& right) {
   return static_cast<double>(right.cell - left.cell) + (right.fraction - left.fraction);
 }
 
+void find_fan_means(const Discretisation& discretisation, const FanCells& fan, const Range& part,
+                    Rows means) {
+  const Ruler ruler(discretisation, fan.cells.first);
+  const auto start = [&](Index cell) {
+    return fan.from + ruler.length(0, static_cast<double>(cell - fan.cells.first)) * fan.unit;
+  };
+  if (discretisation.shapes.are_plain())
+    return fan.profile->means(start(part.first), fan.unit, part.count, means);
+  for (Index j = 0; j < part.count; ++j)
+    means.set(j, fan.profile->mean(start(part.first + j), start(part.first + j + 1)));
+}
+
 }  // namespace
 
 Tracker::Tracker(const Discretisation& discretisation)
@@ -66,7 +78,11 @@ bool Tracker::is_wide(std::size_t g, double ratio) const {
     return f >= 0 && f < count ? &fronts_[f] : nullptr;
   };
   const auto advance = [&](Index f, double way) {
-    return front(f) == nullptr ? 0 : (front(f)->fresh ? 1 : way * ratio * front(f)->speed);
+    const Front* own = front(f);
+    if (own == nullptr || own->fresh) return own == nullptr ? 0.0 : 1.0;
+    if (discretisation_.shapes.are_plain()) return way * ratio * own->speed;
+    return way * (Ruler(discretisation_, own->cell).moved(own->fraction, ratio * own->speed) -
+                  own->fraction);
   };
   const auto closing = [&](Index gap) { return advance(gap - 1, 1) + advance(gap, -1); };
   const auto closes = [&](Index gap) {
@@ -286,8 +302,7 @@ void Tracker::store(Grid& grid, const Step& step) {
     for (Index done = 0; done < fan.cells.count; done += longest_strip) {
       const Range part{fan.cells.first + done, std::min(longest_strip, fan.cells.count - done)};
       grid.for_own_parts(part, [&](const Range&, Index) {
-        fan.profile->means(fan.from + static_cast<double>(done) * fan.width, fan.width, part.count,
-                           fan_cells_);
+        find_fan_means(discretisation_, fan, part, fan_cells_);
         for (int k = 0; k < discretisation_.unknowns; ++k) {
           for (Index j = 0; j < part.count; ++j) fan_cells_[k][j] += fan.departure[k];
         }

@@ -184,18 +184,28 @@ class Problem:
         return value
 
     def _centres(self, count: int) -> _arrays.Array:
-        """Of that many equal cells over the domain."""
+        """Of the listed cells, or of that many equal ones over the domain."""
         try:
             tables = tomllib.loads(self.file.read_text("utf-8-sig")) if self.file else self.tables
             mesh = dict(tables.get("mesh", {}))
             for key, value in self.settings:
                 if key.startswith("mesh."):
                     mesh[key.removeprefix("mesh.")] = value
-            start, end = float(mesh["x_min"]), float(mesh["x_max"])
+            edges = np.asarray(mesh.get("edges", ()), dtype=float)
+            start, end = (
+                edges[[0, -1]] if edges.size else (float(mesh["x_min"]), float(mesh["x_max"]))
+            )
         except (OSError, KeyError, TypeError, ValueError):
             raise InputError(
                 "initial: arrays without x are cell averages, and need mesh.x_min and mesh.x_max"
             ) from None
+        if edges.size == count + 1:
+            return np.asarray((edges[:-1] + edges[1:]) / 2)
+        if edges.size or "spacing" in mesh:
+            raise InputError(
+                "initial: on unequal cells, arrays need x or one entry for each cell of "
+                "mesh.edges; give the cells' centres as x for averages, or other points for values"
+            )
         if mesh.get("cells", count) != count:
             warn(
                 f"initial: the arrays have {count} entries and the mesh has {mesh['cells']} cells. "

@@ -1,7 +1,12 @@
 // Plots along x, which all zoom together.
 
 const domain = [data.x_min, data.x_max];
-const toX = (cell) => data.x_min + (data.x_max - data.x_min) * (cell / data.cells);
+function toX(cell) {
+  const knots = data.knots ?? domain;
+  const place = (knots.length - 1) * (cell / data.cells);
+  const j = Math.max(0, Math.min(Math.floor(place), knots.length - 2));
+  return knots[j] + (knots[j + 1] - knots[j]) * (place - j);
+}
 
 // The engine writes a curve as position in cells, value, position, value, ...
 function toCurve(flat, place = toX) {

@@ -5,6 +5,7 @@
 #include "problem/formula.hpp"
 #include "problem/formula_functions.hpp"
 #include "problem/formula_text.hpp"
+#include "problem/plane/raster.hpp"
 
 namespace incell::engine {
 namespace {
@@ -100,6 +101,12 @@ class ExpressionParser {
   Pointer named(const std::string& name) const {
     if (const auto constant = names_.constants.find(name); constant != names_.constants.end())
       return Expression::of(constant->second);
+    if (name == names_.line) {
+      Expression node = *Expression::of(Expression::call, {Expression::of(0)});
+      node.function = [](double, double) { return OnLine::position(); };
+      node.uses = Expression::uses_x;
+      return std::make_shared<const Expression>(std::move(node));
+    }
     Expression leaf{.kind = Expression::x, .uses = Expression::uses_x};
     if (name == "t") {
       leaf.kind = Expression::t, leaf.uses = Expression::uses_t;
@@ -119,6 +126,12 @@ class ExpressionParser {
       return list[0];
     }
     Expression node = *Expression::of(Expression::call, list);
+    if (name == raster_value_function) {
+      const auto& raster = names_.rasters.at(static_cast<std::size_t>(list[0]->value));
+      node.operands.erase(node.operands.begin());
+      node.function = [raster](double x, double y) { return (*raster)(x, y); };
+      node.uses |= Expression::uses_table;
+    }
     if (name == table_value_function) {
       const auto& table = names_.tables.at(static_cast<std::size_t>(list[0]->value));
       node.function = [table](double /*number*/, double argument) { return (*table)(argument); };

@@ -14,6 +14,7 @@
 #include "problem/expression.hpp"
 #include "problem/formula_functions.hpp"
 #include "problem/formula_text.hpp"
+#include "problem/plane/raster.hpp"
 
 namespace incell::engine {
 namespace {
@@ -42,7 +43,7 @@ using Parser = std::unique_ptr<void, void (*)(muParserHandle_t)>;
 
 /// The parsers of one formula for one thread, and the values that they read.
 struct Evaluator {
-  const TableFunctions* tables = nullptr;
+  const FormulaNames* names = nullptr;
   Parser value{nullptr, mupRelease};
   std::array<std::vector<Parser>, 2> switches;  ///< for each axis
   std::array<double, 2> point{};                ///< x and t
@@ -50,6 +51,9 @@ struct Evaluator {
   Corners corners = Corners::kinks;
   const TableFunction* refusing = nullptr;
   double refused = 0;
+  double line = 0;
+  const Raster* refusing_raster = nullptr;
+  std::array<double, 2> refused_point{};
 };
 
 // muparser 2.3.3 passes no context to a function.
@@ -57,7 +61,7 @@ thread_local Evaluator* running_evaluator = nullptr;
 
 double table_value(double number, double argument) {
   Evaluator& evaluator = *running_evaluator;
-  const TableFunction& table = *evaluator.tables->at(static_cast<std::size_t>(number));
+  const TableFunction& table = *evaluator.names->tables.at(static_cast<std::size_t>(number));
   const double value = table(argument);
   if (std::isnan(value) && !std::isnan(argument)) {
     evaluator.refusing = &table;
@@ -66,9 +70,18 @@ double table_value(double number, double argument) {
   return value;
 }
 
+double raster_value(double number, double x, double y) {
+  Evaluator& evaluator = *running_evaluator;
+  const Raster& raster = *evaluator.names->rasters.at(static_cast<std::size_t>(number));
+  const double value = raster(x, y);
+  if (std::isnan(value) && !std::isunordered(x, y))
+    evaluator.refusing_raster = &raster, evaluator.refused_point = {x, y};
+  return value;
+}
+
 double table_stretch(double number, double argument) {
   const Evaluator& evaluator = *running_evaluator;
-  return evaluator.tables->at(static_cast<std::size_t>(number))
+  return evaluator.names->tables.at(static_cast<std::size_t>(number))
       ->stretch(argument, evaluator.corners);
 }
 
@@ -92,11 +105,16 @@ std::string explained(muParserHandle_t parser, std::string_view expression,
   std::vector<std::string> names;
   if (known.t) names.emplace_back("t");
   if (known.x) names.emplace_back("x");
+  if (!known.line.empty()) names.push_back(known.line);
   names.insert(names.end(), known.variables.begin(), known.variables.end());
   for (const auto& constant : known.constants) names.push_back(constant.first);
   bool is_function = is_formula_function(word);
   for (const auto& table : known.tables) {
     names.push_back(table->description().name);
+    is_function = is_function || names.back() == word;
+  }
+  for (const auto& raster : known.rasters) {
+    names.push_back(raster->description().name);
     is_function = is_function || names.back() == word;
   }
   if (is_function) return fmt::format("write {}(...), with brackets", word);
@@ -128,8 +146,11 @@ class Formula::Program {
   Program(std::string_view text, FormulaNames known, Place where)
       : names(std::move(known)), place(std::move(where)) {
     // A model may name its variables and parameters as it likes.
-    const auto is_taken = [](const std::string& name) {
-      return !is_formula_name(name) || name == "x" || name == "t" || is_formula_function(name);
+    const auto is_taken = [this](const std::string& name) {
+      // Along the left side of a plane, x is a constant.
+      const bool is_x = name == "x" && (names.x || names.line.empty());
+      return !is_formula_name(name) || is_x || name == "t" || name == names.line ||
+             is_formula_function(name);
     };
     for (const std::string& name : names.variables) names.constants.erase(name);
     std::erase_if(names.constants, [&](const auto& constant) { return is_taken(constant.first); });
@@ -138,12 +159,16 @@ class Formula::Program {
       const std::string& name = names.variables[k];
       if (std::ranges::count(words, name) > 0 && !is_taken(name)) variables.push_back(k);
     }
-    uses = {std::ranges::count(words, "x") > 0, std::ranges::count(words, "t") > 0};
+    uses = {names.x && std::ranges::count(words, "x") > 0, std::ranges::count(words, "t") > 0};
+    uses_line = std::ranges::count(words, names.line) > 0;
 
     std::vector<std::string> tables;
     tables.reserve(names.tables.size());
     for (const auto& table : names.tables) tables.push_back(table->description().name);
-    Translation translation = translate_formula(text, tables, place);
+    std::vector<std::string> rasters;
+    rasters.reserve(names.rasters.size());
+    for (const auto& raster : names.rasters) rasters.push_back(raster->description().name);
+    Translation translation = translate_formula(text, tables, place, rasters);
     expression = std::move(translation.expression);
     for (std::string& candidate : translation.switches) {
       if (const auto axis = only_axis(candidate)) switches[*axis].push_back(std::move(candidate));
@@ -154,7 +179,8 @@ class Formula::Program {
    public:
     explicit Loan(Program& program) : program_(program), evaluator_(program.take()) {
       running_evaluator = evaluator_.get();
-      evaluator_->refusing = nullptr;
+      evaluator_->refusing = nullptr, evaluator_->refusing_raster = nullptr;
+      evaluator_->line = OnLine::position();
     }
     ~Loan() {
       const std::scoped_lock lock(program_.lending_);
@@ -171,6 +197,7 @@ class Formula::Program {
   Place place;
   std::string expression;
   std::array<bool, 2> uses{};
+  bool uses_line = false;
   std::vector<std::size_t> variables;  ///< those that it uses
   std::array<std::vector<std::string>, 2> switches;
 
@@ -178,8 +205,10 @@ class Formula::Program {
   std::optional<std::size_t> only_axis(const std::string& part) const {
     const std::vector<std::string_view> words = formula_names_in(part);
     const auto has = [&](std::string_view name) { return std::ranges::count(words, name) > 0; };
-    if (has("x") == has("t") || std::ranges::any_of(names.variables, has)) return std::nullopt;
-    return has("x") ? 0 : 1;
+    const bool has_x = names.x && has("x");
+    if (has_x == has("t") || has(names.line) || std::ranges::any_of(names.variables, has))
+      return std::nullopt;
+    return has_x ? 0 : 1;
   }
 
   std::unique_ptr<Evaluator> take() {
@@ -202,7 +231,9 @@ class Formula::Program {
       mupDefineFun2(own, table_value_function, &table_value, 0);
       mupDefineFun2(own, table_stretch_function, &table_stretch, 0);
     }
+    if (!names.rasters.empty()) mupDefineFun3(own, raster_value_function, &raster_value, 0);
     mupClearConst(own);
+    if (!names.line.empty()) mupDefineVar(own, names.line.c_str(), &evaluator.line);
     for (const auto& [name, value] : names.constants) mupDefineConst(own, name.c_str(), value);
     if (names.x) mupDefineVar(own, "x", &evaluator.point[0]);
     if (names.t) mupDefineVar(own, "t", &evaluator.point[1]);
@@ -215,7 +246,7 @@ class Formula::Program {
 
   std::unique_ptr<Evaluator> new_evaluator() const {
     auto evaluator = std::make_unique<Evaluator>();
-    evaluator->tables = &names.tables;
+    evaluator->names = &names;
     evaluator->variables.resize(names.variables.size());
     evaluator->value = new_parser(expression, *evaluator);
     for (std::size_t axis = 0; axis < switches.size(); ++axis) {
@@ -233,7 +264,7 @@ class Formula::Program {
 bool is_formula_function(const std::string& name) {
   static const std::vector<std::string> functions = function_names();
   return std::ranges::count(functions, name) > 0 || name == table_value_function ||
-         name == table_stretch_function;
+         name == table_stretch_function || name == raster_value_function;
 }
 
 Formula::Formula(std::string text, const FormulaNames& names, const Place& place)
@@ -261,7 +292,7 @@ Formula::Formula(std::string text, const FormulaNames& names, const Place& place
                       in_quotes(text_)));
     }
   }
-  if (uses(Axis::x) || uses(Axis::t) || uses_variables()) return;
+  if (uses(Axis::x) || uses(Axis::t) || uses_variables() || uses_line()) return;
   value_ = (*this)(0, 0);
   program_.reset();
   if (!std::isfinite(value_)) {
@@ -276,6 +307,10 @@ double Formula::operator()(double x, double t, const double* variables) const {
   evaluator->point = {x, t};
   for (const std::size_t k : program_->variables) evaluator->variables[k] = variables[k];
   const double value = mupEval(evaluator->value.get());
+  if (const Raster* raster = evaluator->refusing_raster) {
+    const auto [at_x, at_y] = evaluator->refused_point;
+    throw program_->place.error(raster->refusal(at_x, at_y));
+  }
   if (evaluator->refusing == nullptr) return value;
   throw program_->place.error(evaluator->refusing->refusal(evaluator->refused));
 }
@@ -299,6 +334,7 @@ void Formula::evaluate(Index count, const double* x, double t, ConstRows variabl
     }
     values[j] = mupEval(evaluator->value.get());
     if (std::exchange(evaluator->refusing, nullptr) != nullptr) values[j] = std::nan("");
+    if (std::exchange(evaluator->refusing_raster, nullptr) != nullptr) values[j] = std::nan("");
   }
 }
 
@@ -312,6 +348,15 @@ bool Formula::uses(Axis axis) const {
 }
 
 bool Formula::uses_variables() const { return program_ && !program_->variables.empty(); }
+
+bool Formula::uses_line() const { return program_ && program_->uses_line; }
+
+bool Formula::may_jump() const {
+  constexpr std::array steps{"floor", "ceil", "round", "rint", "sign", "mod", "atan2"};
+  const auto is_step = [&](std::string_view word) { return std::ranges::count(steps, word) > 0; };
+  return program_ && (program_->expression.find_first_of("<>=") != std::string::npos ||
+                      std::ranges::any_of(formula_names_in(text_), is_step));
+}
 
 bool Formula::has_corners(Axis axis) const {
   return program_ && !program_->switches[static_cast<std::size_t>(axis)].empty();

@@ -7,11 +7,13 @@
 #include <vector>
 
 #include "base/place.hpp"
+#include "problem/plane/on_line.hpp"
 #include "problem/table_function.hpp"
 
 namespace incell::engine {
 
 struct Expression;
+class Raster;
 
 using TableFunctions = std::vector<std::shared_ptr<const TableFunction>>;
 
@@ -21,6 +23,9 @@ struct FormulaNames {
   std::map<std::string, double> constants = {};
   TableFunctions tables = {};
   std::vector<std::string> variables = {};
+  /// In a plane, the name of the coordinate that OnLine gives, and the functions of two arguments.
+  std::string line = {};
+  std::vector<std::shared_ptr<const Raster>> rasters = {};
 };
 
 enum class Axis { x, t };
@@ -47,6 +52,9 @@ class Formula {
   bool is_constant() const { return program_ == nullptr; }
   bool uses(Axis axis) const;
   bool uses_variables() const;
+  bool uses_line() const;
+  /// Whether it has a comparison, or a function such as floor.
+  bool may_jump() const;
   /// The table, if the formula is one call of it and no more, and the argument of that call.
   std::optional<std::pair<const TableFunction*, std::string>> as_table_call() const;
   struct TableCall;

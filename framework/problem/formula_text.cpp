@@ -72,8 +72,9 @@ Operands split_at(std::string_view text, std::initializer_list<std::string_view>
 /// Descends through the operators in the order of their precedence.
 class Translator {
  public:
-  Translator(std::string_view text, const std::vector<std::string>& tables, const Place& place)
-      : text_(text), tables_(tables), place_(place) {}
+  Translator(std::string_view text, const std::vector<std::string>& tables, const Place& place,
+             const std::vector<std::string>& rasters)
+      : text_(text), tables_(tables), rasters_(rasters), place_(place) {}
 
   Translation translate() {
     std::string expression = list(in_parser_spelling(text_, place_));
@@ -154,6 +155,12 @@ class Translator {
       switches_.push_back(fmt::format("{}({},{})", table_stretch_function, number, inside));
       return fmt::format("{}({},{})", table_value_function, number, inside);
     }
+    if (const auto raster = std::ranges::find(rasters_, name); raster != rasters_.end()) {
+      if (arguments.size() != 2)
+        throw place_.error(
+            fmt::format("the raster {0} takes two arguments, as in {0}(x, y)", name));
+      return fmt::format("{}({},{})", raster_value_function, raster - rasters_.begin(), inside);
+    }
     std::string result = fmt::format("{}({})", name, inside);
     if (name == "floor" || name == "ceil" || name == "round" || name == "rint") {
       switches_.push_back(result);
@@ -168,7 +175,7 @@ class Translator {
   }
 
   std::string_view text_;
-  const std::vector<std::string>& tables_;
+  const std::vector<std::string>&tables_, &rasters_;
   const Place& place_;
   std::vector<std::string> switches_;
 };
@@ -191,8 +198,8 @@ std::vector<std::string_view> formula_names_in(std::string_view text) {
 }
 
 Translation translate_formula(std::string_view text, const std::vector<std::string>& tables,
-                              const Place& place) {
-  return Translator(text, tables, place).translate();
+                              const Place& place, const std::vector<std::string>& rasters) {
+  return Translator(text, tables, place, rasters).translate();
 }
 
 }  // namespace incell::engine

@@ -12,6 +12,8 @@ namespace incell::engine {
 /// The functions through which a translated formula reaches data table number k:
 /// `_value(k, argument)` and `_stretch(k, argument)`.
 inline constexpr const char *table_value_function = "_value", *table_stretch_function = "_stretch";
+/// And raster number k: `_raster(k, x, y)`.
+inline constexpr const char* raster_value_function = "_raster";
 
 struct Translation {
   std::string expression;
@@ -26,6 +28,6 @@ std::vector<std::string_view> formula_names_in(std::string_view text);
 /// Reads `a < x < b` as two comparisons. Throws the place's error for some mistakes, and passes
 /// others on for the parser to find.
 Translation translate_formula(std::string_view text, const std::vector<std::string>& tables,
-                              const Place& place);
+                              const Place& place, const std::vector<std::string>& rasters = {});
 
 }  // namespace incell::engine

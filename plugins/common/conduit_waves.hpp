@@ -5,6 +5,7 @@
 //   film()                   the area up to which the conduit is empty
 //   stiffness(state, area)   the change in the pressure's force over that in the area
 //   invariant(state, area)   the integral of c dA / A from the state's area
+//   critical_area(state, q)  if a section may have several critical flows: that with the least head
 #pragma once
 
 #include "wave_chain.hpp"
@@ -88,6 +89,8 @@ struct ConduitCurves {
 
   /// The flow with that discharge and u = c, through the section of `at`.
   State critical(State at, double q, double guess) const {
+    if constexpr (requires { model.critical_area(at, q); })
+      return with(at, model.critical_area(at, q), q);
     const auto excess = [&](double area) { return area * model.celerity(with(at, area, q)) - q; };
     const incell::Guess start{guess, 0, model.celerity(with(at, guess, q))};
     return with(at, incell::find_root(excess, 0, incell::infinity, start), q);

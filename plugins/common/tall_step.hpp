@@ -32,11 +32,15 @@ struct OverStep {
   double h_left, u_left, h_right, u_right;
   /// From 0 for the hydrostatic reconstruction to 1; it is 0 on the side of the top.
   double share_left, share_right;
-  double foot_speed;  ///< of the wave that runs away from the foot
+  double foot_speed;             ///< of the wave that runs away from the foot
+  double drag_left, drag_right;  ///< of a bank that stands clear of the water at its foot
 
-  /// The fluctuation of momentum on a side, from that of mass and the hydrostatic one.
-  double momentum(double share, double mass, double hydrostatic) const {
-    return hydrostatic + share * (mass * foot_speed - hydrostatic);
+  /// The fluctuations of momentum, from those of mass and the hydrostatic ones.
+  double momentum_left(double mass, double hydrostatic) const {
+    return hydrostatic + share_left * (mass * foot_speed - hydrostatic) + drag_left;
+  }
+  double momentum_right(double mass, double hydrostatic) const {
+    return hydrostatic + share_right * (mass * foot_speed - hydrostatic) + drag_right;
   }
 };
 
@@ -89,12 +93,16 @@ OverStep over_step(double g, double height, Water<Shape> left, Water<Shape> righ
   const double covering = ramp(1e4 * min(h_top, h_foot - step) * per_depth);
   const double share =
       covering * ramp(4 * step * per_depth - 1) * ramp(2 - 4 * std::abs(u_foot) * per_c);
+  // Slow water does feel a bank that stands clear of it, as a wall. A pool of two cells would else
+  // have no damping, and begin to slosh.
+  const double drag = ramp(1e4 * (step - h_foot) * per_depth) *
+                      ramp(2 - 20 * std::abs(u_foot) * per_c) * sign * c_foot * q_foot;
   const double h_level = max(h_foot - step, 0);
   const double h_brink = h_level + share * (h - h_level);
   const double u_brink = sign * (u_foot + share * (u - u_foot));
   return {rises ? h_brink : left.h,  rises ? u_brink : left.u, rises ? right.h : h_brink,
           rises ? right.u : u_brink, rises ? share : 0,        rises ? 0 : share,
-          sign * (u_foot - c_foot)};
+          sign * (u_foot - c_foot),  rises ? drag : 0,         rises ? 0 : drag};
 }
 
 }  // namespace common

@@ -10,6 +10,7 @@
 #include <span>
 
 #include "../common/friction.hpp"
+#include "../common/shore.hpp"
 
 namespace exner {
 
@@ -95,15 +96,8 @@ struct Equations : incell::Model<3>, common::BedFriction {
     const double h = balance[0] - balance[2];
     return {h, h * balance[1], balance[2]};
   }
-  /// In a cell that a shore crosses, the mean bed is lowered until the water is level with the
-  /// lake.
   static State cell_state(State mean, std::span<const State> samples) {
-    double lake = incell::infinity;
-    for (const auto [h, q, b] : samples) lake = h > 0 ? min(lake, h + b) : lake;
-    for (const auto [h, q, b] : samples) {
-      if (h == 0 && b > lake) return {mean[0], mean[1], min(mean[2], lake - mean[0])};
-    }
-    return mean;
+    return common::filled_to_lake(mean, samples);
   }
 
   State flux(State state) const {

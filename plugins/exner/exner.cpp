@@ -76,9 +76,8 @@ struct Exner : Equations {
     const double to_left = water - left[1], push_left = inertia - left[1] * u_left - slow * thrust;
     const double to_right = right[1] - water,
                  push_right = right[1] * u_right - inertia + fast * thrust;
-    return {{to_left, top.momentum(top.share_left, to_left, push_left), sand - load_left * u_left},
-            {to_right, top.momentum(top.share_right, to_right, push_right),
-             load_right * u_right - sand}};
+    return {{to_left, top.momentum_left(to_left, push_left), sand - load_left * u_left},
+            {to_right, top.momentum_right(to_right, push_right), load_right * u_right - sand}};
   }
 };
 

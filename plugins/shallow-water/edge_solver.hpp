@@ -45,9 +45,8 @@ incell::Fluctuations<3> fluctuations(const Equations& model, Equations::State le
 
   const double held_left = q_left - left[1], held_right = right[1] - q_right;
   const double to_left = minus_h + held_left, to_right = (dq - minus_h) + held_right;
-  return {{to_left, top.momentum(top.share_left, to_left, minus_q + held_left * west), 0},
-          {to_right, top.momentum(top.share_right, to_right, (force - minus_q) + held_right * east),
-           0}};
+  return {{to_left, top.momentum_left(to_left, minus_q + held_left * west), 0},
+          {to_right, top.momentum_right(to_right, (force - minus_q) + held_right * east), 0}};
 }
 
 /// Roe's scheme alone, at under half the cost. It declines an edge that is near a sonic point, or

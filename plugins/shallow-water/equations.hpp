@@ -5,6 +5,7 @@
 #include <span>
 
 #include "../common/friction.hpp"
+#include "../common/shore.hpp"
 
 namespace shallow_water {
 
@@ -115,16 +116,8 @@ struct Equations : incell::Model<3>, common::BedFriction {
     return {second[1] - first[1], inertia + g / 2 * (first[0] + second[0]) * (to[0] - from[0]), 0};
   }
 
-  /// A bank that rises out of the water within a cell is cut off at the surface. Its mean would
-  /// otherwise lift the cell's water above the lake.
   static State cell_state(State mean, std::span<const State> samples) {
-    double surface = incell::infinity, bank = -incell::infinity;
-    for (const State& sample : samples) {
-      if (sample[0] > 0) surface = min(surface, sample[0] + sample[2]);
-      if (sample[0] == 0) bank = max(bank, sample[2]);
-    }
-    if (bank > surface) mean[2] = min(mean[2], surface - mean[0]);
-    return mean;
+    return common::filled_to_lake(mean, samples);
   }
 
   bool source_is_zero() const { return is_smooth(); }

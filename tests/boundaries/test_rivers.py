@@ -182,10 +182,11 @@ def test_still_water_at_a_shore_holds_no_shock(solve, tmp_path, model):
     assert not result.warnings
 
 
-def test_a_shore_between_two_rows_of_a_table_keeps_the_volume(solve, tmp_path):
+def test_a_shore_between_two_rows_of_a_table_keeps_the_bed(solve, tmp_path):
     (tmp_path / "lake.csv").write_text("x eta q b\n0 0.437 0 0\n1 0.437 0 1\n")
     result = solve(reach(1, 20, [], ["wall"] * 2, 1) | {"initial": {"file": "lake.csv"}})
-    assert result.h.mean() == pytest.approx(0.437**2 / 2, rel=1e-10)
+    assert result.b == pytest.approx(result.x, abs=1e-14)
+    assert result.h == pytest.approx(np.maximum(0.437 - result.x, 0), abs=1e-14)
     assert np.abs(result.q).max() < 1e-14
 
 

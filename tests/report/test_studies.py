@@ -66,9 +66,9 @@ def test_an_error_that_does_not_fall_has_no_order(engine, source_dir, tmp_path):
     (tmp_path / "dam.toml").write_text(readme.partition("```toml\n")[2].partition("```")[0])
     engine("converge", "--config", "dam.toml", "--output", "out", "--cells", "100,200,400,800")
     table = rows(tmp_path / "out/converge.csv")
-    # The two coarsest meshes cut the bed at the same shores.
+    # Every mesh has the exact means of the bed.
     assert table[1]["order_l1_b"] == ""
-    assert float(table[2]["order_l1_h"]) > 1.7
+    assert float(table[1]["order_l1_h"]) > 1.7
 
 
 def test_round_off_has_no_order(engine, gas_2, tmp_path):

@@ -143,17 +143,14 @@ struct Equations : incell::Model<6>, common::BedFriction {
 
   /// Friction slows the mean flow and leaves P alone, so each energy loses only its work.
   bool source_is_zero() const { return is_smooth(); }
-  static State work_of_friction(double rate, double h, double u, double v) {
-    return -rate * h * State{0, u, v, u * u, u * v, v * v};
-  }
   State source(State state, double /*x*/, double /*t*/) const {
     const auto [h, u, v, p11, p12, p22] = flow(state);
-    return work_of_friction(drag(h).rate(std::sqrt(u * u + v * v)), h, u, v);
+    return -drag(h).rate(std::sqrt(u * u + v * v)) * h * State{0, u, v, u * u, u * v, v * v};
   }
   State relax(State state, double /*x*/, double /*t*/, double dt) const {
     const auto [h, u, v, p11, p12, p22] = flow(state);
     const double speed = std::sqrt(u * u + v * v), share = drag(h).share_left(speed, dt);
-    return state + work_of_friction(dt * drag(h).rate(share * speed), h, share * u, share * v);
+    return state - (1 - share) * h * State{0, u, v, share * u * u, share * u * v, share * v * v};
   }
 
   /// The flow behind a surface wave that takes `ahead` to this h, u, P11 and p. Shocks and fans

@@ -55,10 +55,7 @@ struct Kapila : Equations {
 
   Solution riemann(State left, State right) const { return solve_exactly(*this, left, right); }
   State fan(const Wave& wave, double speed) const {
-    const bool leftwards = wave.family == 0;
-    const AcousticWave acoustic(*this, mixture(leftwards ? wave.left : wave.right),
-                                leftwards ? -1 : 1);
-    return unknowns_of(acoustic.inside(speed, mixture(leftwards ? wave.right : wave.left).p));
+    return in_fan(*this, wave.family == 0, wave.left, wave.right, speed);
   }
 };
 

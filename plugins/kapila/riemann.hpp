@@ -99,6 +99,12 @@ class AcousticWave {
   double direction_, least_;
 };
 
+inline Equations::State in_fan(const Equations& model, bool leftwards, Equations::State left,
+                               Equations::State right, double speed) {
+  const AcousticWave acoustic(model, model.mixture(leftwards ? left : right), leftwards ? -1 : 1);
+  return model.unknowns_of(acoustic.inside(speed, model.mixture(leftwards ? right : left).p));
+}
+
 inline incell::Solution<5> solve_exactly(const Equations& model, Equations::State left,
                                          Equations::State right) {
   const Mixture l = model.mixture(left), r = model.mixture(right);

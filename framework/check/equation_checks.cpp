@@ -212,9 +212,11 @@ void check_source(Trial& trial) {
     const auto source = [&](const State& u) { return trial.system.source(u, x, t); };
     const double rate = largest(over(source(pair.left), pair.scales));
     const double dt = rate > 0 ? 1e-3 / rate : 1e-3;
+    trial.expect(0 * rate, 0, "the source is not finite at left");
+    if (!trial.system.has_relax()) return;
     State v = pair.left;
     trial.system.relax(1, as_rows(v), &x, t, &dt);
-    trial.expect(0 * (rate + largest(v)), 0, "the source is not finite at left");
+    trial.expect(0 * largest(v), 0, "'relax' is not finite at left");
     if (!trial.system.provides(Part::source)) return;
     trial.expect_equal(v, pair.left + dt * source(v), pair.scales, 1e-9,
                        "'relax' does not solve v = left + dt S(v)");

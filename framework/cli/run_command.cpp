@@ -20,8 +20,7 @@ int announce(const RunDescription& run, const Snapshot& last, const RunResult& r
   if (result.ending == Ending::failed) {
     print_message(fmt::format("the last good state, at t = {:.9g}, is in {}", time,
                               (folder / file_names::last_good_state).string()));
-    return static_cast<int>(result.input_is_at_fault ? ExitStatus::bad_input
-                                                     : ExitStatus::run_failed);
+    return static_cast<int>(ExitStatus::run_failed);
   }
   if (result.ending == Ending::interrupted) {
     print_message(

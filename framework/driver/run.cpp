@@ -88,7 +88,6 @@ class Run::Impl : public engine::Host {
         pause();
       });
     }
-    if (loop().result().input_is_at_fault) throw InputError(loop().result().failure);
     if (loop().result().ending == engine::Ending::failed) throw RunError(loop().result().failure);
     return can_go_on;
   }

@@ -44,8 +44,6 @@ void TimeLoop::advance(double until, std::int64_t most_steps) {
   } catch (const std::exception& error) {
     result_.ending = Ending::failed;
     result_.failure = error.what();
-    const auto* known = dynamic_cast<const Error*>(&error);
-    result_.input_is_at_fault = known != nullptr && known->status() == ExitStatus::bad_input;
   }
   const double seconds = clock.seconds();
   result_.solve_seconds += seconds;

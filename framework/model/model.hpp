@@ -17,6 +17,7 @@ class EdgeSolver {
                             std::vector<Index>& fell_back) const = 0;
 };
 
+class Viscosity;
 class ViscousShocks;
 
 /// A model with its parameters and path chosen. Each part is its own or a generic one.
@@ -30,6 +31,9 @@ struct Model {
   /// Under the path viscous-profile only. `path`, `roe` and `riemann` then take their shocks from
   /// it, and the system's own forms of these serve only where a shock has no profile.
   std::shared_ptr<const ViscousShocks> viscous = {};
+  /// If the run solves the viscous equations themselves, the factor of their terms, and those.
+  double epsilon = 0;
+  std::shared_ptr<const Viscosity> viscosity = {};
 
   std::string path_name() const {
     return viscous ? viscous_profile_path().name : system->chosen_path().name;

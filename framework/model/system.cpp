@@ -5,7 +5,6 @@
 #include <limits>
 
 #include "numerics/line_integral.hpp"
-#include "numerics/newton.hpp"
 #include "numerics/row_buffer.hpp"
 #include "numerics/spectrum.hpp"
 
@@ -177,36 +176,6 @@ void System::from_balance(Index count, ConstRows balance, Rows u) const {
 
 void System::sources(Index count, ConstRows u, const double* x, double t, Rows result) const {
   for (Index j = 0; j < count; ++j) result.set(j, source(u.get(j, unknowns_), x[j], t));
-}
-
-void System::relax(Index count, Rows u, const double* x, double t, const double* dt) const {
-  if (!has_source()) return;
-  for (Index j = 0; j < count; ++j) u.set(j, relaxed(u.get(j, unknowns_), x[j], t, dt[j]));
-}
-
-// Newton's method, in the unknowns divided by their scales. NaN if it fails.
-State System::relaxed(const State& u, double x, double t, double dt) const {
-  const auto change = [&](const State& v) { return dt * source(v, x, t); };
-  const State first_change = change(u);
-  if (!(largest(first_change) > 0)) return u + first_change;
-
-  constexpr double least_part_of_scale = 1e-6;  // A smaller value needs no digits of its own.
-  State scales = magnitudes(u, least_part_of_scale * scales_);
-  for (int k = 0; k < unknowns_; ++k) {
-    if (scales[k] == 0) scales[k] = first_change[k] != 0 ? std::abs(first_change[k]) : 1;
-    scales[k] = std::max(scales[k], std::min(std::abs(first_change[k]), scales_[k]));
-  }
-  const auto residual = [&](const State& step, State& value) {
-    const State v = u + times(step, scales);
-    value = step - over(change(v), scales);
-    return keeps_rules(v) && is_finite(value);
-  };
-  Matrix identity(unknowns_);
-  for (int k = 0; k < unknowns_; ++k) identity[k][k] = 1;
-  State step(unknowns_);
-  const NewtonLimits limits{.good = 1e-15, .enough = 1e-6, .longest_step = 1e6, .iterations = 100};
-  return find_root(std::cref(residual), step, identity, limits) ? u + times(step, scales)
-                                                                : no_value * u;
 }
 
 }  // namespace incell::engine

@@ -123,8 +123,13 @@ class System {
   virtual void smooth_integral(Index count, ConstRows from, ConstRows to, Rows result) const;
   /// S(u, x, t); NaN if the system only knows how to `relax`.
   virtual void sources(Index count, ConstRows u, const double* x, double t, Rows result) const;
-  /// Replaces u with the v that solves v = u + dt S(v, x, t).
-  virtual void relax(Index count, Rows u, const double* x, double t, const double* dt) const;
+  /// Whether `relax` exists. It replaces u with the v that solves v = u + dt S(v, x, t).
+  virtual bool has_relax() const { return false; }
+  virtual void relax(Index /*count*/, Rows /*u*/, const double* /*x*/, double /*t*/,
+                     const double* /*dt*/) const {}
+  /// An instantaneous relaxation, which acts beside the source.
+  virtual bool has_equilibrium() const { return false; }
+  virtual void equilibrate(Index /*count*/, Rows /*u*/) const {}
   /// The system's own form of an edge solver. An edge that it leaves has NaN in row 0 of `minus`.
   virtual Coverage fluctuations(Solver /*solver*/, Index /*count*/, ConstRows /*left*/,
                                 ConstRows /*right*/, Rows /*minus*/, Rows /*plus*/) const {
@@ -148,7 +153,6 @@ class System {
 
  private:
   State integral_along(const State& left, const State& right, bool on_path) const;
-  State relaxed(const State& u, double x, double t, double dt) const;
 
   Declaration declaration_;
   int unknowns_;

@@ -90,6 +90,7 @@ void Abilities::find_all(bool parameters_vary) {
   find(update, "update");
   find(source, "source");
   find(relax, "relax");
+  find(equilibrium, "equilibrium");
   find(picture, "picture");
   find(diagnose, "diagnose");
 

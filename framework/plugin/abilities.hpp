@@ -75,6 +75,7 @@ class Abilities {
   Ability<IncellUpdate> update;
   Ability<IncellSource> source;
   Ability<IncellRelax> relax;
+  Ability<IncellEquilibrium> equilibrium;
   Ability<IncellGetPicture> picture;
   Ability<IncellStateMap> diagnose;
 

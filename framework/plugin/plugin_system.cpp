@@ -151,7 +151,6 @@ void PluginSystem::sources(Index count, ConstRows u, const double* x, double t, 
 }
 
 void PluginSystem::relax(Index count, Rows u, const double* x, double t, const double* dt) const {
-  if (!plugin_->relax) return System::relax(count, u, x, t, dt);
   plugin_->call(plugin_->relax, count, output(u), x, t, dt, parameters_at(count, x));
 }
 

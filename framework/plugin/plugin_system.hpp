@@ -47,7 +47,12 @@ class PluginSystem final : public System {
   void product(Index count, ConstRows u, ConstRows du, Rows result) const override;
   void smooth_integral(Index count, ConstRows from, ConstRows to, Rows result) const override;
   void sources(Index count, ConstRows u, const double* x, double t, Rows result) const override;
+  bool has_relax() const override { return static_cast<bool>(plugin_->relax); }
   void relax(Index count, Rows u, const double* x, double t, const double* dt) const override;
+  bool has_equilibrium() const override { return static_cast<bool>(plugin_->equilibrium); }
+  void equilibrate(Index count, Rows u) const override {
+    if (plugin_->equilibrium) plugin_->call(plugin_->equilibrium, count, output(u));
+  }
   Coverage fluctuations(Solver solver, Index count, ConstRows left, ConstRows right, Rows minus,
                         Rows plus) const override;
   bool has_balance() const override { return static_cast<bool>(plugin_->to_balance); }

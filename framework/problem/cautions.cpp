@@ -30,7 +30,7 @@ void check_units(const RunDescription& run, const GivenValues& given, bool is_ra
     const std::array names{call->second, model.variables[value.variable].name};
     for (std::size_t k = 0; k < names.size(); ++k) {
       std::string expected = units_of(model, names[k]);
-      if (k == 1 && is_rate && !expected.empty()) expected += " s-1";
+      if (k == 1 && is_rate && !expected.empty()) expected += value.inlet ? " m s-1" : " s-1";
       if (!units_differ(table.units[k], expected)) continue;
       cautions.push_back(
           {fmt::format("table_units_{}_{}", table.name, k == 0 ? "argument" : "value"),

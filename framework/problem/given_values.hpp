@@ -8,12 +8,17 @@
 
 namespace incell::engine {
 
+/// An entry of [inflows]: a stretch, or a point if its ends are equal.
+struct Inlet {
+  std::string name;
+  double from = 0, to = 0;
+};
+
 struct GivenValue {
   int variable = 0;  ///< index in Declaration::variables
   Formula formula;
   Place place;
-  /// Of an inflow, whose formula is the rate of an integral: the stretch or point that gets it.
-  std::optional<std::array<double, 2>> inlet = {};
+  std::optional<Inlet> inlet = {};  ///< makes the formula the rate of the unknown's integral
 
   /// The error for a formula that has no finite value there. `variables` may be empty.
   Error not_finite(std::string_view where, const Declaration& declaration,

@@ -76,13 +76,16 @@ std::shared_ptr<const Viscosity> viscosity_from(const GivenViscosity& given,
 }
 
 void check_viscosity(const RunDescription& run, const Problem& problem) {
-  if (problem.model.viscous) check_viscosity(run, problem.model, some_initial_states(problem));
+  if (problem.model.viscous || problem.model.viscosity)
+    check_viscosity(run, problem.model, some_initial_states(problem));
 }
 
 void check_viscosity(const RunDescription& run, const Model& model,
                      const std::vector<State>& states) {
-  if (!model.viscous) return;
-  const std::optional<ViscosityFlaw> flaw = find_flaw(model.viscous->equations(), states);
+  if (!model.viscous && !model.viscosity) return;
+  const std::optional<ViscosityFlaw> flaw = find_flaw(
+      model.viscous ? model.viscous->equations() : ViscousEquations(model.system, model.viscosity),
+      states);
   if (!flaw) return;
   const GivenViscosity& given = run.model.viscosity;
   const bool is_given = !(flaw->is_in_dissipation ? given.dissipation : given.matrix).empty();

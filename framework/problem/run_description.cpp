@@ -27,11 +27,15 @@ void ModelChoice::choose_path(const std::string& name) {
 
 Model ModelChoice::make(LocalParameters local) const {
   std::shared_ptr<const Viscosity> given;
-  if (viscosity.is_used) {
+  if (viscosity.is_given) {
     given = viscosity_from(viscosity, plugin.make_viscosity(parameters),
                            plugin.make_system(parameters, path));
   }
-  return plugin.make_model(parameters, path, std::move(local), std::move(given));
+  Model model =
+      plugin.make_model(parameters, path, std::move(local), viscosity.is_used ? given : nullptr);
+  model.epsilon = epsilon;
+  if (epsilon > 0) model.viscosity = given ? given : plugin.make_viscosity(parameters);
+  return model;
 }
 
 Problem make_problem(const RunDescription& run) {
@@ -40,6 +44,9 @@ Problem make_problem(const RunDescription& run) {
   problem.mesh = run.mesh;
   problem.domain = run.domain;
   problem.scheme = run.scheme;
+  // A viscous shock is no jump.
+  if (run.model.epsilon > 0 && run.scheme.reconstruction == Reconstruction::tracked)
+    problem.scheme.reconstruction = Reconstruction::captured;
   problem.left = run.left;
   problem.right = run.right;
   problem.source = run.source;

@@ -44,6 +44,7 @@ struct ModelChoice {
   /// Parameters that are formulas in x, by their index. `parameters` has their defaults.
   GivenValues varying = {};
   GivenViscosity viscosity = {};
+  double epsilon = 0;
 
   /// The model's own, and viscous-profile if the run file gives a viscosity.
   std::vector<std::string> path_names() const;

@@ -29,7 +29,7 @@ Discretisation::Discretisation(const Problem& given)
       unknowns(system.size()),
       periodic(problem.left.kind == BoundaryKind::periodic),
       has_balance(system.has_balance()),
-      has_source(system.has_source() || !problem.source.values.empty()),
+      has_source(system.has_source() || system.has_equilibrium() || !problem.source.values.empty()),
       steady(unknowns_that(system.declaration(), true)),
       moving(unknowns_that(system.declaration(), false)),
       flux_origin_(unknowns),
@@ -37,8 +37,6 @@ Discretisation::Discretisation(const Problem& given)
   if (!system.has_flux() && !system.keeps_rules(flux_origin_)) {
     flux_origin_ = initial_state_at_end(problem, Side::left);
   }
-  if (!problem.source.values.empty())
-    run_source_.emplace(system, problem.source, roles().nonnegative);
   for (const Side side : both_sides) boundaries_[index_of(side)] = make_condition(*this, side);
   stepped_cells_ = find_stepped_cells(*this);
 }
@@ -124,19 +122,12 @@ State Discretisation::with_steady_of(const State& u, const State& other) const {
 }
 
 void Discretisation::relax(Index count, Rows u, const double* x, double t, const double* dt) const {
-  if (run_source_) return run_source_->relax(count, u, x, t, dt);
-  system.relax(count, u, x, t, dt);
+  sources_.relax(count, u, x, t, dt);
 }
 
 void Discretisation::gains(Index count, ConstRows u, const double* x, double t, double dt,
                            Rows result) const {
-  system.sources(count, u, x, t, result);
-  for (int k = 0; k < unknowns; ++k) {
-    double* gain = result[k];
-#pragma omp simd
-    for (Index j = 0; j < count; ++j) gain[j] *= dt;
-  }
-  if (run_source_) run_source_->add_gains(count, u, x, t, dt, result);
+  sources_.gains(count, u, x, t, dt, result);
 }
 
 State Discretisation::conserved_flux(const State& u) const {

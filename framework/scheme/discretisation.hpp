@@ -8,8 +8,8 @@
 #include "scheme/cell_shapes.hpp"
 #include "scheme/line/kernels.hpp"
 #include "scheme/line/line.hpp"
-#include "scheme/line/run_source.hpp"
 #include "scheme/line/uneven_polynomials.hpp"
+#include "scheme/source/sources.hpp"
 #include "scheme/unknown_roles.hpp"
 #include "scheme/warning.hpp"
 
@@ -90,9 +90,9 @@ class Discretisation {
   Mask thinning() const { return roles().nonnegative & ~system.steady(); }
   /// Those that must have no slope; see find_stepped_cells.
   const std::vector<Index>& stepped_cells() const { return stepped_cells_; }
-  /// As System::relax, with the run file's source added to the model's.
+  const Sources& sources() const { return sources_; }
+  /// See Sources for these two.
   void relax(Index count, Rows u, const double* x, double t, const double* dt) const;
-  /// dt S(u, x, t), of the model and the run file together.
   void gains(Index count, ConstRows u, const double* x, double t, double dt, Rows result) const;
   /// A flux whose conserved combinations are right. If the model declares none, it is counted from
   /// a fixed state.
@@ -113,7 +113,7 @@ class Discretisation {
   State flux_origin_;
   std::vector<Index> stepped_cells_;
   UnknownRoles roles_;
-  std::optional<RunSource> run_source_;
+  Sources sources_{problem, roles_};
   std::array<std::unique_ptr<BoundaryCondition>, 2> boundaries_;
 };
 

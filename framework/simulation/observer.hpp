@@ -21,10 +21,9 @@ using SampleVisitor = std::function<void(double time, std::span<const double> va
 
 struct RunResult {
   Ending ending = Ending::finished;
-  std::string failure;             ///< the message, if the run failed
-  bool input_is_at_fault = false;  ///< as when a formula proves bad only in the run
-  int frames = 0;                  ///< how many of the output times were reached
-  double solve_seconds = 0;        ///< in the time loop alone, over all restarts
+  std::string failure;       ///< the message, if the run failed
+  int frames = 0;            ///< how many of the output times were reached
+  double solve_seconds = 0;  ///< in the time loop alone, over all restarts
   std::vector<ErrorNorms> errors;
   std::vector<std::string> unwritten;  ///< the message of each writer that failed at the end
   /// Passes the samples so far, in order of time. Empty in a run without gauges.

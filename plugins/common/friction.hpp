@@ -15,11 +15,12 @@ struct BedFriction {
   incell::Parameter darcy{"darcy", 0, {0}, "the Darcy-Weisbach friction factor f"};
   incell::Parameter chezy{"chezy", 0, {0}, "Chezy's coefficient C, in m^(1/2)/s; 0 is none"};
   incell::Parameter linear_drag{"linear_drag", 0, {0}, "the rate of linear friction, in 1/s"};
-  incell::Parameter coulomb{"coulomb", 0, {0}, "Coulomb's coefficient, the tangent of the angle of friction"};
+  incell::Parameter coulomb{
+      "coulomb", 0, {0}, "Coulomb's coefficient, the tangent of the angle of friction"};
   incell::Parameter voellmy{"voellmy", 0, {0}, "Voellmy's coefficient xi, in m/s^2; 0 is none"};
   static constexpr incell::Parameter BedFriction::*varying[] = {
-      &BedFriction::manning, &BedFriction::darcy, &BedFriction::chezy, &BedFriction::linear_drag,
-      &BedFriction::coulomb, &BedFriction::voellmy};
+      &BedFriction::manning,     &BedFriction::darcy,   &BedFriction::chezy,
+      &BedFriction::linear_drag, &BedFriction::coulomb, &BedFriction::voellmy};
 
   bool is_smooth() const { return manning + darcy + chezy + linear_drag + coulomb + voellmy == 0; }
 
@@ -28,8 +29,12 @@ struct BedFriction {
     double linear, quadratic, dry = 0;
 
     /// The same drag on a discharge, which is this area times u.
-    Drag on_discharge(double per_area) const { return {linear, quadratic * per_area, dry / per_area}; }
-    double rate(double u) const { return linear + quadratic * std::abs(u) + (u == 0 ? 0 : dry / std::abs(u)); }
+    Drag on_discharge(double per_area) const {
+      return {linear, quadratic * per_area, dry / per_area};
+    }
+    double rate(double u) const {
+      return linear + quadratic * std::abs(u) + (u == 0 ? 0 : dry / std::abs(u));
+    }
     /// The share of u that a backward Euler step leaves.
     double share_left(double u, double dt) const {
       const double damping = 1 + dt * linear, sliding = incell::max(std::abs(u) - dt * dry, 0);
@@ -42,8 +47,10 @@ struct BedFriction {
   /// `root` is R^(-1/3).
   Drag drag_from_root(double root) const {
     const auto inverse_or_zero = [](double value) { return value / (value * value + 1e-300); };
-    const double per_radius = darcy / 8 + g * (inverse_or_zero(chezy * chezy) + inverse_or_zero(voellmy));
-    return {linear_drag, (g * manning * manning * root + per_radius) * (root * root * root), g * coulomb};
+    const double per_radius =
+        darcy / 8 + g * (inverse_or_zero(chezy * chezy) + inverse_or_zero(voellmy));
+    return {linear_drag, (g * manning * manning * root + per_radius) * (root * root * root),
+            g * coulomb};
   }
   Drag drag(double radius) const { return drag_from_root(incell::inverse_cube_root(radius)); }
   /// The drag on the discharge h u of a wide stream.

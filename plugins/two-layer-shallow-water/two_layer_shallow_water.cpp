@@ -192,7 +192,8 @@ struct TwoLayerShallowWater : incell::Model<5>, common::BedFriction {
     double given = 0, lower = q2 * bed.share_left(q2, dt);
     INCELL_UNROLL
     for (int step = 0; step < newton_steps; ++step) {
-      const double response = per_h1 + r * per_h2 / (1 + dt * Drag{bed.linear, bed.quadratic}.rate(2 * lower));
+      const double response =
+          per_h1 + r * per_h2 / (1 + dt * Drag{bed.linear, bed.quadratic}.rate(2 * lower));
       const double free_slip = (q1 - given) * per_h1 - lower * per_h2 + response * given;
       const double slip = free_slip * Drag{0, interface_drag * response}.share_left(free_slip, dt);
       given = dt * interface_drag * std::abs(slip) * slip;

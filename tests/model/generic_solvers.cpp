@@ -233,18 +233,12 @@ TEST_CASE("an unsolved edge falls back, is counted, and keeps the path integral"
   CHECK(distance(minus + plus, {-10, 0, 4}, {1, 1, 1}) < 1e-13);
 }
 
-TEST_CASE("a plugin with only a matrix and a source gets every other ability") {
+TEST_CASE("a plugin with only a matrix gets every other ability") {
   const Model model = own(built("model/damped_burgers"));
   for (const Solver solver : {Solver::roe, Solver::godunov, Solver::hll}) {
     const auto [minus, plus] = split(model.edge_solver(solver), {-1}, {1});
     CHECK(minus[0] <= -0.5 + 1e-12);  // A standing expansion opens.
     CHECK(std::abs(minus[0] + plus[0]) < 1e-14);
     CHECK(std::abs(split(model.edge_solver(solver), {1}, {-1}).first[0]) < 1e-14);
-  }
-  for (const double dt : {1e-6, 1.0, 1e6}) {
-    State u{2};
-    const double x = 0;
-    model.system->relax(1, as_rows(u), &x, 0, &dt);
-    CHECK(std::abs(u[0] * (1 + std::sqrt(1 + 8 * dt)) / 4 - 1) < 1e-10);
   }
 }

@@ -3,9 +3,9 @@
 #include <numbers>
 #include <random>
 
-#include "problem/cell_shape.hpp"
 #include "problem/helpers.hpp"
 #include "problem/separation.hpp"
+#include "problem/source_shape.hpp"
 
 namespace incell::engine::testing {
 namespace {
@@ -82,7 +82,7 @@ TEST_CASE("a narrow shape has its integral on every mesh, at every degree") {
   const Formula formula = with_state("exp(-((x - 3.3)/0.01)^2) + (7 < x < 7.001)");
   for (const Index cells : {3, 50, 1500}) {
     const Mesh mesh{0, 10, cells};
-    const CellShape shape(mesh, GENERATE(0, 4), formula.expression(), formula);
+    const SourceShape shape(mesh, GENERATE(0, 4), formula.expression(), formula);
     double total = 0;
     for (Index cell = 0; cell < cells; ++cell) {
       const double side = std::sqrt(0.15);  // Gauss's three points

@@ -101,6 +101,20 @@ void try_formulas(const GivenValues& given, const RunDescription& run, double fi
   }
 }
 
+Inlet read_inlet(const Node& entry, const Mesh& mesh) {
+  const Node& x = entry.require("x", "2.5, or x = [2.0, 3.0]");
+  const bool is_stretch = x.kind == Node::Kind::array;
+  if (is_stretch && x.children.size() != 2)
+    throw x.error("must be a point, or a stretch [from, to]");
+  Inlet inlet{entry.name, (is_stretch ? x.children[0] : x).as_real(),
+              (is_stretch ? x.children[1] : x).as_real()};
+  if (inlet.from > inlet.to)
+    throw x.error(fmt::format("must ascend; write [{}, {}]", inlet.to, inlet.from));
+  if (inlet.from < mesh.x_min || inlet.to > mesh.x_max)
+    throw x.error(fmt::format("must lie in the domain, from {} to {}", mesh.x_min, mesh.x_max));
+  return inlet;
+}
+
 }  // namespace
 
 InitialChoice read_initial(const Node& table, const RunDescription& run) {
@@ -150,6 +164,29 @@ Boundary read_boundary(const Node& side, const RunDescription& run, const System
   }
   try_formulas(boundary.given, run, 0);
   return boundary;
+}
+
+void read_inflows(const Node& table, RunDescription& run) {
+  if (table.kind != Node::Kind::table) throw table.wrong_kind("a table of named inflows");
+  for (const Node& entry : table.children) {
+    if (entry.kind != Node::Kind::table)
+      throw entry.wrong_kind("a table with x and the rate of an unknown");
+    const Inlet inlet = read_inlet(entry, run.mesh);
+    Node rates = entry;
+    std::erase_if(rates.children, [](const Node& child) { return child.name == "x"; });
+    if (rates.children.empty()) {
+      throw entry.error(fmt::format("brings nothing; give the rate of an unknown, such as {} = 1.0",
+                                    run.declaration().variables.front().name));
+    }
+    for (GivenValue& value : read_source(rates, run).values) {
+      value.inlet = inlet;
+      run.source.values.push_back(std::move(value));
+    }
+  }
+  // Their order decides the round-off, and so must not be the file's.
+  std::ranges::stable_sort(run.source.values, {}, [](const GivenValue& value) {
+    return value.inlet ? std::optional(value.inlet->name) : std::nullopt;
+  });
 }
 
 GivenValues read_source(const Node& table, const RunDescription& run) {

@@ -10,6 +10,8 @@ namespace incell::engine {
 InitialChoice read_initial(const Node& table, const RunDescription& run);
 Boundary read_boundary(const Node& side, const RunDescription& run, const System& system);
 GivenValues read_source(const Node& table, const RunDescription& run);
+/// Adds them to the run's source.
+void read_inflows(const Node& table, RunDescription& run);
 GivenValues read_measured(const Node& table, const RunDescription& run);
 GivenValues read_exact(const Node& table, const RunDescription& run);
 

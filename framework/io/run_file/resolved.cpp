@@ -28,9 +28,7 @@ class Resolver {
       add("tables", table->description().name, table->description().settings);
     }
     add_initial();
-    for (const GivenValue& value : run_.source.values) {
-      add("source", key_of(value), toml_formula(value.formula));
-    }
+    add_source();
     add("boundary", "left", boundary(run_.left));
     add("boundary", "right", boundary(run_.right));
     add_scheme();
@@ -92,6 +90,7 @@ class Resolver {
     }
     add("model", "parameters", toml_inline_table(pairs));
     add_viscosity(run_.model.viscosity);
+    if (run_.model.epsilon > 0) add("model", "epsilon", toml_real(run_.model.epsilon));
   }
 
   void add_viscosity(const GivenViscosity& given) {
@@ -105,6 +104,23 @@ class Resolver {
     for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = row(given.matrix, i * size);
     if (!rows.empty()) add("model", "viscosity", fmt::format("[{}]", fmt::join(rows, ", ")));
     if (!given.dissipation.empty()) add("model", "dissipation", row(given.dissipation, 0));
+  }
+
+  void add_source() {
+    std::map<std::string, std::vector<std::string>> inflows;
+    for (const GivenValue& value : run_.source.values) {
+      if (!value.inlet) {
+        add("source", key_of(value), toml_formula(value.formula));
+        continue;
+      }
+      const auto& [name, from, to] = *value.inlet;
+      std::vector<std::string>& pairs = inflows[name];
+      if (pairs.empty())
+        pairs.push_back("x = " + (from == to ? toml_real(from) : toml_reals({from, to})));
+      pairs.push_back(key_of(value) + " = " + toml_formula(value.formula));
+    }
+    for (const auto& [name, pairs] : inflows)
+      add("inflows", toml_key(name), toml_inline_table(pairs));
   }
 
   void add_initial() {

@@ -32,12 +32,14 @@ struct TableKeys {
 
 /// Where no keys are listed, they are the user's names or the model's variables.
 const std::vector<TableKeys> run_file_tables{
-    {"model", {"name", "path", "parameters", "library", "search", "viscosity", "dissipation"}},
+    {"model",
+     {"name", "path", "parameters", "library", "search", "viscosity", "dissipation", "epsilon"}},
     {"mesh", {"x_min", "x_max", "cells"}},
     {"constants", {}},
     {"tables", {}},
     {"initial", {"breaks", "states", "file"}},
     {"source", {}},
+    {"inflows", {}},
     {"boundary", {"left", "right"}},
     {"scheme", {"order", "solver", "reconstruction", "cfl", "alpha", "cross_edges", "max_fronts"}},
     {"time", {"start", "end", "until_steady", "max_step"}},
@@ -138,7 +140,9 @@ ModelChoice read_model(const Node& table, const std::filesystem::path& folder,
   for (const ParameterInfo& info : declaration.parameters) {
     const Node* node = given != nullptr ? given->find(info.name) : nullptr;
     const Interval range{info.lowest, info.highest, info.excludes_lowest, info.excludes_highest};
-    const bool is_number = node != nullptr && !is_formula_for(*node, info);
+    // Only a default may be infinite.
+    const bool is_number = node != nullptr && !is_formula_for(*node, info) &&
+                           !(std::isinf(node->real) && node->real == info.default_value);
     model.parameters.push_back(is_number ? real_in(*node, range) : info.default_value);
     if (is_number && info.sets_size) node->as_integer(INT32_MIN, INT32_MAX);
   }
@@ -205,7 +209,8 @@ void read_pace(const Node& table, const System& system, RunDescription& run) {
     run.until_steady = real_in(*node, {0, 1, true, true});
   }
   const bool is_forced = system.has_source() || !run.source.values.empty() ||
-                         run.left.given.uses(Axis::t) || run.right.given.uses(Axis::t);
+                         run.model.epsilon > 0 || run.left.given.uses(Axis::t) ||
+                         run.right.given.uses(Axis::t);
   if (const Node* node = table.find("max_step")) {
     run.max_step = real_in(*node, {.excludes_lowest = true});
     if (!run.until_steady && run.end_time / *run.max_step > most_bounded_steps) {
@@ -360,6 +365,7 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   run.initial = read_initial_choice(table("initial"), folder, *model.system, run);
   read_boundaries(table("boundary"), *model.system, run);
   run.source = read_source(table("source"), run);
+  read_inflows(table("inflows"), run);
   read_pace(table("time"), *model.system, run);
   run.scheme = read_scheme(table("scheme"), model.default_solver);
   read_output(table("output"), folder, run);

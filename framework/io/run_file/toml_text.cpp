@@ -42,7 +42,7 @@ std::string path_from_toml(std::string_view text) {
 
 std::string toml_real(double value) {
   const std::string text = fmt::format("{}", value);
-  return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
+  return text.find_first_of(".en") == std::string::npos ? text + ".0" : text;
 }
 
 std::string toml_string(std::string_view text) {

@@ -35,16 +35,25 @@ void read_model_path(const Node& table, ModelChoice& model, std::vector<std::str
 
   const Node* asking =
       path != nullptr && path->text == viscous && !is_declared ? path : dissipation;
+  if (const Node* epsilon = table.find("epsilon")) {
+    model.epsilon = epsilon->as_real();
+    if (model.epsilon < 0) {
+      throw epsilon->error(fmt::format(
+          "must be at least 0, not {}; a negative viscosity amplifies short waves", model.epsilon));
+    }
+    if (model.epsilon > 0) asking = epsilon;
+  }
   if (asking != nullptr && matrix == nullptr && !declaration.has_viscosity) {
     throw asking->error(
         fmt::format("needs a viscosity, and the model {0} has none; give model.viscosity, as {1} "
                     "rows of {1} numbers or formulas",
                     declaration.name, declaration.unknowns));
   }
-  std::string chosen = given != nullptr ? viscous : names.front();
+  std::string chosen =
+      given != nullptr || (model.epsilon > 0 && is_declared) ? viscous : names.front();
   if (path != nullptr) chosen = names[path->as_choice(names)];
   model.choose_path(chosen);
-  if (given != nullptr && !model.viscosity.is_used) {
+  if (given != nullptr && !model.viscosity.is_used && model.epsilon == 0) {
     notices.push_back(fmt::format("{} is not used, since model.path is {} and not {}",
                                   given->place.key, chosen, viscous));
   }

@@ -7,29 +7,10 @@
 #include "model/riemann_solution.hpp"
 #include "scheme/boundary/given.hpp"
 #include "scheme/boundary/open.hpp"
+#include "scheme/boundary/wall.hpp"
 
 namespace incell::engine {
 namespace {
-
-class WallCondition final : public BoundaryCondition {
- public:
-  using BoundaryCondition::BoundaryCondition;
-
-  State state(const State& inside, double /*time*/) const override {
-    return state_on_end(discretisation_.model, side_, mirror(inside), inside).value_or(inside);
-  }
-  EndFlow flow(const State& inside, double /*time*/) const override {
-    const EdgeSolver& solver = discretisation_.model.edge_solver(discretisation_.scheme.solver);
-    return {fluctuation(solver, mirror(inside), inside)};
-  }
-  State ghost(const State& last, const State& /*second*/, const State& /*third*/) const override {
-    return mirror(last);
-  }
-  bool reflects() const override { return true; }
-
- private:
-  State mirror(const State& u) const { return discretisation_.system.reflect(u); }
-};
 
 /// The last cell's state goes on for ever, on a floor that keeps the slope that it started with.
 class UniformCondition final : public BoundaryCondition {

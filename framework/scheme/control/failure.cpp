@@ -38,6 +38,25 @@ std::optional<std::string> boundary_cause(const Discretisation& discretisation, 
   return std::nullopt;
 }
 
+/// The source may have no value or no solution at what the step made of the cell.
+std::optional<std::string> source_cause(const Discretisation& discretisation, Grid& grid,
+                                        const Step& step, const StepFailure& failure) {
+  if (!discretisation.has_source) return std::nullopt;
+  const State before = grid.gather_cell(failure.cell);
+  const double x = discretisation.mesh.centre(failure.cell), time = step.time + step.dt;
+  State reached = before, relaxed = before;
+  for (int k = 0; k < before.size(); ++k)
+    reached[k] = std::isfinite(failure.state[k]) ? failure.state[k] : before[k];
+  for (const State& u : {before, reached}) discretisation.sources().require_finite(u, x, time);
+  discretisation.relax(1, as_rows(relaxed), &x, time, &step.dt);
+  if (discretisation.admits(relaxed)) return std::nullopt;
+  const std::optional<Violation> violation = discretisation.system.violation(relaxed);
+  return fmt::format("the source has no solution from the state {}, even in a step of {:.3g}; {}",
+                     spelled_out(discretisation.system.declaration(), before), step.dt,
+                     is_finite(relaxed) && violation ? "it breaks the rule that " + violation->rule
+                                                     : "it grows without bound, or has no value");
+}
+
 }  // namespace
 
 Error failed_step(const Discretisation& discretisation, Grid& grid, const Step& step,
@@ -47,6 +66,7 @@ Error failed_step(const Discretisation& discretisation, Grid& grid, const Step& 
   std::string what = fmt::format("the state became inadmissible: {} ({})",
                                  violation ? violation->rule : "its wave speeds are not finite",
                                  spelled_out(discretisation.system.declaration(), state));
+  if (const auto cause = source_cause(discretisation, grid, step, step_failure)) what = *cause;
   if (const auto cause = boundary_cause(discretisation, grid, step, cell)) what = *cause;
   return {ExitStatus::run_failed, fmt::format("at t = {:.9g}, x = {:.9g}: {}{}", step.time,
                                               discretisation.mesh.centre(cell), what,

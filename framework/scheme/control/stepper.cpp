@@ -35,6 +35,7 @@ Stepper::Stepper(const Problem& problem, const Communicator& communicator)
       bookkeeper_(discretisation_, grid_, communicator),
       block_speeds_(static_cast<std::size_t>(grid_.blocks())) {
   workers_.push_back(std::make_unique<Worker>(discretisation_, grid_.block_length()));
+  if (problem.model.epsilon > 0) diffusion_.emplace(discretisation_, grid_);
 }
 
 void Stepper::step(double until, int threads) {
@@ -205,6 +206,7 @@ void Stepper::commit(Attempt& attempt, const Step& step, double time) {
     boundary.set_outside(state_.outside[index_of(side)], time);
   }
   bookkeeper_.close_step(step, attempt.tracked, state_);
+  if (diffusion_) state_.ledger.add(diffusion_->transfers());
   if (discretisation_.problem.until_steady > 0) watch_for_steadiness(time, attempt.fastest);
   grid_.accept_next();
   state_.time = time;

@@ -13,6 +13,7 @@
 #include "scheme/line/sweep.hpp"
 #include "scheme/solver_state.hpp"
 #include "scheme/tracking/tracker.hpp"
+#include "scheme/viscous/diffusion.hpp"
 
 namespace incell::engine {
 
@@ -65,6 +66,8 @@ class Stepper {
   double ratio_to_first_crossing(double ratio, int threads);
 
   Attempt attempt(const Step& step, Budget& budget, int threads);
+  Attempt attempt_hyperbolic(const Step& step, Budget& budget, int threads);
+  void note_failure(Attempt& attempt, Index cell);
   Block block_of(const Range& cells, double* speeds) {
     return {cells, grid_.now(cells.first), grid_.next(cells.first), speeds};
   }
@@ -87,6 +90,7 @@ class Stepper {
   Grid grid_;
   Tracker tracker_;
   Bookkeeper bookkeeper_;
+  std::optional<Diffusion> diffusion_;
   SolverState state_;
   StallWatch stall_watch_;
   BlowUpWatch blow_up_watch_;

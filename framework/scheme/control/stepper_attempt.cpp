@@ -25,6 +25,20 @@ void for_parts(const Range& cells, const std::vector<Range>& taken, const Visit&
 }  // namespace
 
 Stepper::Attempt Stepper::attempt(const Step& step, Budget& budget, int threads) {
+  if (!diffusion_) return attempt_hyperbolic(step, budget, threads);
+  const Diffusion::Lead lead = diffusion_->lead(step);
+  ghost_failure_ = failure_of([&] { grid_.fill_ghosts(); });
+  Attempt result = attempt_hyperbolic(step, budget, threads);
+  if (result.failure) return result;
+  diffusion_->complete(step);
+  for (Index number = 0; number < grid_.blocks(); ++number)
+    survey(number, grid_.next(grid_.block(number).first), *workers_[0]);
+  if (const std::vector<Index> troubled = exchange(result, nullptr); !troubled.empty())
+    note_failure(result, troubled.front());
+  return result;
+}
+
+Stepper::Attempt Stepper::attempt_hyperbolic(const Step& step, Budget& budget, int threads) {
   Attempt result{tracker_.advance(grid_, step, fronts_, budget)};
   const Tracked& tracked = result.tracked;
   result.fallbacks = tracked.fallbacks, result.fastest = tracked.fastest;
@@ -41,18 +55,19 @@ Stepper::Attempt Stepper::attempt(const Step& step, Budget& budget, int threads)
 
   troubled.insert(troubled.end(), tracked.troubled.begin(), tracked.troubled.end());
   troubled = exchange(result, failure_of([&] { remedy(step, tracked, troubled); }));
-  if (troubled.empty()) return result;
+  if (!troubled.empty()) note_failure(result, troubled.front());
+  return result;
+}
 
-  const Index cell = troubled.front();
+void Stepper::note_failure(Attempt& attempt, Index cell) {
   State mean(discretisation_.unknowns);
   if (grid_.own().holds(cell)) mean = grid_.next(cell).get(0, mean.size());
   communicator_.share({mean.data(), mean.end()});
-  result.failure = StepFailure{cell, mean};
+  attempt.failure = StepFailure{cell, mean};
   // If the tracker left that cell so, the next attempt does without its fronts.
-  for_parts({cell, 1}, tracked.cells, [&](const Range&, bool is_taken) {
+  for_parts({cell, 1}, attempt.tracked.cells, [&](const Range&, bool is_taken) {
     if (is_taken) fronts_over_limit_ += capture_weakest(discretisation_, fronts_, 0);
   });
-  return result;
 }
 
 void Stepper::sweep_block(const Step& step, const Tracked& tracked, Index number, Worker& worker) {

@@ -109,8 +109,8 @@ void Stepper::resume(const SolverState& state) {
   for (const Side side : both_sides) {
     BoundaryCondition& boundary = discretisation_.boundary(side);
     State& outside = state_.outside[index_of(side)];
-    if (boundary.outside().size() == 0) continue;
-    if (outside.size() == 0) outside = grid_.gather_cell(discretisation_.mesh.end_cell(side));
+    if (boundary.outside().size() > 0 && outside.size() == 0)
+      outside = grid_.gather_cell(discretisation_.mesh.end_cell(side));
     boundary.set_outside(outside, state_.time);
   }
   const double tolerance = discretisation_.problem.until_steady;

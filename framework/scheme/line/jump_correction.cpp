@@ -1,5 +1,7 @@
 #include "scheme/line/jump_correction.hpp"
 
+#include "model/viscous/viscosity.hpp"
+
 namespace incell::engine {
 namespace {
 
@@ -20,6 +22,25 @@ bool holds_shore(const Discretisation& discretisation, const State& left, const 
     return moved != u && !(discretisation.fastest(moved) > 0);
   };
   return drains(left, right) || drains(right, left);
+}
+
+/// The integral of epsilon Q over a layer. The run adds it itself, and the path's integral holds it
+/// too.
+State dissipation_in(const Discretisation& discretisation, const Layer& layer,
+                     const CellFaces& faces) {
+  const int unknowns = discretisation.unknowns;
+  const auto cell = [&](Index j) {
+    return 0.5 * (faces.west.get(j, unknowns) + faces.east.get(j, unknowns));
+  };
+  State sum(unknowns);
+  for (Index j = layer.first; j <= layer.last; ++j) {
+    const State change =
+        discretisation.with_steady_replaced(cell(j) - cell(j - 1), State(unknowns));
+    sum.add(
+        layer.weight(j) * discretisation.model.epsilon / discretisation.mesh.width(layer.edge + j),
+        discretisation.model.viscosity->dissipation_at(0.5 * (cell(j - 1) + cell(j)), change));
+  }
+  return sum;
 }
 
 }  // namespace
@@ -115,6 +136,7 @@ State JumpCorrection::defect_of(const Layer& layer, const CellFaces& faces, Cons
     return State(unknowns);
   }
 
+  if (discretisation_.model.viscosity) sum -= dissipation_in(discretisation_, layer, faces);
   Index links = 0;
   for (Index i = 0, cell = layer.first - 1; i < cells; ++i, ++cell) {
     if (ending[i] == 0) continue;

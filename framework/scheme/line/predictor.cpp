@@ -122,8 +122,8 @@ void Predictor::find_source(double t, int places, const double* x, ConstRows u, 
       places_[n * width_ + j] = centres_[j] + half * discretisation_.shapes.width(cell) * x[n];
     }
   }
-  discretisation_.gains(places * width_, u, places_.data(), step_.time + t * step_.dt, step_.dt,
-                        result);
+  discretisation_.sources().gains(places * width_, u, places_.data(), step_.time + t * step_.dt,
+                                  step_.dt, result, false);
 }
 
 void Predictor::find_values(Index first, Index width, double t, int places, const double* x,

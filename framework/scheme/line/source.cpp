@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "scheme/line/stencil_kernels.hpp"
+
 namespace incell::engine {
 
 double* SourceStep::positions(Index count) {
@@ -15,13 +17,41 @@ void SourceStep::predict(Index count, ConstRows u, double factor, double time, d
                          Rows change) {
   if (factor == 0) return;
   const int unknowns = discretisation_.unknowns;
-  for (int k = 0; k < unknowns; ++k) {
-    for (Index j = 0; j < count; ++j) start_[k][j] = u[k][j] - factor * change[k][j];
+  const Sources& sources = discretisation_.sources();
+  if (sources.is_explicit()) {
+    discretisation_.gains(count, u, x_.data(), time + dt, dt, stage_);
+    for (const int k : discretisation_.moving) {
+      if (!holds(sources.given_rows(), k)) continue;
+      const double floor = sources.floor_of(k), per_factor = 1 / factor, *old = u[k],
+                   *gain = stage_[k];
+      double* row = change[k];
+#pragma omp simd
+      for (Index j = 0; j < count; ++j)
+        row[j] -= per_factor * greater(gain[j], lesser(floor - (old[j] - factor * row[j]), 0));
+    }
+    return;
   }
+  copy_rows(unknowns, count, u, start_);
+  discretisation_.kernels.add(unknowns, count, -factor, change, start_);
   copy_rows(unknowns, count, start_, stage_);
   dt_.assign(static_cast<std::size_t>(count), dt);
   discretisation_.relax(count, stage_, x_.data(), time + dt, dt_.data());
+  spare_mixed(count, u, time + dt, dt, start_, stage_);
   discretisation_.kernels.combine(unknowns, count, change, 1 / factor, start_, stage_, change);
+}
+
+void SourceStep::complete_explicitly(Index count, ConstRows west, ConstRows east, double time,
+                                     double dt, Rows next) {
+  const Sources& sources = discretisation_.sources();
+  discretisation_.kernels.combine(discretisation_.unknowns, count, west, 0.5, east, west, start_);
+  discretisation_.gains(count, start_, x_.data(), time + dt / 2, dt, stage_);
+  for (const int k : discretisation_.moving) {
+    if (!holds(sources.given_rows(), k)) continue;
+    const double floor = sources.floor_of(k), *gain = stage_[k];
+    double* row = next[k];
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) row[j] += greater(gain[j], lesser(floor - row[j], 0));
+  }
 }
 
 // The two-stage, L-stable, diagonally implicit Runge-Kutta method, with the transport as a
@@ -38,7 +68,10 @@ void SourceStep::complete(Index count, ConstRows u, double time, double dt, Rows
 
   // A stiff decay would overshoot zero here, and friction would turn a flow round. Such an entry
   // takes one backward Euler step. A supply that fills an empty cell crosses zero too, but it has
-  // the sign of the first stage.
+  // the sign of the first stage. A relaxation may overshoot any other bound of the states.
+  speeds_.resize(static_cast<std::size_t>(count));
+  discretisation_.system.survey(count, start_, speeds_.data());
+  for (Index j = 0; j < count; ++j) dt_[j] = std::isfinite(speeds_[j]) ? dt_[j] : dt;
   for (int k = 0; k < unknowns; ++k) {
     for (Index j = 0; j < count; ++j) {
       const bool overshoots = start_[k][j] * next[k][j] < 0 && start_[k][j] * stage_[k][j] <= 0;

@@ -216,7 +216,14 @@ void Sweep::add_source(const Step& step, const Block& block) {
   copy_rows(unknowns, entries.count, next, transported);
   if (!high_order_ || high_order_->needs_implicit_source(entries)) {
     find_centres(discretisation_, block.cells, source_.positions(entries.count));
-    source_.complete(entries.count, u, step.time, step.dt, next);
+    if (discretisation_.sources().is_explicit() && discretisation_.scheme.order > 1) {
+      source_.complete_explicitly(entries.count, west_.from(entries.first),
+                                  east_.from(entries.first), step.time, step.dt, next);
+    } else {
+      source_.complete(entries.count, u, step.time, step.dt, next);
+      source_.spare_mixed(entries.count, block.u, step.time + step.dt / 2, step.dt, transported,
+                          next);
+    }
   }
   if (high_order_) high_order_->add_source(entries, transported, next);
   for (int k = 0; k < unknowns; ++k) {
@@ -260,6 +267,8 @@ void Sweep::solve_edges(const Step& step, const Line& line, const Range& range, 
   }
   fell_back_.clear();
   solver_.fluctuations(entries, east_, west_.from(1), minus_, plus_, fell_back_);
+  if (discretisation_.has_source && !discretisation_.sources().is_explicit())
+    held_jumps_.apply(step, {cells.first, range.count + 2}, u.from(-1), minus_, plus_);
   cross_edges(step, marks, range);
   if (high_order_) high_order_->correct_edges(range.count + 1, minus_, plus_);
   const auto close = [&](Side side, const State& inside, Index edge) {

@@ -9,6 +9,7 @@
 #include "scheme/discretisation.hpp"
 #include "scheme/fallback.hpp"
 #include "scheme/in_cell/marks.hpp"
+#include "scheme/line/held_jumps.hpp"
 #include "scheme/line/jump_correction.hpp"
 #include "scheme/line/muscl_hancock.hpp"
 
@@ -97,6 +98,7 @@ class Sweep {
   LayerFinder layer_finder_;
   JumpCorrection correction_;
   SourceStep source_;
+  HeldJumps held_jumps_{discretisation_};
   UnevenCells uneven_{discretisation_};
   RowBuffer west_, east_, inner_, minus_, plus_, gain_, trial_;
   // Its work space is done with before the edges are solved. Sharing leaves room in the cache.

@@ -278,6 +278,10 @@ typedef int32_t (*IncellSource)(void* model, int64_t count, IncellInput u, const
 typedef int32_t (*IncellRelax)(void* model, int64_t count, IncellOutput u, const double* x,
                                double t, const double* dt, IncellInput parameters);
 
+/* "equilibrium": replaces u with the state that an instantaneous relaxation makes of it, after any
+ * source. u may be inadmissible. With it, "riemann" and "fan" give the waves that survive. */
+typedef int32_t (*IncellEquilibrium)(void* model, int64_t count, IncellOutput u);
+
 #ifdef __cplusplus
 }
 #endif

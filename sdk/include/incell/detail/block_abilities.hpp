@@ -298,6 +298,12 @@ struct BlockAbilities {
     });
   }
 
+  static void equilibrium(Self& self, Index count, Out u) {
+    for_each_entry<Writes::in_place>(self.model, self.width, count, [=](const M& model, Index j) {
+      store(u, j, model.equilibrium(load<size>(u, j)));
+    });
+  }
+
   static Ability find([[maybe_unused]] Self& self, std::string_view name) {
     if constexpr (has_source_is_zero<M>) {
       const bool is_zero = !self.parameters_vary && self.model.source_is_zero();
@@ -323,6 +329,7 @@ struct BlockAbilities {
     }
     INCELL_OFFER(source, IncellSource, has_source<M>, false)
     INCELL_OFFER(relax, IncellRelax, has_relax<M>, false)
+    INCELL_OFFER(equilibrium, IncellEquilibrium, has_equilibrium<M>, false)
     if constexpr (has_staged_matrices<M>) {
       return StagedAbilities<M>::find(name);
     } else {

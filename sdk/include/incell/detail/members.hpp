@@ -71,6 +71,8 @@ INCELL_FUNCTION(from_balance, (u), StateOf<M>)
 INCELL_FUNCTION(source, (u, x, x), StateOf<M>)
 INCELL_FUNCTION(relax, (u, x, x, x), StateOf<M>)
 INCELL_FUNCTION(source_is_zero, (), bool)
+INCELL_FUNCTION(equilibrium, (u), StateOf<M>)
+INCELL_FUNCTION(relaxes_at_once, (), bool)
 INCELL_FUNCTION(clean, (u), StateOf<M>)
 INCELL_FUNCTION(roe_fluctuations, (u, u), Fluctuations<M::unknown_count>)
 INCELL_FUNCTION(quick_roe_fluctuations, (u, u), Fluctuations<M::unknown_count>)
@@ -188,6 +190,8 @@ constexpr bool check_functions() {
   INCELL_FORM(source, "State", "(State u, double x, double t)");
   INCELL_FORM(relax, "State", "(State u, double x, double t, double dt)");
   INCELL_FORM(source_is_zero, "bool", "()");
+  INCELL_FORM(equilibrium, "State", "(State u)");
+  INCELL_FORM(relaxes_at_once, "bool", "()");
   INCELL_FORM(clean, "State", "(State u)");
   INCELL_FORM(roe_fluctuations, "Fluctuations", "(State left, State right)");
   INCELL_FORM(quick_roe_fluctuations, "Fluctuations", "(State left, State right)");
@@ -219,6 +223,7 @@ constexpr bool check_functions() {
   INCELL_NEEDS(dissipation, viscosity);
   INCELL_NEEDS(varying, source);
   INCELL_NEEDS(source_is_zero, source);
+  INCELL_NEEDS(relaxes_at_once, equilibrium);
 #undef INCELL_NEEDS
   return true;
 }

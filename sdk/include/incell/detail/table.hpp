@@ -23,6 +23,10 @@ struct CompleteInstance final : Instance<M> {
     if constexpr (has_picture<M>) {
       if (const Ability drawing = PictureAbilities<M>::find(name); drawing.function) return drawing;
     }
+    if constexpr (has_relaxes_at_once<M>) {
+      const bool is_of_equilibrium = name == "equilibrium" || name == "riemann" || name == "fan";
+      if (is_of_equilibrium && !this->model.relaxes_at_once()) return {};
+    }
     const Ability ability = PointAbilities<M>::find(name);
     return ability.function != nullptr ? ability : BlockAbilities<M>::find(*this, name);
   }

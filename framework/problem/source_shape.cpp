@@ -1,4 +1,4 @@
-#include "problem/cell_shape.hpp"
+#include "problem/source_shape.hpp"
 
 #include "base/error.hpp"
 #include "problem/piecewise.hpp"
@@ -16,27 +16,26 @@ std::array<double, 5> legendre_at(double part) {
 
 }  // namespace
 
-CellShape::CellShape(const Mesh& mesh, int degree, Expression::Pointer shape, Formula corners)
+SourceShape::SourceShape(const Mesh& mesh, int degree, Expression::Pointer shape, Formula corners)
     : mesh_(mesh),
       terms_(degree + 1),
       shape_(std::move(shape)),
       corners_(std::move(corners)),
       chunks_(static_cast<std::size_t>(mesh.cells / cells_in_chunk + 1)) {}
 
-CellShape::CellShape(const Mesh& mesh, std::array<double, 2> inlet)
-    : CellShape(mesh, 0, nullptr, Formula()) {
-  inlet_ = inlet;
+SourceShape::SourceShape(const Mesh& mesh, Inlet inlet) : SourceShape(mesh, 0, nullptr, Formula()) {
+  inlet_ = std::move(inlet);
 }
 
-double CellShape::at(double x) const {
+double SourceShape::at(double x) const {
   double value = 0;
   if (shape_) shape_->evaluate(1, &x, 0, {}, &value);
   return value;
 }
 
 // A point on an edge gives half to each of its cells.
-double CellShape::share_of_inlet(Index cell) const {
-  const auto [from, to] = inlet_;
+double SourceShape::share_of_inlet(Index cell) const {
+  const double from = inlet_.from, to = inlet_.to;
   if (to - from > round_off_in_x(mesh_)) {
     const double overlap = std::min(to, mesh_.x(cell, 1)) - std::max(from, mesh_.x(cell, 0));
     return std::max(overlap, 0.0) / (to - from);
@@ -46,7 +45,7 @@ double CellShape::share_of_inlet(Index cell) const {
   return (cell == west ? 0.5 : 0) + (cell == std::min(point.cell, mesh_.cells - 1) ? 0.5 : 0);
 }
 
-void CellShape::project(Chunk& chunk, Index first) const {
+void SourceShape::project(Chunk& chunk, Index first) const {
   std::size_t j = 0;
   Piece piece{.constant = State(terms_), .place = Place()};
   piece.profile = [&](Index count, const double* x, Rows values) {
@@ -74,7 +73,7 @@ void CellShape::project(Chunk& chunk, Index first) const {
   }
 }
 
-const CellShape::Chunk& CellShape::chunk(Index number) const {
+const SourceShape::Chunk& SourceShape::chunk(Index number) const {
   Chunk& chunk = chunks_[number];
   std::call_once(chunk.is_filled, [&] {
     const Index first = number * cells_in_chunk,
@@ -83,13 +82,12 @@ const CellShape::Chunk& CellShape::chunk(Index number) const {
     chunk.edges.push_back(mesh_.x(end - 1, 1));
     if (shape_) return project(chunk, first);
     for (Index j = 0; j < end - first; ++j)
-      chunk.coefficients.push_back(share_of_inlet(first + j) /
-                                   (chunk.edges[j + 1] - chunk.edges[j]));
+      chunk.coefficients.push_back(share_of_inlet(first + j) / mesh_.volume(first + j));
   });
   return chunk;
 }
 
-void CellShape::evaluate(Index count, const double* x, bool as_means, double* values) const {
+void SourceShape::evaluate(Index count, const double* x, bool as_means, double* values) const {
   const Chunk* near = nullptr;
   std::size_t j = 0;
   for (Index n = 0; n < count; ++n, ++j) {

@@ -11,12 +11,12 @@ namespace incell::engine {
 /// A function of x as the cells see it: in each, a polynomial with the function's mean. So its
 /// integral is the same on every mesh. Cells are worked out when they are first asked for, and any
 /// thread may ask.
-class CellShape {
+class SourceShape {
  public:
   /// `corners` is a formula that has all the corners of the shape.
-  CellShape(const Mesh& mesh, int degree, Expression::Pointer shape, Formula corners);
+  SourceShape(const Mesh& mesh, int degree, Expression::Pointer shape, Formula corners);
   /// The shape whose integral is 1, spread evenly over a stretch or held in a point.
-  CellShape(const Mesh& mesh, std::array<double, 2> inlet);
+  SourceShape(const Mesh& mesh, Inlet inlet);
 
   /// The means of the cells that hold these points, or the values of their polynomials. A point on
   /// an end of the domain stands for what lies outside, and has the function's own value.
@@ -41,7 +41,7 @@ class CellShape {
   int terms_ = 1;
   Expression::Pointer shape_;
   Formula corners_;
-  std::array<double, 2> inlet_{};
+  Inlet inlet_;
   mutable std::vector<Chunk> chunks_;
 };
 

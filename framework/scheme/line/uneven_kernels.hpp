@@ -10,6 +10,9 @@ struct UnevenKernels {
   void (*slopes)(const CellShapes* shapes, Index first, Index count, const double* u, double alpha,
                  double sparing, const double* evenness, double* slope);
   decltype(slopes) minmod_slopes;
+  /// As WaveKernels::add_limited.
+  void (*add_limited)(const CellShapes* shapes, Index first, Index count, const double* wave,
+                      double alpha, double* slope);
   /// The sum of the three, each times its area over the volume.
   void (*weigh)(const CellShapes* shapes, Index first, Index count, const double* plus,
                 const double* inner, const double* minus, double* net);

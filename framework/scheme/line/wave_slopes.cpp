@@ -1,5 +1,7 @@
 #include "scheme/line/wave_slopes.hpp"
 
+#include "scheme/line/uneven_kernels.hpp"
+
 namespace incell::engine {
 
 WaveSlopes::WaveSlopes(const Discretisation& discretisation)
@@ -25,7 +27,7 @@ void WaveSlopes::amend(const Range& cells, const Roughness& roughness, ConstRows
   }
   if (count == 0) return;
   find_waves(count - 1);
-  ConstRows found = find_slopes(count - 2);
+  ConstRows found = find_slopes(cells.first, count - 2);
 
   for (const Range& part : parts_) {
     for (Index i = 0, j = part.first; i < part.count; ++i, ++j) {
@@ -70,13 +72,23 @@ void WaveSlopes::find_waves(Index edges) {
   kernels_.split(edges, speeds_, unknowns - fields_, powers_, waves_);
 }
 
-ConstRows WaveSlopes::find_slopes(Index count) {
+ConstRows WaveSlopes::find_slopes(Index first_cell, Index count) {
   const int unknowns = discretisation_.unknowns;
   RowBuffer& slope = jump_;
   for (int k = 0; k < unknowns; ++k) std::fill_n(slope[k], count, 0);
   for (int row = 0; row < fields_ * (fields_ + 1); ++row) {
-    kernels_.add_limited(count, waves_[row], discretisation_.scheme.alpha,
-                         slope[discretisation_.moving[row % fields_]]);
+    const double alpha = discretisation_.scheme.alpha;
+    double* sum = slope[discretisation_.moving[row % fields_]];
+    if (discretisation_.shapes.are_plain()) {
+      kernels_.add_limited(count, waves_[row], alpha, sum);
+      continue;
+    }
+    Index entry = 0;
+    for (const Range& part : parts_) {
+      uneven_kernels().add_limited(&discretisation_.shapes, first_cell + part.first, part.count,
+                                   waves_[row] + entry, alpha, sum + entry);
+      entry += part.count + 2;
+    }
   }
   if (!discretisation_.has_balance) return slope;
   RowBuffer &west = mean_, &east = product_, &west_balance = speeds_;

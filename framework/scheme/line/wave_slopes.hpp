@@ -22,7 +22,7 @@ class WaveSlopes {
  private:
   void find_waves(Index edges);
   /// Of the gathered cells but the first and the last.
-  ConstRows find_slopes(Index count);
+  ConstRows find_slopes(Index first_cell, Index count);
 
   const Discretisation& discretisation_;
   const WaveKernels kernels_;

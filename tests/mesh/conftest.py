@@ -1,0 +1,1 @@
+from boundaries.conftest import solve  # noqa: F401

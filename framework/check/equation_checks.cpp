@@ -205,6 +205,31 @@ void check_reflection(Trial& trial) {
   });
 }
 
+void check_spreading(Trial& trial) {
+  const System& system = trial.system;
+  if (!system.has_spreading()) Trial::skip("the model has no radial form");
+  const auto spreading = [&](const State& u) {
+    State result(u.size());
+    system.spreading(1, as_rows(u), as_rows(result));
+    return result;
+  };
+  trial.for_each_pair([&](const StatePair& pair) {
+    const State own = spreading(pair.left), sizes = pair.fastest * pair.scales;
+    trial.expect_equal(spreading(system.reflect(pair.left)), -1 * system.reflect(own), sizes, 1e-10,
+                       "G(R u) is not -R G(u)");
+    const State rest = 0.5 * (pair.left + system.reflect(pair.left));
+    if (system.keeps_rules(rest)) {
+      trial.expect_equal(spreading(rest), State(rest.size()), sizes, 1e-10,
+                         "G is not zero at rest; leave out the pressure");
+    }
+    const State change = spreading(pair.right) - own;
+    State exact = change;
+    system.conserve(pair.left, pair.right, exact);
+    trial.expect_equal(change + system.reflect(change), exact + system.reflect(exact), sizes, 1e-8,
+                       "G is not the flux of what is conserved");
+  });
+}
+
 void check_source(Trial& trial) {
   if (!trial.system.has_source()) Trial::skip("there is no source with these parameters");
   trial.for_each_pair([&](const StatePair& pair) {

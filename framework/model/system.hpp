@@ -136,6 +136,10 @@ class System {
     return Coverage::none;
   }
 
+  /// G(u) in u_t + A u_r + (area' / area) G = S, the equations of radial flow.
+  virtual bool has_spreading() const { return false; }
+  virtual void spreading(Index /*count*/, ConstRows /*u*/, Rows /*result*/) const {}
+
   /// Without balance variables, the next three treat the unknowns as such.
   virtual bool has_balance() const { return false; }
   virtual void to_balance(Index count, ConstRows u, Rows balance) const;

@@ -27,6 +27,18 @@ bool is_before(const Break& a, const Break& b) {
 /// The cells that lie wholly to the right of a point start with this one.
 Index first_whole_cell(const Break& point) { return point.cell + (point.fraction > 0 ? 1 : 0); }
 
+/// Its plain mean is what the mean by volume exceeds `mean` by. So a constant stays one to the bit.
+Profile weighted_excess(const Profile& profile, const State& mean, const Mesh& mesh,
+                        double mean_area) {
+  return [&profile, mean, &mesh, mean_area](Index count, const double* x, Rows values) {
+    profile(count, x, values);
+    for (int k = 0; k < mean.size(); ++k) {
+      for (Index j = 0; j < count; ++j)
+        values[k][j] = (values[k][j] - mean[k]) * (mesh.area(x[j]) / mean_area);
+    }
+  };
+}
+
 }  // namespace
 
 State sampled_magnitudes(const Profile& profile, int size, double from, double to) {
@@ -125,13 +137,20 @@ State Piecewise::average_in(const Span& span, Index cell, double from, double to
     b = looks ? piece.next_corner(Corners::kinks, a + margin, end - margin).value_or(end) : end;
     const double part = b - a < end - start ? (b - a) / (end - start) : 1;
     const auto panels = static_cast<Index>(std::ceil(part * share * least_panels));
-    const Average result = adaptive_average(recorded, a, b, std::max<Index>(panels, 1), accuracy);
+    Average result = adaptive_average(recorded, a, b, std::max<Index>(panels, 1), accuracy);
     if (result.pole && piece.place) {
       throw piece.place->error(fmt::format(
           "grows without bound at x = {:.6g}, so it has no cell average; cap it with min or max",
           *result.pole));
     }
-    mean.add(a == start ? 1 : (b - a) / (b - start), result.value - mean);
+    double weight = a == start ? 1 : (b - a) / (b - start);
+    if (mesh_.symmetry != Symmetry::planar && b > a) {
+      const Profile excess =
+          weighted_excess(piece.profile, result.value, mesh_, mesh_.mean_area(a, b));
+      result.value += adaptive_average(excess, a, b, std::max<Index>(panels, 1), accuracy).value;
+      weight *= mesh_.mean_area(a, b) / mesh_.mean_area(start, b);
+    }
+    mean.add(weight, result.value - mean);
     if (b == end) break;
   }
   return piece.judge ? piece.judge->cell_state(mean, samples) : mean;
@@ -146,7 +165,10 @@ State Piecewise::average_of_cut_cell(Index cell) const {
     const State part = average_in(span, cell, from, to);
     parts.insert(parts.end(), part.data(), part.data() + size_);
     // A running mean keeps a value that all the pieces share.
-    mean.add((to - from) / to, part - mean);
+    const auto area_from = [&](double start) {
+      return mesh_.mean_area(mesh_.x(cell, start), mesh_.x(cell, to));
+    };
+    mean.add((to - from) / to * (area_from(from) / area_from(0)), part - mean);
     from = to;
   }
   const auto& judge = span_at({cell, 0}).piece.judge;

@@ -143,9 +143,9 @@ class WavePattern {
 std::optional<Piecewise> riemann_pattern(const RunDescription& run, const Problem& problem,
                                          double time) {
   const InitialChoice& initial = run.initial;
-  if (initial.states.empty() || problem.model.system->has_source() ||
-      problem.model.system->has_equilibrium() || problem.model.epsilon > 0 ||
-      !problem.source.values.empty() ||
+  if (initial.states.empty() || run.mesh.symmetry != Symmetry::planar ||
+      problem.model.system->has_source() || problem.model.system->has_equilibrium() ||
+      problem.model.epsilon > 0 || !problem.source.values.empty() ||
       !std::ranges::all_of(initial.states, &GivenValues::are_constant)) {
     return std::nullopt;
   }

@@ -18,6 +18,7 @@ CellShapes::CellShapes(const Mesh& mesh, bool periodic)
     rows_[inverse_widths][j] = mesh.dx() / mesh.width(cell);
     rows_[west_shares][j] = mesh.area(is_mirrored ? east : west) / volume;
     rows_[east_shares][j] = mesh.area(is_mirrored ? west : east) / volume;
+    rows_[widenings][j] = rows_[east_shares][j] - rows_[west_shares][j];
     rows_[offsets][j] = sign * offset;
     if (are_radial()) {
       rows_[curvatures][j] =

@@ -21,6 +21,9 @@ class CellShapes {
   /// The cell of the mesh that a cell stands for, and whether as its mirror image.
   std::pair<Index, bool> original(Index cell) const;
   double width(Index cell) const { return are_plain() ? 1 : at(widths, cell); }
+  double volume(Index cell) const {
+    return are_radial() ? mesh_.relative_volume(original(cell).first) : width(cell);
+  }
   double narrowest() const { return narrowest_; }
   /// From the centre of a cell to that of its neighbour on that side, in widths of the cell.
   double distance(Index cell, Index way) const { return (1 + width(cell + way) / width(cell)) / 2; }
@@ -50,6 +53,7 @@ class CellShapes {
     centred_factors,
     west_shares,  ///< the area of that face over the cell's volume
     east_shares,
+    widenings,   ///< the second less the first
     offsets,     ///< of the centroid from the centre, in widths
     curvatures,  ///< area' / area at the centroid
     row_count

@@ -19,7 +19,7 @@ std::vector<int> unknowns_that(const Declaration& declaration, bool are_steady) 
 
 }  // namespace
 
-Discretisation::Discretisation(const Problem& given)
+Discretisation::Discretisation(const Problem& given, Sourced sourced)
     : problem(given),
       model(problem.model),
       system(*model.system),
@@ -29,7 +29,8 @@ Discretisation::Discretisation(const Problem& given)
       unknowns(system.size()),
       periodic(problem.left.kind == BoundaryKind::periodic),
       has_balance(system.has_balance()),
-      has_source(system.has_source() || system.has_equilibrium() || !problem.source.values.empty()),
+      has_source(sourced == Sourced::yes && (system.has_source() || system.has_equilibrium() ||
+                                             !problem.source.values.empty())),
       steady(unknowns_that(system.declaration(), true)),
       moving(unknowns_that(system.declaration(), false)),
       flux_origin_(unknowns),
@@ -134,6 +135,12 @@ State Discretisation::conserved_flux(const State& u) const {
   return system.has_flux() ? system.flux(u) : system.integral_along_segment(flux_origin_, u);
 }
 
+State Discretisation::spreading(const State& u) const {
+  State result(unknowns);
+  system.spreading(1, as_rows(u), as_rows(result));
+  return result;
+}
+
 State Discretisation::at_end(Side side, const State& inside, double time) const {
   return boundary(side).state(inside, time);
 }
@@ -142,6 +149,8 @@ bool Discretisation::reflects(Side side) const { return boundary(side).reflects(
 
 State Discretisation::inflow(Side side, const State& inside, const State& fluctuation) const {
   if (system.declaration().conserved.empty() || !system.keeps_rules(inside)) return State(unknowns);
+  if (shapes.are_radial())
+    return mesh.area(mesh.end(side)) * (inward_at(side) * spreading(inside) - fluctuation);
   return inward_at(side) * conserved_flux(inside) - fluctuation;
 }
 

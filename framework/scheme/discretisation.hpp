@@ -24,10 +24,13 @@ struct CrestSlope {
   double slope;
 };
 
+/// Whether a step takes the sources, or leaves them to its caller.
+enum class Sourced { no, yes };
+
 /// A problem as every part of a step needs it, with what follows from it worked out once.
 class Discretisation {
  public:
-  explicit Discretisation(const Problem& given);
+  explicit Discretisation(const Problem& given, Sourced sourced = Sourced::yes);
   ~Discretisation();
 
   const Problem problem;
@@ -97,6 +100,8 @@ class Discretisation {
   /// A flux whose conserved combinations are right. If the model declares none, it is counted from
   /// a fixed state.
   State conserved_flux(const State& u) const;
+  /// System::spreading of one state.
+  State spreading(const State& u) const;
 
   const BoundaryCondition& boundary(Side side) const { return *boundaries_[index_of(side)]; }
   BoundaryCondition& boundary(Side side) { return *boundaries_[index_of(side)]; }

@@ -76,6 +76,11 @@ struct Equations : incell::Model<7> {
   static State reflect(State state) {
     return {state[0], state[1], -state[2], state[3], state[4], -state[5], state[6]};
   }
+  State spreading(State state) const {
+    const auto [alpha, s, g] = mixture(state);
+    return joined(0, s.u * (solid_part(state) + Triple{0, 0, alpha * s.p}),
+                  g.u * (gas_part(state) + Triple{0, 0, (1 - alpha) * g.p}));
+  }
   /// A volume fraction given alone mixes the two fluids inside, and compresses neither.
   State at_boundary(State imposed, State inside, GivenEnd end) const {
     if (end.gives_any_from(1) || imposed == inside) return imposed;

@@ -42,6 +42,9 @@ struct Euler : incell::Model<3> {
            require(pressure(state) > 0, "p must be positive");
   }
   static State reflect(State state) { return {state[0], -state[1], state[2]}; }
+  State spreading(State state) const {
+    return velocity(state) * (state + State{0, 0, pressure(state)});
+  }
 
   /// Two of these are constant across a contact, and limiting them keeps the pressure positive.
   State to_balance(State state) const { return {state[0], velocity(state), pressure(state)}; }

@@ -9,6 +9,8 @@
 namespace incell::engine {
 namespace {
 
+const std::vector<std::string> symmetry_names{"planar", "cylindrical", "spherical"};
+
 Index read_cell_count(const Node& cells) {
   constexpr Index most_cells = Index{1} << 53;
   if (cells.real > static_cast<double>(most_cells) && std::isfinite(cells.real)) {
@@ -67,6 +69,19 @@ void read_cells(const Node& table, RunDescription& run) {
   } else {
     read_equal_cells(table, run);
   }
+  const Node* node = table.find("symmetry");
+  if (node == nullptr) return;
+  Mesh& mesh = run.mesh;
+  mesh.symmetry = static_cast<Symmetry>(node->as_choice(symmetry_names));
+  if (mesh.symmetry == Symmetry::planar) return;
+  const Node& first = mesh.edges ? table.find("edges")->children.front() : *table.find("x_min");
+  if (mesh.x_min < 0) {
+    throw first.error(fmt::format(
+        "is a radius under mesh.symmetry, so it must be at least 0, not {}", mesh.x_min));
+  }
+  if (!std::isnormal(mesh.volume(0)) || !std::isfinite(mesh.x_max * mesh.area(mesh.x_max)))
+    throw node->error("gives volumes beyond the range of numbers; rescale x");
+  mesh = with_cells(mesh, mesh.cells, run.cells_place);
 }
 
 void read_spacing(const Node& table, RunDescription& run) {
@@ -81,6 +96,32 @@ void read_spacing(const Node& table, RunDescription& run) {
   run.mesh = with_cells(run.mesh, run.mesh.cells, run.cells_place);
 }
 
+void check_symmetry(const Node& table, const Node& ends, const System& system,
+                    RunDescription& run) {
+  if (run.mesh.symmetry == Symmetry::planar) return;
+  if (!system.has_spreading()) {
+    throw table.find("symmetry")
+        ->error(fmt::format(
+            "the model {} has no radial form; give it `spreading`, or leave out this key",
+            run.declaration().name));
+  }
+  if (run.model.epsilon > 0) {
+    throw table.find("symmetry")
+        ->error("model.epsilon has no radial form; leave out one of the two");
+  }
+  const Node* left = ends.find("left");
+  if (run.left.kind == BoundaryKind::periodic)
+    throw left->error("a radius cannot be periodic; choose other ends, or leave out mesh.symmetry");
+  if (run.mesh.x_min > 0) return;
+  if (left != nullptr && run.left.kind != BoundaryKind::wall) {
+    throw left->error(
+        "nothing passes through x = 0 under mesh.symmetry; leave out this key, or start the mesh "
+        "at "
+        "a positive radius");
+  }
+  run.left.kind = BoundaryKind::wall;
+}
+
 std::vector<std::pair<std::string, std::string>> resolved_mesh(const Mesh& mesh) {
   std::vector<std::pair<std::string, std::string>> keys;
   if (mesh.edges && !mesh.spacing) {
@@ -91,6 +132,8 @@ std::vector<std::pair<std::string, std::string>> resolved_mesh(const Mesh& mesh)
             {"cells", std::to_string(mesh.cells)}};
   }
   if (mesh.spacing) keys.emplace_back("spacing", toml_string(mesh.spacing->formula().text()));
+  if (mesh.symmetry != Symmetry::planar)
+    keys.emplace_back("symmetry", toml_string(symmetry_names[static_cast<int>(mesh.symmetry)]));
   return keys;
 }
 

@@ -12,6 +12,7 @@
 #include "io/run_file/gauge_keys.hpp"
 #include "io/run_file/given_values.hpp"
 #include "io/run_file/inheritance.hpp"
+#include "io/run_file/mesh_keys.hpp"
 #include "io/run_file/table_keys.hpp"
 #include "io/run_file/viscosity_keys.hpp"
 #include "io/table/read_table.hpp"
@@ -34,7 +35,7 @@ struct TableKeys {
 const std::vector<TableKeys> run_file_tables{
     {"model",
      {"name", "path", "parameters", "library", "search", "viscosity", "dissipation", "epsilon"}},
-    {"mesh", {"x_min", "x_max", "cells"}},
+    {"mesh", {"x_min", "x_max", "cells", "spacing", "edges", "symmetry"}},
     {"constants", {}},
     {"tables", {}},
     {"initial", {"breaks", "states", "file"}},
@@ -167,28 +168,6 @@ void read_varying_parameters(const Node& table, RunDescription& run) {
   for (GivenValue& value : varying) {
     value.formula = read_formula(*given->find(declared[value.variable].name), names);
   }
-}
-
-void read_mesh(const Node& table, RunDescription& run) {
-  Mesh& mesh = run.mesh;
-  const Node& x_max = table.require("x_max", "1.0");
-  const Node& cells = table.require("cells", "400");
-  mesh.x_min = table.require("x_min", "0.0").as_real();
-  mesh.x_max = x_max.as_real();
-  if (mesh.x_max <= mesh.x_min) {
-    throw x_max.error(
-        fmt::format("must be greater than x_min = {}, not {}", mesh.x_min, mesh.x_max));
-  }
-  if (!std::isfinite(mesh.x_max - mesh.x_min)) throw x_max.error("is too large; rescale x");
-  constexpr Index most_cells = Index{1} << 53;
-  if (cells.real > static_cast<double>(most_cells) && std::isfinite(cells.real)) {
-    throw cells.error("more cells than any memory holds; use fewer");
-  }
-  const bool is_number = cells.kind == Node::Kind::integer || cells.kind == Node::Kind::real;
-  if (is_number && cells.real < 1)
-    throw cells.error(fmt::format("must be at least 1, not {}", cells.real));
-  mesh.cells = cells.as_integer(1, most_cells);
-  run.cells_place = cells.place;
 }
 
 void read_boundaries(const Node& table, const System& system, RunDescription& run) {
@@ -354,9 +333,10 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   check_layout(root);
   const auto table = [&](std::string_view key) -> const Node& { return *root.find(key); };
   RunDescription run{.name = name, .model = read_model(table("model"), folder, notices)};
-  read_mesh(table("mesh"), run);
+  read_cells(table("mesh"), run);
   read_constants(table("constants"), run);
   read_tables(table("tables"), table("time").find("start"), folder, run);
+  read_spacing(table("mesh"), run);
   read_varying_parameters(table("model"), run);
   read_viscosity(table("model"), run);
   const Model model = run.model.make();
@@ -364,6 +344,7 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   run.end_time = real_in(end, {});
   run.initial = read_initial_choice(table("initial"), folder, *model.system, run);
   read_boundaries(table("boundary"), *model.system, run);
+  check_symmetry(table("mesh"), table("boundary"), *model.system, run);
   run.source = read_source(table("source"), run);
   read_inflows(table("inflows"), run);
   read_pace(table("time"), *model.system, run);

@@ -120,7 +120,7 @@ void MusclHancock::reconstruct(const Step& step, const Line& line, const Range& 
   } else {
     system.product(count, u, slope_, inner);
   }
-  if (!is_plain) uneven_.to_rates(cells, inner);
+  if (!is_plain) uneven_.to_rates(cells, u, inner);
   if (discretisation_.has_source) {
     steep_floor_.predict(cells, u, step.ratio / 2, faces);
     find_centres(discretisation_, cells, source_.positions(count));
@@ -131,6 +131,7 @@ void MusclHancock::reconstruct(const Step& step, const Line& line, const Range& 
   } else {
     kernels.predict(unknowns, count, u, slope_, inner, step.ratio / 2, west, east);
   }
+  uneven_.recentre(cells, west, east);
   system.smooth_integral(count, west, east, inner);
 }
 

@@ -87,6 +87,7 @@ void Predictor::evolve_faces(const Step& step, const Range& cells) {
       discretisation_.shapes.scale(CellShapes::inverse_widths, first_cell_, width_, unknowns_,
                                    rates_.from((stage.first_rate + n) * width_));
     }
+    if (discretisation_.shapes.are_radial()) add_spreading(stage);
     if (discretisation_.has_source) add_source(stage);
   }
   for (int k = 0; k < unknowns_; ++k) {
@@ -159,6 +160,7 @@ void Predictor::integrate() {
     for (int k = 0; k < unknowns_; ++k) std::fill_n(bend_[k], capacity, 0);
   }
   if (bends_) find_bend();
+  if (discretisation_.shapes.are_radial()) add_radial_bend();
   if (discretisation_.has_source) find_gain();
 }
 

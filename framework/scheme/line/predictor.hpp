@@ -72,6 +72,8 @@ class Predictor {
   void find_values(Index first, Index width, double t, int places, const double* x, Mask unknowns);
   bool mark_bent_entries();
   void find_bend();
+  void add_spreading(const Stage& stage);
+  void add_radial_bend();
   void find_gain();
 
   const Discretisation& discretisation_;

@@ -61,11 +61,10 @@ void uneven_limited_loop(const CellShapes* shapes, Index first, Index count, con
   const UnevenLimiter limiter(*shapes, first);
 #pragma omp simd
   for (Index j = 0; j < count; ++j) {
-    slope[j] += limiter.centred(j, wave[j], wave[j + 1], limiter.bound(j, wave[j], wave[j + 1], alpha));
+    slope[j] +=
+        limiter.centred(j, wave[j], wave[j + 1], limiter.bound(j, wave[j], wave[j + 1], alpha));
   }
 }
-
-
 
 void uneven_weigh_loop(const CellShapes* shapes, Index first, Index count, const double* plus,
                        const double* inner, const double* minus, double* net) {
@@ -83,7 +82,7 @@ const UnevenKernels& uneven_kernels() {
       .slopes = Compiled<uneven_slopes_loop<true>>::at(chosen_vector_width()),
       .minmod_slopes = Compiled<uneven_slopes_loop<false>>::at(chosen_vector_width()),
       .add_limited = Compiled<uneven_limited_loop>::at(chosen_vector_width()),
- .weigh = Compiled<uneven_weigh_loop>::at(chosen_vector_width())};
+      .weigh = Compiled<uneven_weigh_loop>::at(chosen_vector_width())};
   return kernels;
 }
 

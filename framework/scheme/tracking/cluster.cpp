@@ -54,18 +54,20 @@ Cluster::Cluster(const Context& context, std::span<const Front> fronts,
     const double edge = static_cast<double>(mover.front.cell - origin_) +
                         (left ? std::floor(mover.front.fraction) : std::ceil(mover.front.fraction));
     const Side near = opposite(side);
-    const double to_edge = ruler_.length(0, edge);
+    const double to_edge = ruler_.volume(0, edge);
     Volume& volume = left ? volumes_.front() : volumes_.back();
     volume = {.strip = strip,
               .side = near,
               .shift = strip->edge(near) - edge,
               .gain = strip->gain(near),
-              .amount = (std::abs(ruler_.length(edge, mover.x)) *
-                         (left ? mover.front.left : mover.front.right))
-                            .add(context.step.ratio, strip->inflow(near).fluctuation),
+              .amount = (std::abs(ruler_.volume(edge, mover.x)) *
+                         (left ? mover.front.left : mover.front.right)),
               .exposure = left ? -to_edge : to_edge,
               .moment = (left ? -to_edge : to_edge) * to_edge / 2};
-    volume.gain.x = ruler_.length(0, volume.gain.x - volume.shift);
+    const double way = inward_at(side);
+    volume.amount.add(way * context.step.ratio * ruler_.area(edge, edge),
+                      whole_flux(volume, side, way * strip->inflow(near).fluctuation));
+    volume.gain.x = ruler_.volume(0, volume.gain.x - volume.shift);
     roughness_ = magnitudes(roughness_, strip->roughness(near));
   }
 }
@@ -87,13 +89,13 @@ Volume Cluster::narrow_volume(const State& state, double x, double time) const {
     return after - state;
   };
   const State west = gain_at(0.25), slope = 2 * (gain_at(0.75) - west);
-  volume.gain = {State(west).add(x - cell - 0.25, slope), 1 / ruler_.width(cell) * slope,
-                 ruler_.length(0, x)};
+  volume.gain = {State(west).add(x - cell - 0.25, slope), 1 / ruler_.cell_volume(cell) * slope,
+                 ruler_.volume(0, x)};
   return volume;
 }
 
 Volume Cluster::volume_between(const Mover& west, const Mover& east) const {
-  const double width = ruler_.length(west.x, east.x),
+  const double width = ruler_.volume(west.x, east.x),
                first_edge = std::min(std::floor(west.x) + 1, east.x);
   if (const auto& fan = west.front.profile) {
     const State mean = fan->mean(0, 1);
@@ -121,12 +123,12 @@ Volume Cluster::volume_between(const Mover& west, const Mover& east) const {
   // About the first piece, so that a constant stays one, and so does a state of rest.
   const State first = pieces.empty() ? west.front.right : pieces.front().mean;
   State state = first, amount(first.size());
-  for (const CellPiece& piece : pieces) state.add(length(piece) / width, piece.mean - first);
+  for (const CellPiece& piece : pieces) state.add(volume_of(piece) / width, piece.mean - first);
   const State level = state, start = discretisation_.with_steady_of(first, level);
   state = start;
   for (const CellPiece& piece : pieces) {
-    state.add(length(piece) / width, discretisation_.with_steady_of(piece.mean, level) - start);
-    amount.add(length(piece), piece.mean);
+    state.add(volume_of(piece) / width, discretisation_.with_steady_of(piece.mean, level) - start);
+    amount.add(volume_of(piece), piece.mean);
   }
   Volume volume =
       narrow_volume(discretisation_.admits(state) ? state : level, (west.x + east.x) / 2, 0);
@@ -139,6 +141,12 @@ State Cluster::reference(const Volume& volume, Side end) const {
   if (volume.strip != nullptr) return volume.strip->inflow(volume.side).face;
   if (!volume.fan) return volume.state;
   return volume.state + (end == Side::left ? volume.fan->wave.left : volume.fan->wave.right);
+}
+
+State Cluster::whole_flux(const Volume& volume, Side end, const State& flux) const {
+  if (!discretisation_.shapes.are_radial()) return flux;
+  const State u = reference(volume, end);
+  return u.size() == 0 ? flux : flux + discretisation_.spreading(u);
 }
 
 State Cluster::beside(const Volume& volume, Side end, double x, double time) const {
@@ -238,13 +246,16 @@ void Cluster::bring_to(std::size_t m, double time) {
   Mover& mover = movers_[m];
   const double duration = time - mover.since, x = place(mover, time);
   if (duration == 0) return;
-  const double from = ruler_.length(0, mover.x), to = ruler_.length(0, x);
+  const double from = ruler_.volume(0, mover.x), to = ruler_.volume(0, x);
   const double ratio = context_.step.ratio * duration, exposure = duration * (from + to) / 2;
   const double moment = duration * (from * from + from * to + to * to) / 6;
   note_speed(mover.front.speed, mover.x), note_speed(mover.front.speed, x);
   Volume &west = volumes_[m], &east = volumes_[m + 1];
-  west.amount.add(-ratio, mover.flux[0]), west.exposure += exposure, west.moment += moment;
-  east.amount.add(ratio, mover.flux[1]), east.exposure -= exposure, east.moment -= moment;
+  const double passage = ratio * ruler_.area(mover.x, x);
+  west.amount.add(-passage, whole_flux(west, Side::right, mover.flux[0]));
+  east.amount.add(passage, whole_flux(east, Side::left, mover.flux[1]));
+  west.exposure += exposure, west.moment += moment;
+  east.exposure -= exposure, east.moment -= moment;
   if (mover.end) transfers_.ends[index_of(*mover.end)].add(ratio, inflows_[index_of(*mover.end)]);
   mover.x = x, mover.since = time;
 }

@@ -32,11 +32,11 @@ struct Volume {
   std::shared_ptr<const FanProfile> fan = {};
   State state = {};  ///< a narrow volume's when it began; a fan's departure from its profile
   LinearGain gain = {};
-  /// What it holds, in lengths times states. Of a strip, only what lies beyond its whole cells.
+  /// What it holds, in volumes times states. Of a strip, only what lies beyond its whole cells.
   State amount = {};
   double since = 0;  ///< the part of the step at which it began
   double exposure = 0,
-         moment = 0;  ///< the integrals over it and the step of 1 and of the length from the origin
+         moment = 0;  ///< the integrals over it and the step of 1 and of the volume from the origin
   bool is_constant = true;
   std::vector<CellPiece> pieces = {};  ///< after the step; a fan's middle cells are left out
 
@@ -94,7 +94,7 @@ class Cluster {
 
   /// The cell from whose left edge places count.
   Index origin() const { return origin_; }
-  /// What came from the ends and the source, in lengths times states.
+  /// What came from the ends and the source, in volumes times states.
   const Transfers& transfers() const { return transfers_; }
   /// The last flow through that end of the domain, if the cluster has it.
   const std::optional<EndFlow>& flow(Side side) const { return flows_[index_of(side)]; }
@@ -110,9 +110,13 @@ class Cluster {
   Meeting meeting(std::size_t first, std::size_t last, double x, double time) const;
   State link(const Volume& volume, Side end, const State& u) const;
   double place(const Mover& mover, double time) const;
-  double length(const CellPiece& piece) const { return ruler_.length(piece.west, piece.east); }
+  double volume_of(const CellPiece& piece) const { return ruler_.volume(piece.west, piece.east); }
   /// Of a volume that has a mover on each side.
   double length(std::size_t v) const { return ruler_.length(movers_[v - 1].x, movers_[v].x); }
+  double volume_of(std::size_t v) const { return ruler_.volume(movers_[v - 1].x, movers_[v].x); }
+  /// What passes into a volume through that end of it, where its neighbour sends `flux` beyond what
+  /// the reference state carries. Between equal areas that part cancels, and is left out.
+  State whole_flux(const Volume& volume, Side end, const State& flux) const;
   void note_speed(double speed, double x);
 
   bool steer(std::size_t m);

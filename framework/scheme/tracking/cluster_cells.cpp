@@ -68,7 +68,7 @@ void Cluster::cut_volume(std::size_t v) {
     const State mean = volume.strip->move_cut(volume.side, (v == 0 ? west : east) + volume.shift,
                                               east - west, held);
     volume.pieces = {{west, east, on_bed(mean, west, east, true)}};
-    volume.amount -= held.add(ruler_.length(west, east), volume.pieces[0].mean);
+    volume.amount -= held.add(ruler_.volume(west, east), volume.pieces[0].mean);
     return;
   }
 
@@ -98,7 +98,7 @@ void Cluster::cut_volume(std::size_t v) {
       volume.pieces.push_back({from, to, mean + volume.state});
     } else {
       volume.pieces.push_back({from, to, on_bed(volume.state, from, to, false)});
-      volume.amount.add(ruler_.length(to, from), volume.pieces.back().mean);
+      volume.amount.add(ruler_.volume(to, from), volume.pieces.back().mean);
     }
     const bool skips = volume.fan && to - west >= checked_fan_cells;
     from = skips ? std::max(to, std::floor(east - checked_fan_cells)) : to;
@@ -113,7 +113,7 @@ std::optional<Setback> Cluster::cut() {
     // Places far from the origin have fewer digits.
     const double far =
         std::max(std::abs(volume.pieces.front().west), std::abs(volume.pieces.back().east));
-    const double noise = ruler_.width(volume.pieces.front().west) *
+    const double noise = ruler_.cell_volume(volume.pieces.front().west) *
                          (mismatch_round_off + 4 * std::numeric_limits<double>::epsilon() * far);
     for (int k = 0; k < discretisation_.unknowns; ++k) {
       const bool is_noise = std::abs(volume.amount[k]) <= noise * discretisation_.scales()[k];
@@ -142,8 +142,8 @@ void Cluster::pass_on(std::size_t v, const State& amount, std::vector<State>& mi
   for (std::size_t other = first; other < end; ++other) {
     const Volume& volume = volumes_[other];
     if (volume.pieces.empty()) continue;
-    const double cell = ruler_.width(volume.pieces.front().west);
-    const double width = volume.strip != nullptr ? cell : std::min(length(other), cell);
+    const double cell = ruler_.cell_volume(volume.pieces.front().west);
+    const double width = volume.strip != nullptr ? cell : std::min(volume_of(other), cell);
     total += weights[other - first] = width * room_for(discretisation_, volume.middle(), amount);
   }
   for (std::size_t other = first; other < end; ++other)
@@ -160,7 +160,7 @@ bool Cluster::deposit(std::size_t v, const State& mismatch) {
   if (largest(mismatch) == 0) return true;
   Cut cut{piece.width(), piece.mean};
   // The contrast is blind to unknowns that may change their sign, so the scales bound those.
-  const double cell = ruler_.width(piece.west);
+  const double cell = ruler_.cell_volume(piece.west), width = ruler_.width(piece.west);
   const auto size_of = [&](const State& whole) {
     const State amount = 1 / cell * whole;
     return std::max(1 / std::sqrt(room_for(discretisation_, piece.mean, amount)),
@@ -187,7 +187,7 @@ bool Cluster::deposit(std::size_t v, const State& mismatch) {
     for (const Wave& wave : waves_) {
       const State part = 1 / scale * (wave.right - wave.left);
       if (!(size_of(part) < longest_deposit * most_deposit)) continue;
-      spread(lag * context_.step.ratio * std::abs(wave.left_speed - speed) / cell, part);
+      spread(lag * context_.step.ratio * std::abs(wave.left_speed - speed) / width, part);
       rest -= part;
     }
   }
@@ -234,12 +234,12 @@ std::optional<Setback> Cluster::mend() {
     Volume& volume = volumes_[v];
     if (volume.pieces.empty()) continue;
     volume.is_constant =
-        discretisation_.strength(1 / ruler_.width(volume.pieces.front().west) * mismatches[v],
+        discretisation_.strength(1 / ruler_.cell_volume(volume.pieces.front().west) * mismatches[v],
                                  volume.gain.value) <= negligible_wave;
     if (volume.strip != nullptr) {
       if (!deposit(v, mismatches[v])) return Setback{Setback::unsound, volume.pieces.front().west};
     } else if (mismatches[v] != none) {
-      const State change = 1 / length(v) * mismatches[v];
+      const State change = 1 / volume_of(v) * mismatches[v];
       volume.state += change;
       for (CellPiece& piece : volume.pieces) piece.mean += change;
     }
@@ -308,7 +308,9 @@ void Cluster::list_cells(const std::function<void(Index, const State&)>& write,
       const double cell = std::floor(piece.west);
       // About the first piece, so that a constant stays one.
       if (piece.west == cell) first = piece.mean, change = State(first.size());
-      change.add(piece.width(), piece.mean - first);
+      const double share =
+          piece.width() * (ruler_.area(piece.west, piece.east) / ruler_.area(cell, cell + 1));
+      change.add(share, piece.mean - first);
       if (piece.east == cell + 1) write(origin_ + static_cast<Index>(cell), first + change);
       if (&piece == &volume.pieces.back() || (&piece)[1].west == piece.east) continue;
       const double west = movers_[v - 1].x, width = length(v);

@@ -9,12 +9,15 @@ namespace {
 constexpr double disturbing_part = 0.01;
 
 /// Joins the two pieces beside a front. Its neighbours in the same cell are given, or null.
-void join_pieces(Front* before, const Front& front, Front* after) {
+void join_pieces(const Mesh& mesh, Front* before, const Front& front, Front* after) {
   const double from = before != nullptr ? before->fraction : 0;
   const double to = after != nullptr ? after->fraction : 1;
+  const auto volume_from = [&](double start) {
+    return (to - start) * mesh.mean_area(mesh.x(front.cell, start), mesh.x(front.cell, to));
+  };
   // Between fronts at one point, stay with the side that has a width.
   const double right_share =
-      to > from ? (to - front.fraction) / (to - from) : (after != nullptr ? 0 : 1);
+      to > from ? volume_from(front.fraction) / volume_from(from) : (after != nullptr ? 0 : 1);
   const State joined =
       right_share == 1 ? front.right : State(front.left).add(right_share, front.right - front.left);
   if (before != nullptr) before->right = joined;
@@ -55,7 +58,7 @@ void give_up_fan(Front& left, Front& right) {
   }
 }
 
-Index capture(std::vector<Front>& fronts, const std::vector<char>& marked) {
+Index capture(std::vector<Front>& fronts, const std::vector<char>& marked, const Mesh& mesh) {
   const std::size_t count = fronts.size();
   const auto before = [&](std::size_t f) -> Front& { return fronts[(f + count - 1) % count]; };
   for (std::size_t f = 0; f < count; ++f) {
@@ -75,7 +78,7 @@ Index capture(std::vector<Front>& fronts, const std::vector<char>& marked) {
     const auto in_cell = [&](std::size_t other) {
       return other < count && fronts[other].cell == front.cell ? &fronts[other] : nullptr;
     };
-    join_pieces(in_cell(kept - 1), front, in_cell(f + 1));
+    join_pieces(mesh, in_cell(kept - 1), front, in_cell(f + 1));
   }
   fronts.resize(kept);
   return jumps;
@@ -91,7 +94,7 @@ Index capture_weakest(const Discretisation& discretisation, std::vector<Front>& 
   std::ranges::sort(ranked);
   std::vector<char> marked(fronts.size());
   for (Index n = 0; n < std::ssize(fronts) - limit; ++n) marked[ranked[n].second] = 1;
-  return capture(fronts, marked);
+  return capture(fronts, marked, discretisation.mesh);
 }
 
 bool sends_waves(const Discretisation& discretisation, Side side) {

@@ -31,7 +31,7 @@ void adopt_fronts(const Discretisation& discretisation, Grid& grid, std::vector<
         !is_untouched(discretisation, grid, front, fronts[(f + 1) % fronts.size()]))
       front.profile.reset();
   }
-  capture(fronts, std::vector<char>(fronts.size()));
+  capture(fronts, std::vector<char>(fronts.size()), discretisation.mesh);
 }
 
 }  // namespace incell::engine

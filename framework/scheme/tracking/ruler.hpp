@@ -15,12 +15,19 @@ class Ruler {
   double length(double from, double to) const {
     return shapes_.are_plain() ? to - from : uneven_length(from, to);
   }
+  /// The mean area between two places, and that times the length.
+  double area(double from, double to) const {
+    const auto x = [&](double place) { return mesh_.x(cell_at(place), place - std::floor(place)); };
+    return shapes_.are_radial() ? mesh_.mean_area(x(from), x(to)) : 1;
+  }
+  double volume(double from, double to) const { return length(from, to) * area(from, to); }
   /// The place at that signed length from another.
   double moved(double place, double length) const {
     return shapes_.are_plain() ? place + length : moved_unevenly(place, length);
   }
   /// Of the cell that holds a place, or begins at it.
   double width(double place) const { return shapes_.width(cell_at(place)); }
+  double cell_volume(double place) const { return shapes_.volume(cell_at(place)); }
   double pace(double place) const { return shapes_.pace(cell_at(place)); }
 
   /// The mean between two places of the cell u[0], which begins at `cell`, of a parabola that has

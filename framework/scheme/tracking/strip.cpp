@@ -160,7 +160,8 @@ void Strip::take_step(Sweep& sweep, const Step& step, const Line& line) {
               midway_.from(first),
               speeds_[0]};
   const Range read = Range{first, stepped_.count}.widened(sweep.reach());
-  bool is_constant = !discretisation_.has_source && line.has_end == std::array{false, false};
+  bool is_constant = !discretisation_.has_source && !shapes.are_radial() &&
+                     line.has_end == std::array{false, false};
   for (int k = 0; k < unknowns && is_constant; ++k)
     is_constant = is_uniform(read.count, before_[k] + read.first);
   report_ = {.gain = State(unknowns), .ends = {}, .fallbacks = {}};
@@ -192,14 +193,14 @@ void Strip::take_step(Sweep& sweep, const Step& step, const Line& line) {
     // A break on an end of the domain has no cell beyond it.
     const bool is_last = !discretisation_.periodic && last == discretisation_.mesh.end_cell(side);
     const Index outer = is_last ? last : last - inward_at(side);
-    const double apart = shapes.width(outer) * shapes.distance(outer, inward_at(side));
+    const double apart = (shapes.volume(outer) + shapes.volume(outer + inward_at(side))) / 2;
     state.gain = {gain(outer),
                   inward_at(side) / apart * (gain(outer + inward_at(side)) - gain(outer)),
                   static_cast<double>(outer - cells_.first) + 0.5};
     report_.ends[index_of(side)] = sweep.end(side);
   }
   for (Index j = 0; j < cells_.count && discretisation_.has_source; ++j)
-    report_.gain.add(shapes.width(cells_.first + j), sweep.gain(cells_.first).get(j, unknowns));
+    report_.gain.add(shapes.volume(cells_.first + j), sweep.gain(cells_.first).get(j, unknowns));
 }
 
 State Strip::mean(Side side, const RowBuffer& rows, double from, double to) const {
@@ -257,7 +258,7 @@ State Strip::move_cut(Side side, double inner, double width, State& held) {
   const auto was = static_cast<Index>(edge(side)), is = static_cast<Index>(inner);
   held = State(discretisation_.unknowns);
   for (Index j = std::min(was, is); j < std::max(was, is); ++j)
-    held.add(((is > was) == left ? -1 : 1) * discretisation_.shapes.width(cells_.first + j),
+    held.add(((is > was) == left ? -1 : 1) * discretisation_.shapes.volume(cells_.first + j),
              after_.get(lead + j));
   whole_ = left ? Range{is, whole_.end() - is} : Range{whole_.first, is - whole_.first};
   return left ? mean(side, after_, inner - width, inner) : mean(side, after_, inner, inner + width);
@@ -268,13 +269,13 @@ void Strip::deposit(Side side, double cells, const State& amount, Cut& cut) {
   const int inward = inward_at(side);
   Index cell = side == Side::left ? whole_.first : whole_.end() - 1;
   const Ruler ruler(discretisation_, cells_.first + cell + (side == Side::left ? 0 : 1));
-  const double length =
+  const double volume =
       discretisation_.shapes.are_plain()
           ? cells
-          : std::abs(ruler.length(-inward * cut.width, inward * (cells - cut.width)));
-  cut.mean.add(1 / length, amount);
+          : std::abs(ruler.volume(-inward * cut.width, inward * (cells - cut.width)));
+  cut.mean.add(1 / volume, amount);
   for (double rest = cells - cut.width; rest > 0 && whole_.holds(cell); --rest, cell += inward) {
-    after_.set(lead + cell, after_.get(lead + cell).add(std::min(rest, 1.0) / length, amount));
+    after_.set(lead + cell, after_.get(lead + cell).add(std::min(rest, 1.0) / volume, amount));
   }
 }
 

@@ -17,7 +17,7 @@ struct Cut {
 
 /// What the source adds in a whole step, near the place x.
 struct LinearGain {
-  State value, slope;  ///< the slope is for a unit of length
+  State value, slope;  ///< the slope is for a unit of volume
   double x = 0;
 };
 

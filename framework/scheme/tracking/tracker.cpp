@@ -16,6 +16,17 @@ double distance_between(const Front& left, const Front& right) {
   return static_cast<double>(right.cell - left.cell) + (right.fraction - left.fraction);
 }
 
+/// The Riemann problem at a front knows nothing of the area, so that must change little over a
+/// cell.
+void capture_near_axis(const Mesh& mesh, std::vector<Front>& fronts) {
+  constexpr double least_radius_in_cells = 4;
+  std::vector<char> is_near(fronts.size());
+  std::ranges::transform(fronts, is_near.begin(), [&](const Front& front) {
+    return mesh.centre(front.cell) < least_radius_in_cells * mesh.width(front.cell);
+  });
+  capture(fronts, is_near, mesh);
+}
+
 void find_fan_means(const Discretisation& discretisation, const FanCells& fan, const Range& part,
                     Rows means) {
   const Ruler ruler(discretisation, fan.cells.first);
@@ -43,6 +54,7 @@ const Tracked& Tracker::advance(Grid& grid, const Step& step, const std::vector<
   result_.flows = {}, result_.fastest = 0, result_.is_outrun = false;
   fronts_ = fronts;
   fanless_.clear();
+  if (discretisation_.shapes.are_radial()) capture_near_axis(discretisation_.mesh, fronts_);
   FrontSolver solver(discretisation_, step.time, budget, result_.fallbacks);
   const Cluster::Context context{discretisation_, solver, budget, step, [this](Index cell) {
                                    return cells_from(cell).get(0, discretisation_.unknowns);
@@ -56,7 +68,7 @@ const Tracked& Tracker::advance(Grid& grid, const Step& step, const std::vector<
       if (try_step(context)) store(grid, step);
       if (result_.is_outrun || !result_.cells.empty()) break;
     }
-    if (const Index lost = capture(fronts_, marked_))
+    if (const Index lost = capture(fronts_, marked_, discretisation_.mesh))
       result_.fallbacks[fallback::front_released] += lost;
   }
   return result_;
@@ -199,7 +211,8 @@ bool Tracker::try_step(const Cluster::Context& context) {
     const bool is_fanless = std::ranges::any_of(fronts, [&](const Front& front) {
       return std::ranges::count(fanless_, wrapped(front.cell, discretisation_.mesh.cells)) > 0;
     });
-    clusters_.emplace_back(context, fronts, group.strips, !is_fanless);
+    clusters_.emplace_back(context, fronts, group.strips,
+                           !is_fanless && !discretisation_.shapes.are_radial());
   }
   bool is_sound = true;
   for (const auto stage : {&Cluster::move, &Cluster::cut, &Cluster::mend}) {
@@ -312,7 +325,7 @@ void Tracker::store(Grid& grid, const Step& step) {
   }
   std::ranges::sort(result_.cells, {}, &Range::first);
 
-  if (const Index lost = capture(result_.fronts, marked_))
+  if (const Index lost = capture(result_.fronts, marked_, discretisation_.mesh))
     result_.fallbacks[fallback::front_faded] += lost;
   for (Front& front : result_.fronts) front.cell = wrapped(front.cell, cells);
   std::rotate(result_.fronts.begin(),

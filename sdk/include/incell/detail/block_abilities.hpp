@@ -34,6 +34,12 @@ struct BlockAbilities {
     });
   }
 
+  static void spreading(Self& self, Index count, In u, Out result) {
+    for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
+      store(result, j, model.spreading(load<size>(u, j)));
+    });
+  }
+
   static void to_balance(Self& self, Index count, In u, Out result) {
     for_each_entry(self.model, self.width, count, [=](const M& model, Index j) {
       store(result, j, model.to_balance(load<size>(u, j)));
@@ -315,6 +321,7 @@ struct BlockAbilities {
   }
     INCELL_OFFER(derive, IncellBlockMap, has_derive<M>, false)
     INCELL_OFFER(eigenvalues, IncellBlockMap, knows_eigenvalues<M>, !has_eigenvalues<M>)
+    INCELL_OFFER(spreading, IncellBlockMap, has_spreading<M>, false)
     INCELL_OFFER(to_balance, IncellBlockMap, has_to_balance<M>, false)
     INCELL_OFFER(from_balance, IncellBlockMap, has_from_balance<M>, false)
     INCELL_OFFER(faces, IncellFaces, true, true)

@@ -66,6 +66,7 @@ INCELL_FUNCTION(roe_waves, (u, u), RoeWaves<M::unknown_count>)
 INCELL_FUNCTION(riemann, (u, u), Solution<M::unknown_count>)
 INCELL_FUNCTION(fan, (wave, x), StateOf<M>)
 INCELL_FUNCTION(reflect, (u), StateOf<M>)
+INCELL_FUNCTION(spreading, (u), StateOf<M>)
 INCELL_FUNCTION(to_balance, (u), StateOf<M>)
 INCELL_FUNCTION(from_balance, (u), StateOf<M>)
 INCELL_FUNCTION(source, (u, x, x), StateOf<M>)
@@ -185,6 +186,7 @@ constexpr bool check_functions() {
   INCELL_FORM(riemann, "Solution", "(State left, State right)");
   INCELL_FORM(fan, "State", "(const Wave& wave, double speed)");
   INCELL_FORM(reflect, "State", "(State u)");
+  INCELL_FORM(spreading, "State", "(State u)");
   INCELL_FORM(to_balance, "State", "(State u)");
   INCELL_FORM(from_balance, "State", "(State balance)");
   INCELL_FORM(source, "State", "(State u, double x, double t)");
@@ -216,6 +218,7 @@ constexpr bool check_functions() {
   INCELL_NEEDS(path, family);
   INCELL_NEEDS(quick_roe_fluctuations, roe_fluctuations);
   INCELL_NEEDS(fan, riemann);
+  INCELL_NEEDS(spreading, reflect);
   INCELL_NEEDS(to_balance, from_balance);
   INCELL_NEEDS(from_balance, to_balance);
   INCELL_NEEDS(balance_integral, from_balance);

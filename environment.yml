@@ -15,6 +15,7 @@ dependencies:
   - fmt
   - howardhinnant_date
   - libnetcdf
+  - libtiff
   - muparser
   - nlohmann_json
   - openmpi

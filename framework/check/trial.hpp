@@ -63,6 +63,9 @@ class Trial {
   double worst_ = 0;
 };
 
+/// As typical_states, in the model's own unknowns.
+std::vector<State> typical_states_in_plane(const Problem& problem);
+
 void check_states(Trial& trial);
 void check_matrix_against_flux(Trial& trial);
 void check_conservation(Trial& trial);
@@ -70,6 +73,7 @@ void check_eigenvalues(Trial& trial);
 void check_variables(Trial& trial);
 void check_smooth_integral(Trial& trial);
 void check_reflection(Trial& trial);
+void check_rotation(Trial& trial);
 void check_source(Trial& trial);
 void check_path_ends(Trial& trial);
 void check_path_integral(Trial& trial);

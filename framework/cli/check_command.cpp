@@ -22,7 +22,7 @@ struct NamedCheck {
 };
 
 /// The others need the states that the first finds.
-constexpr std::array<NamedCheck, 18> named_checks{{
+constexpr std::array<NamedCheck, 19> named_checks{{
     {"states", check_states},
     {"matrix-flux", check_matrix_against_flux},
     {"conservation", check_conservation},
@@ -31,6 +31,7 @@ constexpr std::array<NamedCheck, 18> named_checks{{
     {"smooth-integral", check_smooth_integral},
     {"reflection", check_reflection},
     {"source", check_source},
+    {"rotation", check_rotation, IfViscous::checks_fallback},
     {"path-ends", check_path_ends},
     {"path-integral", check_path_integral, IfViscous::checks_fallback},
     {"roe-property", check_roe_property, IfViscous::checks_fallback},
@@ -129,7 +130,7 @@ Subject subject_of_run(const std::string& name_or_file, RunArguments arguments) 
             "{} is a run of the model '{}', not of '{}'; name that model, or another run file",
             arguments.config.string(), run.declaration().name, name));
   }
-  return {run.model, typical_states(make_problem(run))};
+  return {run.model, (run.plane ? typical_states_in_plane : typical_states)(make_problem(run))};
 }
 
 std::vector<Subject> subjects_of(const Plugin& plugin) {

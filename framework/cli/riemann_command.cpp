@@ -11,6 +11,8 @@ namespace incell::engine {
 
 ExitStatus run_riemann(const RunArguments& arguments, bool as_json) {
   const RunDescription run = load_run(arguments);
+  if (run.plane)
+    throw run.cells_place.error("a Riemann problem has one dimension; take y out of [mesh]");
   const Problem problem = make_problem(run);
   const std::vector<BreakWaves> breaks = waves_of_breaks(run, problem);
   if (breaks.empty()) {

@@ -4,6 +4,7 @@
 #include "driver/study.hpp"
 #include "io/report/profiles.hpp"
 #include "io/report/run_tables.hpp"
+#include "simulation/plane_simulation.hpp"
 
 namespace incell::engine {
 namespace {
@@ -79,8 +80,11 @@ StudyOutcome compare_schemes(const RunDescription& run, const StudyOptions& opti
   Study study(run, options, host, "compare", {"reconstruction", "order"});
   std::vector<Contender> contenders;
   for (int r = 0; r < std::ssize(reconstruction_names); ++r) {
-    for (const int order : {1, 2, 3, 5})
-      contenders.push_back({static_cast<Reconstruction>(r), order});
+    for (const int order : {1, 2, 3, 5}) {
+      const auto reconstruction = static_cast<Reconstruction>(r);
+      if (!run.plane || (is_offered_in_plane(reconstruction) && order <= highest_order_in_plane))
+        contenders.push_back({reconstruction, order});
+    }
   }
   PageView view(run);
   constexpr double curve_bytes = 6e6;
@@ -90,8 +94,9 @@ StudyOutcome compare_schemes(const RunDescription& run, const StudyOptions& opti
   // The default scheme goes first: without an exact solution, it is the reference.
   std::vector<Contender*> queue;
   for (Contender& contender : contenders) queue.insert(queue.begin(), &contender);
-  std::stable_partition(queue.begin(), queue.end(), [](const Contender* contender) {
-    return contender->reconstruction == SchemeOptions().reconstruction &&
+  std::stable_partition(queue.begin(), queue.end(), [&](const Contender* contender) {
+    return contender->reconstruction ==
+               (run.plane ? Reconstruction::captured : SchemeOptions().reconstruction) &&
            contender->order == SchemeOptions().order;
   });
   Json exact = Json::array();
@@ -100,8 +105,10 @@ StudyOutcome compare_schemes(const RunDescription& run, const StudyOptions& opti
     variant.scheme.reconstruction = contender->reconstruction;
     variant.scheme.order = contender->order;
     contender->trial = study.solve(variant, contender->name(), [&](const Snapshot& last) {
-      view.survey(last);
-      contender->profiles = computed_profiles(last, view, stretches);
+      visit_middle_row(last, [&](const Snapshot& row) {
+        view.survey(row);
+        contender->profiles = computed_profiles(row, view, stretches);
+      });
       if (exact.empty()) exact = exact_profiles(variant, last, stretches);
     });
   }
@@ -110,9 +117,10 @@ StudyOutcome compare_schemes(const RunDescription& run, const StudyOptions& opti
   page.body = "compare.html";
   page.scripts = {"plots.js", "profiles.js", "compare.js"};
   page.title = run.name + ": the schemes compared";
-  page.subtitle =
-      fmt::format("{}. {} cells, t = {:.9g}.", model_in_words(run), run.mesh.cells, run.end_time);
+  page.subtitle = fmt::format("{}. {} cells, t = {:.9g}.", model_in_words(run), cells_in_words(run),
+                              run.end_time);
   page.notes = comparison_notes(contenders, study, run);
+  if (run.plane) page.notes.emplace_back("The plots show the middle row of cells.");
   page.tables = {contender_table(contenders, study)};
   page.data["exact"] = std::move(exact);
   page.data["schemes"] = contenders_json(contenders, run.scheme);

@@ -2,6 +2,7 @@
 
 #include "driver/study.hpp"
 #include "io/report/profiles.hpp"
+#include "simulation/plane_simulation.hpp"
 
 namespace incell::engine {
 
@@ -22,8 +23,10 @@ StudyOutcome compare_paths(const RunDescription& run, const std::vector<ModelCho
     variant.model = choice;
     const std::string name = choice.path_name();
     trials.push_back(study.solve(variant, name, [&](const Snapshot& last) {
-      view.survey(last);
-      page.data["paths"].emplace_back(computed_profiles(last, view, stretches))["name"] = name;
+      visit_middle_row(last, [&](const Snapshot& row) {
+        view.survey(row);
+        page.data["paths"].emplace_back(computed_profiles(row, view, stretches))["name"] = name;
+      });
     }));
   }
 
@@ -41,7 +44,7 @@ StudyOutcome compare_paths(const RunDescription& run, const std::vector<ModelCho
   page.title = run.name + ": the paths compared";
   page.subtitle = fmt::format("{}, reconstruction {}, order {}. {} cells, t = {:.9g}.",
                               run.declaration().name, word_for(run.scheme.reconstruction),
-                              run.scheme.order, run.mesh.cells, run.end_time);
+                              run.scheme.order, cells_in_words(run), run.end_time);
   page.tables = {table};
   return study.publish(std::move(page), csv, trials,
                        std::ranges::all_of(trials, &StudyRun::finished));

@@ -140,6 +140,13 @@ StudyOutcome refine_mesh(const RunDescription& run, const std::vector<Index>& co
     RunDescription variant = run;
     variant.mesh = with_cells(run.mesh, counts[m], place);
     variant.cells_place = place;
+    if (run.plane) {
+      const double rows = static_cast<double>(counts[m]) * static_cast<double>(run.plane->y.cells) /
+                          static_cast<double>(run.mesh.cells);
+      if (std::max(rows, static_cast<double>(counts[m])) > most_cells_each_way)
+        throw place.error("more cells than any memory holds; use fewer");
+      set_plane_cells(variant, counts[m], std::max<Index>(std::llround(rows), 1));
+    }
     trials[m] = study.solve(variant, fmt::format("{} cells", counts[m]));
   }
   const Refinement refinement(study, counts, trials);

@@ -9,6 +9,8 @@ namespace incell {
 
 struct RiemannSolution::Impl {
   explicit Impl(const engine::RunDescription& run) : model(run.model.make()) {
+    if (run.plane)
+      throw run.cells_place.error("a Riemann problem has one dimension; take y out of [mesh]");
     const std::vector<engine::GivenValues>& given = run.initial.states;
     if (given.size() != 2) throw run.initial.place.error("give two states, for a Riemann problem");
     for (const engine::GivenValues& state : given) {

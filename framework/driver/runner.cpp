@@ -46,6 +46,8 @@ Runner::Runner(const RunDescription& run, int threads, Host& host)
                     file.string()));
   };
   if (run.initial.table) protect(run.initial.table->file, run.initial.place);
+  for (std::size_t n = 0; run.plane && n < run.plane->rasters.size(); ++n)
+    protect(run.plane->rasters[n]->description().file, run.plane->rasters[n]->description().place);
   for (const auto& table : run.tables)
     protect(table->description().file, table->description().place);
 }

@@ -24,6 +24,13 @@ void check_mesh(const RunDescription& run) {
         count, needed / 1e9, available / 1e9, cells * available / needed));
   }
   constexpr double least_width_in_round_offs = 16;
+  if (const Mesh* y = run.plane ? &run.plane->y : nullptr;
+      y != nullptr &&
+      !(std::isnormal(y->dx()) && y->dx() >= least_width_in_round_offs * round_off_in_x(*y))) {
+    throw run.cells_place.error(fmt::format(
+        "cells of height {:.3g} cannot be told apart at y = {}; use fewer, or shift or rescale y",
+        y->dx(), y->x_max));
+  }
   if (run.mesh.dx() < least_width_in_round_offs * round_off_in_x(run.mesh) ||
       !std::isnormal(run.mesh.dx())) {
     throw run.cells_place.error(fmt::format(

@@ -10,7 +10,7 @@ target_link_libraries(incell_io PRIVATE
 # g++ takes a variable in the parser of date.h for unset.
 target_compile_options(incell_io PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
-# This file is a module of its own.
-set_source_files_properties(netcdf/netcdf_file.cpp PROPERTIES HEADER_FILE_ONLY ON)
+# These files are a module of their own.
+set_source_files_properties(netcdf/netcdf_file.cpp netcdf/raster_files.cpp PROPERTIES HEADER_FILE_ONLY ON)
 add_subdirectory(netcdf)
 add_subdirectory(report)

@@ -48,6 +48,15 @@ StoredSettings problem_settings(StoredSettings settings, const RunDescription& r
                     checksum(bytes_of(std::span(table->arguments()))),
                     checksum(bytes_of(std::span(table->values()))));
   }
+  for (const auto& raster : run.plane ? run.plane->rasters : decltype(run.plane->rasters)()) {
+    const Pixels& pixels = raster->pixels();
+    settings["tables." + raster->description().name] =
+        fmt::format("a {} raster with checksums {:x}, {:x} and {:x}",
+                    raster->description().is_stepped ? "step" : "linear",
+                    checksum(bytes_of(std::span(pixels.centres[0]))),
+                    checksum(bytes_of(std::span(pixels.centres[1]))),
+                    checksum(bytes_of(std::span(pixels.values))));
+  }
   return settings;
 }
 
@@ -121,7 +130,7 @@ Checkpoint::Checkpoint(std::filesystem::path file, const RunDescription& run)
         fmt::format("the run had no envelope so far, so it starts at t = {:.9g}", time()));
   }
   if ((!holds(unknowns) && !holds_envelope_) || output().frames < 0 ||
-      !state_fits(file_.header().state, unknowns, cells)) {
+      !state_fits(file_.header().state, unknowns, cells, run.plane.has_value())) {
     file_.refuse("it is damaged: its contents do not fit the model and the mesh");
   }
   check_times(run);

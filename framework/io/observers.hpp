@@ -9,6 +9,7 @@ namespace incell::engine {
 
 std::unique_ptr<Observer> make_report_observer(const RunDescription& run);
 
+std::unique_ptr<Observer> make_map_observer(const RunDescription& run);  ///< in two dimensions
 /// Throws Error (output_failed) if the NetCDF module cannot be loaded.
 std::unique_ptr<Observer> make_netcdf_observer(const RunDescription& run);
 

@@ -143,7 +143,7 @@ std::string summary_text(const RunDescription& run, const Snapshot& last, const 
   std::string text = fmt::format(
       "{}: {} cells, order {}, solver {}, reconstruction {}\n"
       "t = {} after {} steps, in {:.3g} s ({:.3g} million cell updates a second)\n",
-      run.declaration().name, last.domain().cells(), run.scheme.order, word_for(run.scheme.solver),
+      run.declaration().name, cells_in_words(run), run.scheme.order, word_for(run.scheme.solver),
       word_for(run.scheme.reconstruction), state.time, state.steps, result.solve_seconds,
       update_rate(last, result) / 1e6);
   if (run.until_steady) {

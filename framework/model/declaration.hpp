@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,6 +25,11 @@ struct ParameterInfo {
   bool excludes_lowest = false, excludes_highest = false;
   bool may_vary = false;   ///< with x
   bool sets_size = false;  ///< a whole number that decides the variables
+
+  bool allows(double value) const {
+    return std::isfinite(value) && (excludes_lowest ? value > lowest : value >= lowest) &&
+           (excludes_highest ? value < highest : value <= highest);
+  }
 };
 
 struct PathInfo {
@@ -42,6 +48,7 @@ inline PathInfo viscous_profile_path() {
 struct Declaration {
   std::string name, summary;
   int unknowns = 0;
+  int dimensions = 1;                   ///< 2 for the variables of a plane; see PlaneLayout
   std::vector<VariableInfo> variables;  ///< the unknowns, then the derived variables
   std::vector<std::vector<int>> sets;   ///< variables that fix a state; set 0 is the unknowns
   std::vector<ParameterInfo> parameters;

@@ -91,6 +91,10 @@ void Abilities::find_all(bool parameters_vary) {
   find(source, "source");
   find(relax, "relax");
   find(equilibrium, "equilibrium");
+  find(plane, "plane");
+  find(plane_source, "plane_source");
+  find(plane_relax, "plane_relax");
+  find(plane_flux, "plane_flux");
   find(picture, "picture");
   find(diagnose, "diagnose");
 

@@ -76,6 +76,10 @@ class Abilities {
   Ability<IncellSource> source;
   Ability<IncellRelax> relax;
   Ability<IncellEquilibrium> equilibrium;
+  Ability<IncellGetPlane> plane;
+  Ability<IncellPlaneSource> plane_source;
+  Ability<IncellPlaneRelax> plane_relax;
+  Ability<IncellBlockPairMap> plane_flux;
   Ability<IncellGetPicture> picture;
   Ability<IncellStateMap> diagnose;
 

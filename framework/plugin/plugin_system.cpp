@@ -143,14 +143,31 @@ void PluginSystem::smooth_integral(Index count, ConstRows from, ConstRows to, Ro
 }
 
 void PluginSystem::sources(Index count, ConstRows u, const double* x, double t, Rows result) const {
-  if (plugin_->source) {
-    return plugin_->call(plugin_->source, count, input(u), x, t, output(result),
-                         parameters_at(count, x));
+  if (across_ && plugin_->plane_source) {
+    return plugin_->call(plugin_->plane_source, count, input(u), input(across_(count, x)),
+                         parameters_at(count, x), output(result));
   }
-  for (int k = 0; k < size(); ++k) std::fill_n(result[k], count, plugin_->relax ? std::nan("") : 0);
+  if (plugin_->source && !omits_source_) {
+    plugin_->call(plugin_->source, count, input(u), x, t, output(result), parameters_at(count, x));
+    for (int k = 0; k < size() && across_; ++k) {
+      for (Index j = 0; j < count; ++j) result[k][j] /= 2;
+    }
+    return;
+  }
+  for (int k = 0; k < size(); ++k) std::fill_n(result[k], count, has_relax() ? std::nan("") : 0);
 }
 
 void PluginSystem::relax(Index count, Rows u, const double* x, double t, const double* dt) const {
+  if (across_ && plugin_->plane_source) {
+    return plugin_->call(plugin_->plane_relax, count, output(u), input(across_(count, x)),
+                         parameters_at(count, x), dt);
+  }
+  if (across_) {
+    thread_local std::vector<double> halves;
+    halves.resize(static_cast<std::size_t>(count));
+    for (Index j = 0; j < count; ++j) halves[j] = dt[j] / 2;
+    dt = halves.data();
+  }
   plugin_->call(plugin_->relax, count, output(u), x, t, dt, parameters_at(count, x));
 }
 

@@ -37,7 +37,7 @@ class PluginSystem final : public System {
                     std::span<const std::uint8_t> given) const override;
   bool has_reflection() const override { return static_cast<bool>(plugin_->reflect); }
   State reflect(const State& u) const override;
-  bool has_source() const override { return plugin_->source || plugin_->relax; }
+  bool has_source() const override { return (plugin_->source || plugin_->relax) && !omits_source_; }
   State source(const State& u, double x, double t) const override;
   void set_scales(const State& scales) override;
 
@@ -47,7 +47,10 @@ class PluginSystem final : public System {
   void product(Index count, ConstRows u, ConstRows du, Rows result) const override;
   void smooth_integral(Index count, ConstRows from, ConstRows to, Rows result) const override;
   void sources(Index count, ConstRows u, const double* x, double t, Rows result) const override;
-  bool has_relax() const override { return static_cast<bool>(plugin_->relax); }
+  bool has_relax() const override {
+    if (across_ && plugin_->plane_source) return static_cast<bool>(plugin_->plane_relax);
+    return plugin_->relax && !omits_source_;
+  }
   void relax(Index count, Rows u, const double* x, double t, const double* dt) const override;
   bool has_equilibrium() const override { return static_cast<bool>(plugin_->equilibrium); }
   void equilibrate(Index count, Rows u) const override {
@@ -66,13 +69,18 @@ class PluginSystem final : public System {
   void update(Index count, ConstRows u, ConstRows plus, ConstRows inner, ConstRows minus,
               double ratio, Rows next, double* fastest) const override;
 
+  /// For the lines of a plane; see SweptModel.
+  void join_sweeps(LocalParameters cross_velocities) { across_ = std::move(cross_velocities); }
+  void leave_source_out() { omits_source_ = true; }
+
  private:
   IncellInput parameters_at(Index count, const double* x) const {
     return local_ ? input(local_(count, x)) : IncellInput{};
   }
 
   std::shared_ptr<const Abilities> plugin_;
-  LocalParameters local_;
+  LocalParameters local_, across_;
+  bool omits_source_ = false;
 };
 
 }  // namespace incell::engine

@@ -14,6 +14,7 @@ namespace incell::engine {
 struct DataTable {
   int set = 0;  ///< which of Declaration::sets the values are
   int width = 0;
+  Index columns = 0;  ///< if its rows are the cells of a plane
   std::vector<double> x;
   /// In place of x, if the rows are the averages over unequal cells.
   std::shared_ptr<const std::vector<double>> edges;

@@ -100,6 +100,7 @@ std::unique_ptr<ExactSolution> from_formulas(const GivenValues& given, const Pro
 
 std::unique_ptr<ExactSolution> exact_solution(const RunDescription& run, const Problem& problem,
                                               double time) {
+  if (run.plane) return nullptr;
   if (!run.exact.values.empty()) return from_formulas(run.exact, problem, time);
   std::optional<Piecewise> pattern = riemann_pattern(run, problem, time);
   if (!pattern) return nullptr;

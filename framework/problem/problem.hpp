@@ -59,6 +59,8 @@ class InitialData {
   virtual void trace(const std::function<void(double x, const State&)>& /*visit*/) const {}
 };
 
+struct PlaneProblem;
+
 struct Problem {
   Model model;
   Mesh mesh;
@@ -71,8 +73,12 @@ struct Problem {
   double until_steady = 0;  ///< 0 if the run goes on to its end
   std::vector<Forcing> forcings;
   std::vector<Caution> cautions;
+  /// In two dimensions it has the data and the sides, and `mesh` is that along x.
+  std::shared_ptr<const PlaneProblem> plane;
   std::shared_ptr<const Domain> domain;  ///< null if it is the line of `mesh`; see domain_of
 
+  /// The variables of the results, which in a plane may be more than the model's.
+  const Declaration& declaration() const;
   const Boundary& boundary(Side side) const { return side == Side::left ? left : right; }
 };
 

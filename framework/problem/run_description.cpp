@@ -39,6 +39,7 @@ Model ModelChoice::make(LocalParameters local) const {
 }
 
 Problem make_problem(const RunDescription& run) {
+  if (run.plane) return make_plane_problem(run);
   Problem problem;
   problem.model = run.model.make(local_parameters(run));
   problem.mesh = run.mesh;

@@ -12,6 +12,7 @@
 #include "plugin/plugin.hpp"
 #include "problem/data_table.hpp"
 #include "problem/formula.hpp"
+#include "problem/plane/plane.hpp"
 #include "problem/problem.hpp"
 
 namespace incell::engine {
@@ -110,8 +111,11 @@ struct RunDescription {
   OutputChoice output = {};
   GivenValues exact = {};
   std::shared_ptr<const Domain> domain = {};  ///< null if it is the line of `mesh`; see domain_of
+  std::optional<PlaneChoice> plane = {};
 
-  const Declaration& declaration() const { return model.plugin.declaration(); }
+  const Declaration& declaration() const {
+    return plane ? plane->layout->declaration : model.plugin.declaration();
+  }
 };
 
 /// Makes a new model, so problems of one description share no state that a run changes.

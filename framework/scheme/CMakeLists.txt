@@ -1,5 +1,6 @@
 incell_add_layer(incell_problem incell_parallel)
-set(kernels line/kernels.cpp line/predictor_kernels.cpp line/stencil_kernels.cpp line/uneven_kernels.cpp
+set(kernels plane/plane_kernels.cpp
+            line/kernels.cpp line/predictor_kernels.cpp line/stencil_kernels.cpp line/uneven_kernels.cpp
             line/wave_kernels.cpp)
 # No vector crosses a call that is not inlined, so g++'s note on how it would be passed is idle.
 set_source_files_properties(${kernels} PROPERTIES

@@ -28,6 +28,12 @@ struct SolverState {
   std::array<State, 2> outside;  ///< what each end keeps beyond the domain, if anything
   Ledger ledger;
   SteadyWatch steady;
+  /// What two dimensions add. The members above serve the rows.
+  struct Plane {
+    double fastest = 0;           ///< along y
+    Ledger ledger;                ///< its ends are the bottom and the top
+    std::vector<double> outside;  ///< the cells round the domain, if any side is open
+  } plane;
 };
 
 }  // namespace incell::engine

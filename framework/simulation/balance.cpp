@@ -62,6 +62,11 @@ std::vector<Balance> balances(const Snapshot& now) {
                       {{"left", dot(weights, ledger.totals.ends[0])},
                        {"right", dot(weights, ledger.totals.ends[1])},
                        {"source", dot(weights, ledger.totals.source)}}});
+    if (!now.problem().plane) continue;
+    const auto& [bottom, top] = now.solver_state().plane.ledger.totals.ends;
+    std::vector<Balance::Term>& entered = result.back().entered;
+    entered.insert(entered.end() - 1,
+                   {{"bottom", dot(weights, bottom)}, {"top", dot(weights, top)}});
   }
   return result;
 }

@@ -2,6 +2,7 @@
 
 #include "numerics/row_buffer.hpp"
 #include "problem/exact_solution.hpp"
+#include "simulation/plane_simulation.hpp"
 
 namespace incell::engine {
 
@@ -31,6 +32,7 @@ std::vector<ErrorNorms> norms_against(const Snapshot& now, const std::vector<int
 }
 
 std::vector<ErrorNorms> measure_errors(const RunDescription& run, const Snapshot& now) {
+  if (now.problem().plane) return errors_in_plane(run.exact, now);
   const auto exact = exact_solution(run, now.problem(), now.solver_state().time);
   if (!exact) return {};
   std::vector<int> known;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "problem/output_times.hpp"
+#include "simulation/plane_simulation.hpp"
 
 namespace incell::engine {
 namespace {
@@ -117,6 +118,10 @@ void GaugeRecorder::read_gauges(const Snapshot& now, std::vector<double>& values
   const std::size_t variables = now.declaration().variables.size();
   values.resize(gauges.size() * variables);
   for (std::size_t g = 0; g < gauges.size(); ++g) {
+    if (now.problem().plane) {
+      values_in_plane(now, gauges[g].position, scratch_, &values[g * variables]);
+      continue;
+    }
     values_at(now, gauges[g].x, scratch_, &values[g * variables]);
   }
 }
@@ -126,6 +131,7 @@ void GaugeRecorder::pass_sample() {
 }
 
 double measured_at(const Gauge& gauge, const GivenValue& measured, double time) {
+  const OnLine line(gauge.position.empty() ? 0 : gauge.position.back());
   double value = 0;
   measured.formula.evaluate(1, &gauge.x, time, {}, &value);
   return value;

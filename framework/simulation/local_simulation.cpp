@@ -1,4 +1,5 @@
 #include "simulation/local_simulation.hpp"
+#include "simulation/plane_simulation.hpp"
 
 #include <omp.h>
 
@@ -73,9 +74,15 @@ void LocalSimulation::read_envelope(Index first, Index count, Rows rows) {
   copy_rows(height, count, {gathered.data(), count}, rows);
 }
 
+std::unique_ptr<Simulation> make_local_simulation(const Problem& problem, int threads,
+                                                  const Communicator& communicator) {
+  if (problem.plane) return make_plane_simulation(problem, threads, communicator);
+  return std::make_unique<LocalSimulation>(problem, threads, communicator);
+}
+
 std::unique_ptr<Simulation> make_simulation(const Problem& problem, int threads) {
   static const Communicator alone;
-  return std::make_unique<LocalSimulation>(problem, threads, alone);
+  return make_local_simulation(problem, threads, alone);
 }
 
 double memory_needed(Index cells, int unknowns) {

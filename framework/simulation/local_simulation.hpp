@@ -33,4 +33,8 @@ class LocalSimulation : public Simulation {
   std::unique_ptr<Envelope> envelope_;
 };
 
+/// That of a line or of a plane.
+std::unique_ptr<Simulation> make_local_simulation(const Problem& problem, int threads,
+                                                  const Communicator& communicator);
+
 }  // namespace incell::engine

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "plugin/discovery.hpp"
+#include "problem/plane/plane.hpp"
 #include "simulation/shared_simulation.hpp"
 #endif
 
@@ -51,7 +52,8 @@ void Ranks::serve(const std::function<Problem(const std::string&)>& rebuild) con
 
 std::unique_ptr<Simulation> make_shared_simulation(const Problem& problem, int threads,
                                                    const std::string& recipe) {
-  if (!world || world->size() == 1 || problem.mesh.cells < Grid::ghosts * world->size()) {
+  const Index divided = problem.plane ? problem.plane->axes[1].cells : problem.mesh.cells;
+  if (!world || world->size() == 1 || divided < Grid::ghosts * world->size()) {
     return make_simulation(problem, threads);
   }
   return std::make_unique<SharedSimulation>(*world, problem, threads, recipe);

@@ -51,7 +51,7 @@ CellSource leaders_source(const MpiCommunicator& communicator, int rows, const C
 }
 
 /// Only the leader has the state and the source. The counts of fallbacks stay with it.
-void restore_together(const MpiCommunicator& communicator, LocalSimulation& local, int unknowns,
+void restore_together(const MpiCommunicator& communicator, Simulation& local, int unknowns,
                       SolverState state, const CellSource& source) {
   Sections leaders;
   pass_state(leaders, state);
@@ -71,11 +71,10 @@ SharedSimulation::SharedSimulation(const MpiCommunicator& communicator, const Pr
                                    int threads, std::string recipe)
     : communicator_(communicator),
       unknowns_(problem.model.system->size()),
-      envelope_rows_(Envelope::rows_for(problem.model.system->declaration())) {
+      envelope_rows_(Envelope::rows_for(problem.declaration())) {
   give(communicator_, {.kind = Order::Kind::create, .threads = threads});
   communicator_.broadcast_list(recipe);
-  together(communicator_,
-           [&] { local_ = std::make_unique<LocalSimulation>(problem, threads, communicator_); });
+  together(communicator_, [&] { local_ = make_local_simulation(problem, threads, communicator_); });
 }
 
 void SharedSimulation::start() {
@@ -115,7 +114,7 @@ void dismiss_followers(const MpiCommunicator& communicator) {
 
 void follow_leader(const MpiCommunicator& communicator,
                    const std::function<Problem(const std::string&)>& rebuild) {
-  std::unique_ptr<LocalSimulation> local;
+  std::unique_ptr<Simulation> local;
   int unknowns = 0, envelope_rows = 0;
   RowBuffer unused;
   for (Order order;;) {
@@ -129,8 +128,8 @@ void follow_leader(const MpiCommunicator& communicator,
           together(communicator, [&] {
             const Problem problem = rebuild(recipe);
             unknowns = problem.model.system->size();
-            envelope_rows = Envelope::rows_for(problem.model.system->declaration());
-            local = std::make_unique<LocalSimulation>(problem, order.threads, communicator);
+            envelope_rows = Envelope::rows_for(problem.declaration());
+            local = make_local_simulation(problem, order.threads, communicator);
           });
           break;
         }

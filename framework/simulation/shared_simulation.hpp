@@ -26,7 +26,7 @@ class SharedSimulation : public Simulation {
  private:
   const MpiCommunicator& communicator_;
   int unknowns_, envelope_rows_;
-  std::unique_ptr<LocalSimulation> local_;
+  std::unique_ptr<Simulation> local_;
 };
 
 /// Carries out the leader's orders until it dismisses this rank.

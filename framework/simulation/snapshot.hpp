@@ -17,7 +17,7 @@ class Snapshot {
 
   const Problem& problem() const { return problem_; }
   const Domain& domain() const { return *domain_; }
-  const Declaration& declaration() const { return problem_.model.system->declaration(); }
+  const Declaration& declaration() const { return problem_.declaration(); }
   const SolverState& solver_state() const { return simulation_.solver_state(); }
 
   /// The rows are all the variables of the declaration. `count` is at most `chunk_length`.

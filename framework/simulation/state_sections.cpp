@@ -58,9 +58,11 @@ void pass_state(Sections& section, SolverState& state) {
   Ledger& ledger = state.ledger;
   section("ledger", ledger.since, ledger.start, ledger.totals, ledger.lost);
   section("steady", state.steady.since, state.steady.change, state.steady.is_steady);
+  SolverState::Plane& plane = state.plane;
+  section("plane", plane.fastest, plane.ledger.totals, plane.ledger.lost, plane.outside);
 }
 
-bool state_fits(const SolverState& state, int unknowns, Index cells) {
+bool state_fits(const SolverState& state, int unknowns, Index cells, bool is_plane) {
   const auto is_state = [&](const State& u) { return u.size() == unknowns && is_finite(u); };
   const auto are_states = [&](const auto& list) {
     return !list.empty() && std::ranges::all_of(list, is_state);
@@ -83,9 +85,13 @@ bool state_fits(const SolverState& state, int unknowns, Index cells) {
   const bool ledger_fits =
       ledger.start.size() == 0 ||
       (is_state(ledger.start) && transfers_fit(ledger.totals) && transfers_fit(ledger.lost));
+  const Ledger& sides = state.plane.ledger;
+  const bool plane_fits = state.plane.fastest >= 0 &&
+                          (!is_plane || (ledger.start.size() > 0 && transfers_fit(sides.totals) &&
+                                         transfers_fit(sides.lost)));
   const auto outside_fits = [&](const State& u) { return u.size() == 0 || is_state(u); };
-  return ledger_fits && std::ranges::all_of(state.outside, outside_fits) && state.time >= 0 &&
-         state.steps >= 0 && state.fastest >= 0 && is_state(state.scales) &&
+  return ledger_fits && plane_fits && std::ranges::all_of(state.outside, outside_fits) &&
+         state.time >= 0 && state.steps >= 0 && state.fastest >= 0 && is_state(state.scales) &&
          std::ranges::all_of(state.fronts, front_fits) && state.debt.value_or(0) >= 0 &&
          std::ranges::is_sorted(state.fronts, {}, [](const Front& front) {
            return std::pair(front.cell, front.fraction);

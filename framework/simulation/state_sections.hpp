@@ -14,6 +14,6 @@ void members(Archive& archive, Front& front);
 void pass_state(Sections& section, SolverState& state);
 
 /// Whether a state that was read back is safe to give to a simulation of that size.
-bool state_fits(const SolverState& state, int unknowns, Index cells);
+bool state_fits(const SolverState& state, int unknowns, Index cells, bool is_plane = false);
 
 }  // namespace incell::engine

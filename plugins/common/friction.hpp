@@ -42,6 +42,27 @@ struct BedFriction {
       const double share = 2 * sliding / (std::abs(u) * (damping + root));
       return u == 0 ? 0 : share;
     }
+
+    /// The same two for one component u, while the other stays v.
+    double rate(double u, double v) const { return rate(std::sqrt(u * u + v * v)); }
+    /// Newton's method, from what either component alone would leave: too much under drag, and too
+    /// little under dry friction.
+    double share_left(double u, double v, double dt) const {
+      constexpr int newton_steps = 3;
+      const double alone = share_left(u, dt), damped = 1 + dt * (linear + quadratic * std::abs(v));
+      const double beside = std::abs(v) / (damped * std::abs(v) + dt * dry + 1e-300);
+      const double most = incell::min(Drag{linear, quadratic}.share_left(u, dt), 1 / damped);
+      double share = incell::min(incell::max(alone, beside), most);
+      INCELL_UNROLL
+      for (int step = 0; step < newton_steps; ++step) {
+        const double left = share * u, speed = std::sqrt(left * left + v * v) + 1e-140;
+        const double per = 1 / speed, damping = 1 + dt * (linear + quadratic * speed);
+        const double slope =
+            damping + dt * per * (quadratic * left * left + dry * incell::square(v * per));
+        share = incell::max(share - (share * (damping + dt * dry * per) - 1) / slope, 0);
+      }
+      return v == 0 ? alone : share;
+    }
   };
 
   /// `root` is R^(-1/3).

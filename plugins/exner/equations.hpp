@@ -26,6 +26,8 @@ struct Equations : incell::Model<3>, common::BedFriction {
                                          {"eta", "height of the free surface", "m"}};
   static constexpr Set sets[] = {{"h", "u", "b"}, {"eta", "q", "b"}, {"eta", "u", "b"}};
   static constexpr State conserved[] = {{1, 0, 0}, {0, 0, 1}};
+  static constexpr incell::Stream streams[] = {
+      {.masses = {"h"}, .momentum = {"q", "qx", "qy"}, .velocity = {"u", "u", "v"}}};
   static constexpr Family family{"segments", "straight segments in the unknowns"};
   static constexpr incell::Picture picture{.x_units = "m",
                                            .ground = "b",
@@ -182,6 +184,22 @@ struct Equations : incell::Model<3>, common::BedFriction {
   }
   State relax(State state, double /*x*/, double /*t*/, double dt) const {
     return {state[0], state[1] * friction(state[0]).share_left(state[1], dt), state[2]};
+  }
+
+  State plane_source(State state, Vector<1> v) const {
+    const auto [h, q, b] = state;
+    return {0, -friction(h).rate(q, h * v[0]) * q, 0};
+  }
+
+  State plane_relax(State state, Vector<1> v, double dt) const {
+    const auto [h, q, b] = state;
+    return {h, q * friction(h).share_left(q, h * v[0], dt), b};
+  }
+
+  /// In the plane the load follows the whole velocity, and has the size that its speed gives.
+  State plane_flux(State state, Vector<1> v) const {
+    const double u = velocity(state), speed = std::sqrt(u * u + v[0] * v[0]);
+    return {0, 0, v[0] == 0 ? 0 : bed_load(speed) * u / (speed + 1e-300) - bed_load(u)};
   }
 };
 

@@ -41,6 +41,11 @@ struct Equations : incell::Model<5> {
   static constexpr Set sets[] = {{"alpha", "rho1", "rho2", "u", "p"}};
   static constexpr State conserved[] = {
       {1, 0, 0, 0, 0}, {0, 1, 0, 0, 0}, {0, 0, 1, 0, 0}, {0, 0, 0, 1, 0}};
+  static constexpr incell::Stream streams[] = {
+      {.masses = {"m1", "m2"},
+       .momentum = {"momentum", "momentum_x", "momentum_y"},
+       .velocity = {"u", "u", "v"},
+       .energies = {"energy", "energy"}}};
   static constexpr Family family{"phase-hugoniots", "each fluid follows its own Hugoniot curve", 3};
 
   Parameter gamma1{"gamma1", 1.4, above(1), "ratio of specific heats of fluid 1"};

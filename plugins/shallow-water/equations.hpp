@@ -22,6 +22,8 @@ struct Equations : incell::Model<3>, common::BedFriction {
   static constexpr Variable derived[] = {{"u", "velocity", "m s-1"}, {"eta", "surface level", "m"}};
   static constexpr Set sets[] = {{"h", "u", "b"}, {"eta", "q", "b"}, {"eta", "u", "b"}};
   static constexpr State conserved[] = {{1, 0, 0}};
+  static constexpr incell::Stream streams[] = {
+      {.masses = {"h"}, .momentum = {"q", "qx", "qy"}, .velocity = {"u", "u", "v"}}};
   static constexpr Solver default_solver = Solver::roe;
   static constexpr incell::Picture picture{.x_units = "m",
                                            .ground = "b",
@@ -128,6 +130,16 @@ struct Equations : incell::Model<3>, common::BedFriction {
   State relax(State state, double /*x*/, double /*t*/, double dt) const {
     const auto [h, q, b] = state;
     return {h, q * friction(h).share_left(q, dt), b};
+  }
+
+  State plane_source(State state, Vector<1> v) const {
+    const auto [h, q, b] = state;
+    return {0, -friction(h).rate(q, h * v[0]) * q, 0};
+  }
+
+  State plane_relax(State state, Vector<1> v, double dt) const {
+    const auto [h, q, b] = state;
+    return {h, q * friction(h).share_left(q, h * v[0], dt), b};
   }
 };
 

@@ -30,6 +30,9 @@ struct TwoLayerShallowWater : incell::Model<5>, common::BedFriction {
                                  {"eta1", "q1", "eta2", "q2", "b"},
                                  {"eta1", "u1", "eta2", "u2", "b"}};
   static constexpr State conserved[] = {{1, 0, 0, 0, 0}, {0, 0, 1, 0, 0}};
+  static constexpr incell::Stream streams[] = {
+      {.masses = {"h1"}, .momentum = {"q1", "qx1", "qy1"}, .velocity = {"u1", "u1", "v1"}},
+      {.masses = {"h2"}, .momentum = {"q2", "qx2", "qy2"}, .velocity = {"u2", "u2", "v2"}}};
   static constexpr Family family{"segments", "straight segments in the unknowns"};
   static constexpr Solver default_solver = Solver::roe;
   static constexpr incell::Picture picture{.x_units = "m",
@@ -184,22 +187,37 @@ struct TwoLayerShallowWater : incell::Model<5>, common::BedFriction {
   }
   /// Newton's method on the discharge that the upper layer gives up. Only the bed's friction is
   /// linearised, so one step is exact if either friction is absent.
-  State relax(State state, double /*x*/, double /*t*/, double dt) const {
+  /// In the plane, `v` has the two velocities along y.
+  State relaxed(State state, double dt, auto... v) const {
     constexpr int newton_steps = 5;
     const auto [h1, q1, h2, q2, b] = state;
     const Drag bed = drag_on_discharge(h2);
     const double per_h1 = 1 / h1, per_h2 = 1 / h2;
-    double given = 0, lower = q2 * bed.share_left(q2, dt);
+    double given = 0, lower = q2 * bed.share_left(q2, h2 * v[1]..., dt);
     INCELL_UNROLL
     for (int step = 0; step < newton_steps; ++step) {
       const double response =
-          per_h1 + r * per_h2 / (1 + dt * Drag{bed.linear, bed.quadratic}.rate(2 * lower));
+          per_h1 +
+          r * per_h2 / (1 + dt * Drag{bed.linear, bed.quadratic}.rate(2 * lower, h2 * v[1]...));
       const double free_slip = (q1 - given) * per_h1 - lower * per_h2 + response * given;
-      const double slip = free_slip * Drag{0, interface_drag * response}.share_left(free_slip, dt);
-      given = dt * interface_drag * std::abs(slip) * slip;
-      lower = (q2 + r * given) * bed.share_left(q2 + r * given, dt);
+      const double slip =
+          free_slip * Drag{0, interface_drag * response}.share_left(free_slip, v[0] - v[1]..., dt);
+      given = Drag{0, dt * interface_drag}.rate(slip, v[0] - v[1]...) * slip;
+      lower = (q2 + r * given) * bed.share_left(q2 + r * given, h2 * v[1]..., dt);
     }
     return {h1, q1 - given, h2, lower, b};
+  }
+
+  State relax(State state, double /*x*/, double /*t*/, double dt) const {
+    return relaxed(state, dt);
+  }
+  State plane_relax(State state, Vector<2> v, double dt) const { return relaxed(state, dt, v); }
+
+  State plane_source(State state, Vector<2> v) const {
+    const auto [h1, q1, h2, q2, b] = state;
+    const double slip = q1 / h1 - q2 / h2;
+    const double stress = Drag{0, interface_drag}.rate(slip, v[0] - v[1]) * slip;
+    return {0, -stress, 0, r * stress - drag_on_discharge(h2).rate(q2, h2 * v[1]) * q2, 0};
   }
 };
 

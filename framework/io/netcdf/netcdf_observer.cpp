@@ -1,6 +1,5 @@
 // A NetCDF-4 file does not survive a kill while it is open. So the frames go to a journal as they
 // come, and solution.nc is made from it when the run ends.
-#include <dlfcn.h>
 #include <fmt/format.h>
 
 #include <boost/preprocessor/stringize.hpp>
@@ -13,6 +12,7 @@
 #include "io/atomic_file.hpp"
 #include "io/file_names.hpp"
 #include "io/journal.hpp"
+#include "io/netcdf/load_module.hpp"
 #include "io/netcdf/netcdf_module.hpp"
 #include "io/observers.hpp"
 #include "io/run_file/resolved.hpp"
@@ -28,27 +28,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// It stays loaded until the engine exits.
 const NetcdfModule& load_netcdf_module() {
-  const fs::path file = installed_plugin_folder().parent_path() / "netcdf.so";
-  void* library = dlopen(file.c_str(), RTLD_NOW | RTLD_LOCAL);
-  void* module = library ? dlsym(library, BOOST_PP_STRINGIZE(INCELL_NETCDF_SYMBOL)) : nullptr;
-  if (module != nullptr) return *static_cast<const NetcdfModule*>(module);
-  const char* message = dlerror();
-  const std::string_view cause = message != nullptr ? message : "";
-  const auto says = [&](const char* text) { return cause.find(text) != std::string_view::npos; };
-  const bool lacks_memory = says("failed to map") || says("cannot map") || says("annot allocate");
-  throw Error(ExitStatus::output_failed,
-              fmt::format("cannot load the NetCDF writer: {}; {}, or take \"netcdf\" out of "
-                          "output.formats",
-                          cause,
-                          lacks_memory ? "there is not enough memory for its libraries, so raise "
-                                         "the limit (ulimit -v)"
-                                       : "install libnetcdf"));
+  return *static_cast<const NetcdfModule*>(netcdf_module_symbol(
+      BOOST_PP_STRINGIZE(INCELL_NETCDF_SYMBOL), ExitStatus::output_failed, "the NetCDF writer",
+                         "take \"netcdf\" out of output.formats"));
 }
-
-/// The NetCDF library serves one thread at a time.
-std::mutex netcdf_turn;
 
 class NetcdfObserver final : public Observer {
  public:
@@ -178,7 +162,8 @@ class NetcdfObserver final : public Observer {
     const bool is_in_seconds =
         !layout_.x_units.empty() || std::ranges::any_of(layout_.variables, has_units);
     for (VariableInfo& column : layout_.envelope) {
-      if (!is_in_seconds && column.name.starts_with("time_of_")) column.units.clear();
+      if (!is_in_seconds && (column.name.starts_with("time_of_") || column.name == "arrival_time"))
+        column.units.clear();
     }
     if (run_.start && !run_.start->text.empty()) {
       layout_.time_units =

@@ -51,6 +51,7 @@ Json gauge_plots(const RunDescription& run, const RunResult& result, double byte
               {"computed", Json::array()},
               {"measured", Json::object()},
               {"readings", Json::object()}};
+    if (run.plane) plot["y"] = gauges[g].position[1];
     for (std::size_t k = 0; k < variables; ++k) plot["computed"].push_back((curve++)->json(true));
     for (std::size_t m = 0; m < gauges[g].reading_times.size(); ++m, ++curve) {
       const GivenValue& measured = gauges[g].measured.values[m];

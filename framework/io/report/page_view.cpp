@@ -7,9 +7,6 @@
 namespace incell::engine {
 namespace {
 
-/// Thinner than this part of the thickest so far, layers are the film that a scheme leaves on
-/// ground that has fallen dry. It changes only what a page shows.
-constexpr double film_part = 1e-4;
 constexpr double not_shown = std::numeric_limits<double>::quiet_NaN();
 
 }  // namespace
@@ -19,6 +16,14 @@ PageView::PageView(const RunDescription& run)
       picture_(picture_of(run.model.plugin, run.model.parameters, run.model.path)),
       clock_(run, !picture_.x_units.empty()),
       variables_(run.declaration().variables) {
+  if (run.plane) {
+    // A diagnostic sees only the flow along x.
+    const std::vector<int>& in_plane = run.plane->layout->frames[0].along;
+    picture_.diagnostics.clear();
+    if (picture_.ground) picture_.ground = in_plane[*picture_.ground];
+    for (Picture::Layer& layer : picture_.layers)
+      layer = {in_plane[layer.level], in_plane[layer.thickness]};
+  }
   variables_.insert(variables_.end(), picture_.diagnostics.begin(), picture_.diagnostics.end());
 }
 

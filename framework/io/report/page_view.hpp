@@ -11,6 +11,10 @@
 
 namespace incell::engine {
 
+/// Thinner than this part of the thickest so far, layers are the film that a scheme leaves on
+/// ground that has fallen dry. It changes only what a page shows.
+inline constexpr double film_part = 1e-4;
+
 /// The solution as a page shows it: the model's variables, then the diagnostics of its picture, and
 /// no surface where the picture's layers are absent.
 class PageView {

@@ -126,14 +126,7 @@ class ReportObserver final : public Observer {
         model_in_words(run_), word_for(run_.scheme.reconstruction), run_.scheme.order,
         run_.mesh.cells, state.steps,
         view_.clock().start ? "" : "t = ", view_.clock().text(state.time), result.solve_seconds);
-    if (result.ending == Ending::failed) {
-      page.notes = {"The run failed, and ends here with its last good state: " + result.failure};
-    } else if (result.ending == Ending::interrupted) {
-      page.notes = {"The run was interrupted. Continue it with --restart."};
-    }
-    for (const Warning& warning : last.solver_state().warnings.list) {
-      page.notes.push_back("Warning: " + in_words(warning));
-    }
+    page.notes = run_notes(last, result);
     page.tables = {misfit_table(run_, result), run_up_table(view_)};
     std::ranges::move(result_tables(last, result), std::back_inserter(page.tables));
     std::erase_if(page.tables, [](const ResultTable& table) { return table.rows.empty(); });
@@ -215,6 +208,7 @@ class ReportObserver final : public Observer {
 }  // namespace
 
 std::unique_ptr<Observer> make_report_observer(const RunDescription& run) {
+  if (run.plane) return make_map_observer(run);
   return std::make_unique<ReportObserver>(run);
 }
 

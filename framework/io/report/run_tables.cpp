@@ -49,6 +49,18 @@ std::string model_in_words(const RunDescription& run) {
                      word_for(run.scheme.solver));
 }
 
+std::vector<std::string> run_notes(const Snapshot& last, const RunResult& result) {
+  std::vector<std::string> notes;
+  if (result.ending == Ending::failed) {
+    notes = {"The run failed, and ends here with its last good state: " + result.failure};
+  } else if (result.ending == Ending::interrupted) {
+    notes = {"The run was interrupted. Continue it with --restart."};
+  }
+  for (const Warning& warning : last.solver_state().warnings.list)
+    notes.push_back("Warning: " + in_words(warning));
+  return notes;
+}
+
 std::vector<ResultTable> result_tables(const Snapshot& last, const RunResult& result) {
   ResultTable errors{
       "Errors against the exact solution, at the end", {"variable", "L1", "largest"}, {}};

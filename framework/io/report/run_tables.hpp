@@ -14,6 +14,9 @@ namespace incell::engine {
 /// The model, its path and the solver, in one line.
 std::string model_in_words(const RunDescription& run);
 
+/// How the run ended, unless it finished, and its warnings.
+std::vector<std::string> run_notes(const Snapshot& last, const RunResult& result);
+
 /// The errors, the fronts and the fallbacks. A table may have no rows.
 std::vector<ResultTable> result_tables(const Snapshot& last, const RunResult& result);
 

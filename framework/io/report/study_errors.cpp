@@ -1,9 +1,11 @@
 #include "io/report/study_errors.hpp"
 
 #include <boost/math/tools/roots.hpp>
+#include <functional>
 #include <numeric>
 
 #include "problem/table_initial.hpp"
+#include "simulation/plane_simulation.hpp"
 
 namespace incell::engine {
 namespace {
@@ -11,8 +13,9 @@ namespace {
 std::shared_ptr<const DataTable> table_of(const Snapshot& now) {
   auto table = std::make_shared<DataTable>();
   table->width = now.declaration().unknowns;
+  table->columns = now.problem().mesh.cells;
   table->edges = now.problem().mesh.edges;
-  table->values.reserve(static_cast<std::size_t>(table->width * now.problem().mesh.cells));
+  table->values.reserve(static_cast<std::size_t>(table->width * now.domain().cells()));
   now.for_each_chunk([&](Index, Index count, ConstRows values) {
     for (Index j = 0; j < count; ++j) {
       for (int k = 0; k < table->width; ++k) table->values.push_back(values[k][j]);
@@ -24,12 +27,16 @@ std::shared_ptr<const DataTable> table_of(const Snapshot& now) {
 std::vector<ErrorNorms> differences(const Snapshot& now,
                                     const std::shared_ptr<const DataTable>& other) {
   const auto& system = now.problem().model.system;
-  const auto averages = table_on_mesh(other, system, now.problem().mesh);
+  const CellSource averages =
+      now.problem().plane
+          ? remapped(now, other->values, other->columns)
+          : CellSource(std::bind_front(&InitialData::fill,
+                                       table_on_mesh(other, system, now.problem().mesh)));
   const int variables = static_cast<int>(now.declaration().variables.size());
   std::vector<int> all(static_cast<std::size_t>(variables));
   std::iota(all.begin(), all.end(), 0);
   return norms_against(now, all, [&](Index first, Index count, Rows values) {
-    averages->fill(first, count, values);
+    averages(first, count, values);
     if (variables > system->size()) {
       system->derive(count, values, {values[system->size()], values.stride});
     }
@@ -67,8 +74,9 @@ std::vector<StudyError> ErrorGauge::measure(const RunDescription& run, const Sna
     const int k = norms.variable;
     const bool is_noise = k < scales.size() && sizes[k] < 1e-9 * scales[k];
     const Mesh& mesh = run.mesh;
-    const double mean =
-        norms.l1 / ((mesh.x_max - mesh.x_min) * mesh.mean_area(mesh.x_min, mesh.x_max));
+    const double mean = norms.l1 / ((mesh.x_max - mesh.x_min) *
+                                    (run.plane ? run.plane->y.x_max - run.plane->y.x_min
+                                               : mesh.mean_area(mesh.x_min, mesh.x_max)));
     errors.push_back(
         {norms, mean == 0 ? 0 : mean / std::max(is_noise ? scales[k] : sizes[k], mean)});
   }

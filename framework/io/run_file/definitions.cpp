@@ -18,7 +18,8 @@ void require_free_name(const Node& node, const RunDescription& run) {
   const Declaration& model = run.declaration();
   const auto is_called = [&](const auto& info) { return info.name == name; };
   const char* owner = nullptr;
-  if (name == "x" || name == "t" || name == "pi") owner = "a name in every formula";
+  if (name == "x" || name == "t" || name == "pi" || (run.plane && name == "y"))
+    owner = "a name in every formula";
   if (is_formula_function(name)) owner = "a function";
   if (std::ranges::any_of(model.variables, is_called)) owner = "a variable of the model";
   if (std::ranges::any_of(model.parameters, is_called)) {
@@ -58,6 +59,7 @@ FormulaNames defined_names(const RunDescription& run) {
   const Declaration& declaration = run.declaration();
   FormulaNames names{.constants = {{"pi", std::numbers::pi}, {"e", std::numbers::e}},
                      .tables = run.tables};
+  if (run.plane) names.rasters = run.plane->rasters;
   // A formula that seems to use a variable must not quietly get a constant of that name.
   for (const VariableInfo& variable : declaration.variables) names.constants.erase(variable.name);
   for (std::size_t p = 0; p < declaration.parameters.size(); ++p) {

@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "io/run_file/given_values.hpp"
+#include "io/run_file/plane_keys.hpp"
 #include "problem/output_times.hpp"
 #include "simulation/gauges.hpp"
 
@@ -16,7 +17,8 @@ namespace {
 constexpr std::size_t most_gauges = 1000;
 constexpr double most_gauge_samples = 1e7, default_gauge_samples = 1000, most_readings = 2e6;
 
-std::vector<Gauge> read_gauge_places(const Node& table, const Mesh& mesh) {
+std::vector<Gauge> read_gauge_places(const Node& table, const RunDescription& run) {
+  const Mesh& mesh = run.mesh;
   if (table.kind != Node::Kind::table) {
     throw table.wrong_kind("a table of names and places, such as { bridge = 19.5 }");
   }
@@ -36,6 +38,11 @@ std::vector<Gauge> read_gauge_places(const Node& table, const Mesh& mesh) {
       throw node.error(
           fmt::format("must be a number; put a name with a dot in quotation marks, as in {}",
                       in_quotes(node.name + '.' + node.children[0].name)));
+    }
+    if (run.plane) {
+      const std::vector<double> point = read_gauge_point(node, run);
+      gauges.push_back({.name = node.name, .x = point[0], .position = point});
+      continue;
     }
     const double x = node.as_real();
     if (x < mesh.x_min || x > mesh.x_max) {
@@ -90,6 +97,7 @@ std::optional<std::vector<double>> reading_times(const GivenValue& measured, dou
 // it.
 std::vector<double> checked_readings(const Gauge& gauge, const GivenValue& measured,
                                      const RunDescription& run) {
+  const OnLine line(gauge.position.empty() ? 0 : gauge.position.back());
   if (const auto times = reading_times(measured, run.end_time)) {
     const auto is_finite = [&](double time) {
       return std::isfinite(measured_at(gauge, measured, time));
@@ -119,7 +127,7 @@ std::vector<double> checked_readings(const Gauge& gauge, const GivenValue& measu
 void read_gauges(const Node& output, const Node& measured, RunDescription& run) {
   OutputChoice& choice = run.output;
   if (const Node* node = output.find("envelope")) choice.envelope = node->as_boolean();
-  if (const Node* node = output.find("gauges")) choice.gauges = read_gauge_places(*node, run.mesh);
+  if (const Node* node = output.find("gauges")) choice.gauges = read_gauge_places(*node, run);
   choice.gauge_every = read_gauge_interval(output.find("gauge_every"), run.end_time);
 
   if (choice.gauges.empty() && !measured.children.empty()) {

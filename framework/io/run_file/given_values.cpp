@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "io/run_file/definitions.hpp"
 
@@ -12,7 +13,19 @@ namespace {
 
 struct Uses {
   bool x = false, t = false, variables = false;
+  std::optional<PlaneSide> side = {};
 };
+
+// On a side, one coordinate is fixed, and the variables are those of the line that ends there.
+void name_side(const PlaneSide& side, const RunDescription& run, FormulaNames& known) {
+  known.line = axis_names[1 - side.axis];
+  known.constants[axis_names[side.axis]] =
+      (side.axis == 0 ? run.mesh : run.plane->y).end(side.side);
+  if (known.variables.empty()) return;
+  const std::vector<std::string> names = std::exchange(known.variables, {});
+  for (const int k : run.plane->layout->frames[side.axis].along)
+    known.variables.push_back(k < 0 ? "" : names[k]);
+}
 
 GivenValues read_values(const Node& table, const RunDescription& run, Uses uses) {
   std::vector<std::string> names;
@@ -23,6 +36,8 @@ GivenValues read_values(const Node& table, const RunDescription& run, Uses uses)
   known.x = uses.x;
   known.t = uses.t;
   if (uses.variables) known.variables = names;
+  if (run.plane) known.line = "y";
+  if (uses.side) name_side(*uses.side, run, known);
   for (int k = 0; k < std::ssize(names); ++k) {
     if (const Node* node = table.find(names[k])) {
       given.values.push_back({k, read_formula(*node, known), node->place});
@@ -79,9 +94,9 @@ std::vector<double> read_breaks(const Node& array, const Mesh& mesh) {
 
 /// Tries the formulas that are needed only later, as far as they do not depend on the state: at
 /// irregular points, and for the tables' sake at the ends too. Only one time may matter.
-void try_formulas(const GivenValues& given, const RunDescription& run, double first_time) {
-  constexpr int samples = 200;
-  const auto fraction = [](int s) { return (s + std::numbers::inv_pi) / samples; };
+void try_on_line(const GivenValues& given, const RunDescription& run, double first_time,
+                 int samples, const std::string& line) {
+  const auto fraction = [samples](int s) { return (s + std::numbers::inv_pi) / samples; };
   for (const GivenValue& value : given.values) {
     const Formula& formula = value.formula;
     if (formula.uses_variables()) continue;
@@ -95,7 +110,7 @@ void try_formulas(const GivenValues& given, const RunDescription& run, double fi
         const double x = std::lerp(run.mesh.x_min, run.mesh.x_max, fraction(s));
         if (std::isfinite(formula(x, t))) continue;
         const std::string where = formula.uses(Axis::x) ? fmt::format("x = {:.6g}, ", x) : "";
-        throw value.not_finite(fmt::format("{}t = {:.6g}", where, t), run.declaration());
+        throw value.not_finite(fmt::format("{}{}t = {:.6g}", where, line, t), run.declaration());
       }
     }
   }
@@ -113,6 +128,19 @@ Inlet read_inlet(const Node& entry, const Mesh& mesh) {
   if (inlet.from < mesh.x_min || inlet.to > mesh.x_max)
     throw x.error(fmt::format("must lie in the domain, from {} to {}", mesh.x_min, mesh.x_max));
   return inlet;
+}
+
+void try_formulas(const GivenValues& given, const RunDescription& run, double first_time,
+                  int axis = 0) {
+  constexpr int samples_on_line = 200, samples_in_plane = 30;
+  if (!run.plane) return try_on_line(given, run, first_time, samples_on_line, "");
+  const Mesh& across = axis == 0 ? run.plane->y : run.mesh;
+  for (int n = 0; n < samples_in_plane; ++n) {
+    const double at = across.centre((across.cells - 1) * n / (samples_in_plane - 1));
+    const OnLine line(at);
+    try_on_line(given, run, first_time, samples_in_plane,
+                fmt::format("{} = {:.6g}, ", axis_names[1 - axis], at));
+  }
 }
 
 }  // namespace
@@ -135,7 +163,8 @@ InitialChoice read_initial(const Node& table, const RunDescription& run) {
   return initial;
 }
 
-Boundary read_boundary(const Node& side, const RunDescription& run, const System& system) {
+Boundary read_boundary(const Node& side, const RunDescription& run, const System& system,
+                       std::optional<PlaneSide> of_plane) {
   const Declaration& declaration = run.declaration();
   Boundary boundary;
   if (side.kind != Node::Kind::table) {
@@ -155,14 +184,14 @@ Boundary read_boundary(const Node& side, const RunDescription& run, const System
   }
   boundary = {incident != nullptr ? BoundaryKind::incident : BoundaryKind::given,
               read_values(incident != nullptr ? *incident : side, run,
-                          {.t = true, .variables = incident == nullptr})};
+                          {.t = true, .variables = incident == nullptr, .side = of_plane})};
   if (boundary.given.values.empty())
     throw side.error("gives no variable; give one, or use \"open\"");
-  if (!boundary.given.set_around(declaration)) {
+  if (!of_plane && !boundary.given.set_around(declaration)) {
     throw side.error("these variables cannot be given together; give some of " +
                      sets_in_words(declaration));
   }
-  try_formulas(boundary.given, run, 0);
+  try_formulas(boundary.given, run, 0, of_plane ? of_plane->axis : 0);
   return boundary;
 }
 

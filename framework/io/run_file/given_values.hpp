@@ -8,7 +8,8 @@ namespace incell::engine {
 
 /// Each needs the run's model, mesh and end time.
 InitialChoice read_initial(const Node& table, const RunDescription& run);
-Boundary read_boundary(const Node& side, const RunDescription& run, const System& system);
+Boundary read_boundary(const Node& side, const RunDescription& run, const System& system,
+                       std::optional<PlaneSide> of_plane = {});
 GivenValues read_source(const Node& table, const RunDescription& run);
 /// Adds them to the run's source.
 void read_inflows(const Node& table, RunDescription& run);

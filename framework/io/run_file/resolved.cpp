@@ -7,6 +7,7 @@
 #include "base/nearest.hpp"
 #include "io/file_names.hpp"
 #include "io/run_file/mesh_keys.hpp"
+#include "io/run_file/plane_keys.hpp"
 #include "io/run_file/toml_text.hpp"
 
 namespace incell::engine {
@@ -22,15 +23,23 @@ class Resolver {
 
   std::vector<ResolvedEntry> entries() {
     add_model();
-    for (const auto& [key, value] : resolved_mesh(run_.mesh)) add("mesh", key, value);
+    for (const auto& [key, value] :
+         run_.plane ? resolved_plane_mesh(run_) : resolved_mesh(run_.mesh))
+      add("mesh", key, value);
     for (const auto& [name, value] : run_.constants) add("constants", name, toml_real(value));
     for (const auto& table : run_.tables) {
       add("tables", table->description().name, table->description().settings);
+    }
+    for (std::size_t n = 0; run_.plane && n < run_.plane->rasters.size(); ++n) {
+      const Raster::Description& raster = run_.plane->rasters[n]->description();
+      add("tables", raster.name, raster.settings);
     }
     add_initial();
     add_source();
     add("boundary", "left", boundary(run_.left));
     add("boundary", "right", boundary(run_.right));
+    for (std::size_t end = 0; run_.plane && end < 2; ++end)
+      add("boundary", side_names[1][end], boundary(run_.plane->y_sides[end]));
     add_scheme();
     if (run_.start && !run_.start->text.empty())
       add("time", "start", toml_string(run_.start->text));
@@ -162,6 +171,8 @@ class Resolver {
       add("output", "gauge_every", toml_real(output.gauge_every));
     }
     if (output.envelope) add("output", "envelope", "true");
+    if (const auto arrival = run_.plane ? run_.plane->arrival : std::nullopt)
+      add("output", "arrival", values({{{arrival->variable, Formula(arrival->change), {}}}, {}}));
   }
 
   const RunDescription& run_;
@@ -179,7 +190,8 @@ std::string resolved_gauges(const RunDescription& run) {
   std::vector<std::string> pairs;
   pairs.reserve(run.output.gauges.size());
   for (const Gauge& gauge : run.output.gauges)
-    pairs.push_back(toml_key(gauge.name) + " = " + toml_real(gauge.x));
+    pairs.push_back(toml_key(gauge.name) + " = " +
+                    (run.plane ? toml_reals(gauge.position) : toml_real(gauge.x)));
   return toml_inline_table(pairs);
 }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "io/run_file/definitions.hpp"
+#include "io/run_file/plane_keys.hpp"
 #include "io/run_file/toml_text.hpp"
 #include "io/table/read_series.hpp"
 #include "problem/table_initial.hpp"
@@ -269,6 +270,7 @@ void read_tables(const Node& tables, const Node* start, const std::filesystem::p
   std::vector<TableZero> zeros;
   for (const Node& node : tables.children) {
     require_free_name(node, run);
+    if (read_raster_entry(node, folder, run)) continue;
     TableEntry entry(node, folder, run.start ? run.start->text : "");
     auto table = std::make_shared<TableFunction>(entry.read());
     if (const std::optional<Stamp>& zero = entry.zero()) zeros.push_back({&node, *zero});

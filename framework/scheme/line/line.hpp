@@ -7,6 +7,8 @@
 
 namespace incell::engine {
 
+class BoundaryCondition;
+
 /// Cells first to first + count - 1. On a periodic mesh the numbers may run past either end.
 struct Range {
   Index first = 0, count = 0;
@@ -33,6 +35,8 @@ inline constexpr Index ghost_cells = 32;
 struct Line {
   Range extent;
   std::array<bool, 2> has_end{};  ///< whether the domain ends on that side, with its condition
+  /// Those of a row or column, in place of the Discretisation's.
+  std::array<const BoundaryCondition*, 2> conditions{};
 
   static Line whole(const Mesh& mesh, bool periodic) {
     const Range all{0, mesh.cells};

@@ -100,8 +100,7 @@ void Sweep::flatten_troubled(const Step& step, const Line& line, ConstRows u) {
       const Index edge = side == Side::left ? j - 1 : j;
       if (line.ends_at(side) && origin_ + j == discretisation_.mesh.end_cell(side)) {
         const State inside = u.get(j, unknowns);
-        close_end(side, inside,
-                  discretisation_.boundary(side).flow(inside, step.time + step.dt / 2), edge);
+        close_end(side, inside, condition(line, side).flow(inside, step.time + step.dt / 2), edge);
       } else {
         solvers[std::max(attempts_[edge], attempts_[edge + 1]) - 1]->fluctuations(
             1, east_.from(edge), west_.from(edge + 1), minus_.from(edge), plus_.from(edge),
@@ -274,7 +273,7 @@ void Sweep::solve_edges(const Step& step, const Line& line, const Range& range, 
   const auto close = [&](Side side, const State& inside, Index edge) {
     close_end(side, inside,
               high_order_ ? high_order_->flow_at_end(side, step, inside)
-                          : discretisation_.boundary(side).flow(inside, step.time + step.dt / 2),
+                          : condition(line, side).flow(inside, step.time + step.dt / 2),
               edge);
   };
   if (has_left_end) close(Side::left, west_.get(1), 0);

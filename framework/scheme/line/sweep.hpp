@@ -61,6 +61,14 @@ class Sweep {
 
   /// Into that cell, through its edge on that side.
   Inflow inflow(Index cell, Side side) const;
+  /// The two sides of each edge, from the left edge of that cell on.
+  struct Edges {
+    ConstRows west, east, plus, minus;  ///< `west` and `plus` are on the edge's right
+  };
+  Edges edges(Index cell) const {
+    const Index j = cell - origin_;
+    return {west_.from(j), east_.from(j - 1), plus_.from(j - 1), minus_.from(j - 1)};
+  }
   /// What the source added to the cells from this one on. Only with a source.
   ConstRows gain(Index cell) const { return gain_.from(cell - origin_); }
   /// Empty unless the block has that end.
@@ -88,6 +96,10 @@ class Sweep {
   void add_source(const Step& step, const Block& block);
   /// `u` starts at the cell `origin_`.
   void flatten_troubled(const Step& step, const Line& line, ConstRows u);
+  const BoundaryCondition& condition(const Line& line, Side side) const {
+    const BoundaryCondition* own = line.conditions[index_of(side)];
+    return own != nullptr ? *own : discretisation_.boundary(side);
+  }
   void close_end(Side side, const State& inside, const EndFlow& flow, Index edge);
 
   const Discretisation& discretisation_;

@@ -282,6 +282,38 @@ typedef int32_t (*IncellRelax)(void* model, int64_t count, IncellOutput u, const
  * source. u may be inadmissible. With it, "riemann" and "fan" give the waves that survive. */
 typedef int32_t (*IncellEquilibrium)(void* model, int64_t count, IncellOutput u);
 
+/* ---- Two dimensions ---- */
+
+#define INCELL_MAX_STREAMS 4
+
+/* A fluid whose momentum is the flux of the sum of its masses. Numbers are indices among the
+   variables, or -1: the velocity is derived, and a mass's energy includes its kinetic energy. The
+   names are those of the components along x and y. */
+typedef struct IncellStream {
+  int32_t momentum, velocity;
+  const char *momentum_names[2], *velocity_names[2];
+  int32_t masses[INCELL_MAX_STREAMS], energies[INCELL_MAX_STREAMS];
+} IncellStream;
+
+/* Either the pairs of unknowns that are vectors, or the streams of a model of one dimension. */
+typedef struct IncellPlane {
+  int32_t vector_count, stream_count;
+  int32_t vectors[INCELL_MAX_UNKNOWNS / 2][2];
+  IncellStream streams[INCELL_MAX_STREAMS];
+} IncellPlane;
+
+/* "plane": without it, the model has no second dimension. */
+typedef int32_t (*IncellGetPlane)(void* model, IncellPlane* plane);
+
+/* "plane_source" and "plane_relax": as "source" and "relax", for the components along x of a source
+   that acts on the streams' momenta. `across` has each stream's velocity along y.
+   "plane_flux" is an IncellBlockPairMap from u and `across` to what the latter adds to the flux,
+   beside the momentum and the kinetic energy that the streams carry. */
+typedef int32_t (*IncellPlaneSource)(void* model, int64_t count, IncellInput u, IncellInput across,
+                                     IncellInput parameters, IncellOutput result);
+typedef int32_t (*IncellPlaneRelax)(void* model, int64_t count, IncellOutput u, IncellInput across,
+                                    IncellInput parameters, const double* dt);
+
 #ifdef __cplusplus
 }
 #endif

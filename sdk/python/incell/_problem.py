@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _engine
+from . import _arrays, _engine, _rasters
 from ._errors import EngineError, InputError, warn
 from ._model import Model
 
@@ -67,6 +67,10 @@ def _settings(key: Any, value: Any) -> Iterator[tuple[str, Any]]:
         raise InputError(f"{key!r} is not a key; write a dotted one, such as 'mesh.cells'")
     if key in ("initial", "initial.states", "initial.file"):
         whole = value if key == "initial" else {key.removeprefix("initial."): value}
+        if settings := list(_rasters.initial_settings(whole)):
+            for name, item in settings:
+                yield name, _plain(item, name) if name == "initial" else item
+            return
         if columns := _arrays.initial_columns(whole):
             yield "initial", _Columns(columns)
             return
@@ -86,6 +90,9 @@ def _settings(key: Any, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _table(value: Any, key: str) -> Any:
+    if raster := _rasters.raster_of(value, key):
+        raster.keys = _plain(raster.keys, key)
+        return raster
     return _plain(_arrays.table_entry(value, key), key)
 
 
@@ -169,6 +176,8 @@ class Problem:
     def _stored(self, key: str, value: Any, folder: Callable[[], Path]) -> Any:
         if isinstance(value, Model):
             return {"name": value.name, "library": str(value.compile())}
+        if isinstance(value, _rasters.Raster):
+            return value.entry(lambda axis: self._extent(axis, key), folder())
         if isinstance(value, _Columns):
             columns = value.columns
             if "x" not in columns:
@@ -183,14 +192,28 @@ class Problem:
             return {**{name: value[name] for name in value if name != "points"}, "file": file}
         return value
 
+    def _mesh(self) -> dict[str, Any]:
+        tables = tomllib.loads(self.file.read_text("utf-8-sig")) if self.file else self.tables
+        mesh = dict(tables.get("mesh", {}))
+        for key, value in self.settings:
+            if key.startswith("mesh."):
+                mesh[key.removeprefix("mesh.")] = value
+        return mesh
+
+    def _extent(self, axis: str, key: str) -> tuple[float, float]:
+        try:
+            mesh = self._mesh()
+            return float(mesh[f"{axis}_min"]), float(mesh[f"{axis}_max"])
+        except (OSError, KeyError, TypeError, ValueError):
+            raise InputError(
+                f"{key}: an array without coordinates covers the mesh, and needs mesh.{axis}_min "
+                f"and mesh.{axis}_max"
+            ) from None
+
     def _centres(self, count: int) -> _arrays.Array:
         """Of the listed cells, or of that many equal ones over the domain."""
         try:
-            tables = tomllib.loads(self.file.read_text("utf-8-sig")) if self.file else self.tables
-            mesh = dict(tables.get("mesh", {}))
-            for key, value in self.settings:
-                if key.startswith("mesh."):
-                    mesh[key.removeprefix("mesh.")] = value
+            mesh = self._mesh()
             edges = np.asarray(mesh.get("edges", ()), dtype=float)
             start, end = (
                 edges[[0, -1]] if edges.size else (float(mesh["x_min"]), float(mesh["x_max"]))

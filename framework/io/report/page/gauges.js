@@ -19,7 +19,11 @@ function drawGauges({ start, end, intervals, count, shown }) {
   }
   byId("gauges").hidden = false;
 
-  const place = (gauge) => `x = ${formatNumber(gauge.x, 9)} ${data.picture.x_units}`;
+  const place = (gauge) =>
+    ["x", "y"]
+      .filter((name) => name in gauge)
+      .map((name) => `${name} = ${formatNumber(gauge[name], 9)} ${data.picture.x_units}`.trim())
+      .join(", ");
   const figures = shown.map((gauge) => addFigure(byId("gauge-plots"), gauge.name, place(gauge)));
   select.onchange = () => {
     const k = select.selectedIndex;

@@ -68,21 +68,4 @@ slider.oninput = showFrame;
 byId("frame-control").hidden = data.frames.length < 2;
 showFrame();
 
-let player = null;
-function togglePlay() {
-  byId("play").textContent = player ? "Play" : "Pause";
-  if (player) {
-    clearInterval(player);
-    player = null;
-    return;
-  }
-  if (slider.value === slider.max) slider.value = 0;
-  showFrame();
-  const millisecondsPerFrame = Math.min(Math.max(6000 / data.frames.length, 40), 600);
-  player = setInterval(() => {
-    slider.stepUp();
-    showFrame();
-    if (slider.value === slider.max) togglePlay();
-  }, millisecondsPerFrame);
-}
-byId("play").onclick = togglePlay;
+playOn(slider, showFrame);

@@ -6,6 +6,7 @@
 
 #include "incell/detail/block_abilities.hpp"
 #include "incell/detail/picture.hpp"
+#include "incell/detail/plane.hpp"
 #include "incell/detail/point_abilities.hpp"
 
 namespace incell::detail {
@@ -26,6 +27,9 @@ struct CompleteInstance final : Instance<M> {
     if constexpr (has_relaxes_at_once<M>) {
       const bool is_of_equilibrium = name == "equilibrium" || name == "riemann" || name == "fan";
       if (is_of_equilibrium && !this->model.relaxes_at_once()) return {};
+    }
+    if constexpr (has_streams<M> || has_vectors<M>) {
+      if (name.starts_with("plane")) return PlaneAbilities<M>::find(name);
     }
     const Ability ability = PointAbilities<M>::find(name);
     return ability.function != nullptr ? ability : BlockAbilities<M>::find(*this, name);

@@ -13,6 +13,7 @@
 #include "io/run_file/given_values.hpp"
 #include "io/run_file/inheritance.hpp"
 #include "io/run_file/mesh_keys.hpp"
+#include "io/run_file/plane_keys.hpp"
 #include "io/run_file/table_keys.hpp"
 #include "io/run_file/viscosity_keys.hpp"
 #include "io/table/read_table.hpp"
@@ -35,18 +36,18 @@ struct TableKeys {
 const std::vector<TableKeys> run_file_tables{
     {"model",
      {"name", "path", "parameters", "library", "search", "viscosity", "dissipation", "epsilon"}},
-    {"mesh", {"x_min", "x_max", "cells", "spacing", "edges", "symmetry"}},
+    {"mesh", {"x_min", "x_max", "y_min", "y_max", "cells", "spacing", "edges", "symmetry"}},
     {"constants", {}},
     {"tables", {}},
     {"initial", {"breaks", "states", "file"}},
     {"source", {}},
     {"inflows", {}},
-    {"boundary", {"left", "right"}},
+    {"boundary", {"left", "right", "bottom", "top"}},
     {"scheme", {"order", "solver", "reconstruction", "cfl", "alpha", "cross_edges", "max_fronts"}},
     {"time", {"start", "end", "until_steady", "max_step"}},
     {"output",
      {"directory", "times", "every", "formats", "checkpoint_seconds", "gauges", "gauge_every",
-      "envelope"}},
+      "envelope", "arrival"}},
     {"measured", {}},
     {"exact", {}}};
 
@@ -165,12 +166,14 @@ void read_varying_parameters(const Node& table, RunDescription& run) {
   }
   FormulaNames names = defined_names(run);
   names.x = true;
+  if (run.plane) names.line = "y";
   for (GivenValue& value : varying) {
     value.formula = read_formula(*given->find(declared[value.variable].name), names);
   }
 }
 
 void read_boundaries(const Node& table, const System& system, RunDescription& run) {
+  if (run.plane) return read_plane_sides(table, system, run);
   const Node *left = table.find("left"), *right = table.find("right");
   if (left != nullptr) run.left = read_boundary(*left, run, system);
   if (right != nullptr) run.right = read_boundary(*right, run, system);
@@ -189,7 +192,8 @@ void read_pace(const Node& table, const System& system, RunDescription& run) {
   }
   const bool is_forced = system.has_source() || !run.source.values.empty() ||
                          run.model.epsilon > 0 || run.left.given.uses(Axis::t) ||
-                         run.right.given.uses(Axis::t);
+                         run.right.given.uses(Axis::t) ||
+                         (run.plane && run.plane->has_varying_side());
   if (const Node* node = table.find("max_step")) {
     run.max_step = real_in(*node, {.excludes_lowest = true});
     if (!run.until_steady && run.end_time / *run.max_step > most_bounded_steps) {
@@ -333,7 +337,9 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   check_layout(root);
   const auto table = [&](std::string_view key) -> const Node& { return *root.find(key); };
   RunDescription run{.name = name, .model = read_model(table("model"), folder, notices)};
-  read_cells(table("mesh"), run);
+  const bool is_plane = is_plane_mesh(table("mesh"));
+  refuse_keys_of_other_dimension(root, is_plane);
+  is_plane ? read_plane_mesh(root, run) : read_cells(table("mesh"), run);
   read_constants(table("constants"), run);
   read_tables(table("tables"), table("time").find("start"), folder, run);
   read_spacing(table("mesh"), run);
@@ -353,6 +359,7 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   read_frames(table("output"), end, run.output, notices);
   read_gauges(table("output"), table("measured"), run);
   run.exact = read_exact(table("exact"), run);
+  if (run.plane) complete_plane_run(root, run);
   return run;
 }
 

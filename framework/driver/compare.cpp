@@ -4,6 +4,7 @@
 #include "driver/study.hpp"
 #include "io/report/profiles.hpp"
 #include "io/report/run_tables.hpp"
+#include "problem/network/network.hpp"
 #include "simulation/plane_simulation.hpp"
 
 namespace incell::engine {
@@ -77,6 +78,8 @@ Json contenders_json(const std::vector<Contender>& contenders, const SchemeOptio
 }  // namespace
 
 StudyOutcome compare_schemes(const RunDescription& run, const StudyOptions& options, Host& host) {
+  if (has_reaches(run))
+    throw run.initial.place.error("compare takes no reaches; run each scheme with --set");
   Study study(run, options, host, "compare", {"reconstruction", "order"});
   std::vector<Contender> contenders;
   for (int r = 0; r < std::ssize(reconstruction_names); ++r) {

@@ -2,12 +2,15 @@
 
 #include "driver/study.hpp"
 #include "io/report/profiles.hpp"
+#include "problem/network/network.hpp"
 #include "simulation/plane_simulation.hpp"
 
 namespace incell::engine {
 
 StudyOutcome compare_paths(const RunDescription& run, const std::vector<ModelChoice>& choices,
                            const StudyOptions& options, Host& host) {
+  if (has_reaches(run))
+    throw run.initial.place.error("compare takes no reaches; run each scheme with --set");
   Study study(run, options, host, "compare-paths", {"path"});
   study.measure_from_first_run();
   PageView view(run);

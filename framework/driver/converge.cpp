@@ -3,6 +3,7 @@
 
 #include "driver/study.hpp"
 #include "io/report/run_tables.hpp"
+#include "problem/network/network.hpp"
 #include "problem/spacing.hpp"
 
 namespace incell::engine {
@@ -136,9 +137,18 @@ StudyOutcome refine_mesh(const RunDescription& run, const std::vector<Index>& co
 
   // The finest mesh goes first: it may not fit, and without an exact solution it is the reference.
   std::vector<StudyRun> trials(counts.size());
+  std::vector<Index> cells = counts;
   for (std::size_t m = counts.size(); m-- > 0;) {
     RunDescription variant = run;
-    variant.mesh = with_cells(run.mesh, counts[m], place);
+    if (has_reaches(run)) {
+      variant = with_network_cells(run, counts[m], place);
+      cells[m] = variant.domain->cells();
+      if (m + 1 < cells.size() && cells[m] == cells[m + 1])
+        throw place.error(
+            "two of these give the reaches the same cells; count those of all reaches together");
+    } else {
+      variant.mesh = with_cells(run.mesh, counts[m], place);
+    }
     variant.cells_place = place;
     if (run.plane) {
       const double rows = static_cast<double>(counts[m]) * static_cast<double>(run.plane->y.cells) /
@@ -147,9 +157,9 @@ StudyOutcome refine_mesh(const RunDescription& run, const std::vector<Index>& co
         throw place.error("more cells than any memory holds; use fewer");
       set_plane_cells(variant, counts[m], std::max<Index>(std::llround(rows), 1));
     }
-    trials[m] = study.solve(variant, fmt::format("{} cells", counts[m]));
+    trials[m] = study.solve(variant, fmt::format("{} cells", cells[m]));
   }
-  const Refinement refinement(study, counts, trials);
+  const Refinement refinement(study, cells, trials);
 
   Page page;
   page.body = "converge.html";

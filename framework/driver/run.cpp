@@ -10,6 +10,7 @@
 #include "io/run_file/resolved.hpp"
 #include "io/summary.hpp"
 #include "plugin/picture.hpp"
+#include "problem/network/network.hpp"
 #include "problem/states.hpp"
 #include "simulation/envelope.hpp"
 
@@ -65,7 +66,7 @@ class Run::Impl : public engine::Host {
       options.restart ? runner_->restart() : runner_->start();
     } else {
       own_loop_ = std::make_unique<engine::TimeLoop>(run, options.threads);
-      if (!run.output.gauges.empty()) loop().add_gauges(std::make_unique<GaugesInMemory>(run));
+      if (run.output.has_series()) loop().add_gauges(std::make_unique<GaugesInMemory>(run));
       loop().start();
       for (const auto& observer : loop().observers()) observer->start(loop().now());
     }
@@ -221,24 +222,34 @@ std::vector<double> Run::cells(std::string_view variable) const {
 
 std::vector<Run::Front> Run::fronts() const {
   return with_public_errors([&] {
-    const engine::System& system = *impl_->loop().now().problem().model.system;
     std::vector<Front> result;
-    for (const engine::Front& front : engine::jumps_among(impl_->state().fronts)) {
-      result.push_back({impl_->run.mesh.x(front.cell, front.fraction), front.speed,
-                        front.fresh ? 0 : front.family + 1,
-                        std::string(front.fresh ? "break" : name_of(front.kind)),
-                        all_variables(system, front.left), all_variables(system, front.right)});
-    }
+    const auto add = [&](const engine::Problem& line, const engine::SolverState& state, int reach) {
+      const engine::System& system = *line.model.system;
+      for (const engine::Front& front : engine::jumps_among(state.fronts)) {
+        result.push_back({line.mesh.x(front.cell, front.fraction), front.speed,
+                          front.fresh ? 0 : front.family + 1,
+                          std::string(front.fresh ? "break" : name_of(front.kind)),
+                          all_variables(system, front.left), all_variables(system, front.right),
+                          reach});
+      }
+    };
+    const engine::Problem& problem = impl_->loop().now().problem();
+    const engine::SolverState state = impl_->loop().simulation().whole_state();
+    if (!problem.network) add(problem, state, 0);
+    for (int r = 0; r < std::ssize(state.reaches); ++r)
+      add(problem.network->reaches[r], state.reaches[r], r);
     return result;
   });
 }
 
 std::vector<Run::Column> Run::gauges() const {
-  if (impl_->run.output.gauges.empty()) return {};
+  if (!impl_->run.output.has_series()) return {};
   const std::vector<Variable> of_model = variables();
   std::vector<Column> columns{{{"t", "time", "s"}, {}}};
   for (const std::string& name : gauge_columns(impl_->run)) {
-    const Variable& variable = of_model[(columns.size() - 1) % of_model.size()];
+    const bool is_lumped = columns.size() > impl_->run.output.gauges.size() * of_model.size();
+    const Variable variable =
+        is_lumped ? Variable() : of_model[(columns.size() - 1) % of_model.size()];
     columns.push_back({{name, variable.text, variable.units}, {}});
   }
   with_public_errors([&] {
@@ -248,6 +259,13 @@ std::vector<Run::Column> Run::gauges() const {
     });
   });
   return columns;
+}
+
+std::vector<std::pair<std::string, double>> Run::lumped() const {
+  std::vector<std::pair<std::string, double>> result;
+  for (const double value : impl_->state().lumped)
+    result.emplace_back(impl_->run.output.lumped[result.size()], value);
+  return result;
 }
 
 std::vector<Run::Column> Run::envelope() const {

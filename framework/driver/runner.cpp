@@ -11,6 +11,7 @@
 #include "io/observers.hpp"
 #include "io/run_file/resolved.hpp"
 #include "io/summary.hpp"
+#include "problem/network/network.hpp"
 
 namespace incell::engine {
 namespace {
@@ -21,7 +22,7 @@ constexpr double work_per_checkpoint_cost = 4;
 
 // The gauges come first, since they may refuse a restart.
 void add_writers(const RunDescription& run, TimeLoop& loop) {
-  if (!run.output.gauges.empty()) loop.add_gauges(make_gauge_writer(run));
+  if (run.output.has_series()) loop.add_gauges(make_gauge_writer(run));
   Observers& observers = loop.observers();
   if (run.output.envelope) observers.push_back(make_envelope_writer(run));
   if (run.output.csv) observers.push_back(make_csv_observer(run.output.directory));
@@ -48,6 +49,10 @@ Runner::Runner(const RunDescription& run, int threads, Host& host)
   if (run.initial.table) protect(run.initial.table->file, run.initial.place);
   for (std::size_t n = 0; run.plane && n < run.plane->rasters.size(); ++n)
     protect(run.plane->rasters[n]->description().file, run.plane->rasters[n]->description().place);
+  for (std::size_t r = 0; has_reaches(run) && r < run.network->reaches.size(); ++r) {
+    const InitialChoice& initial = run.network->reaches[r].run.initial;
+    if (initial.table) protect(initial.table->file, initial.place);
+  }
   for (const auto& table : run.tables)
     protect(table->description().file, table->description().place);
 }

@@ -11,6 +11,9 @@ namespace incell::engine {
 /// Throws Error (bad_input) if the mesh is too large for memory, or too fine for its coordinates.
 void check_mesh(const RunDescription& run);
 
+/// The second of those checks alone.
+void check_widths(const RunDescription& run);
+
 struct PreparedRun {
   Problem problem;
   std::unique_ptr<Simulation> simulation;  ///< shared by all ranks; to be started or restored

@@ -8,6 +8,8 @@
 #include "io/file_names.hpp"
 #include "io/run_file/document.hpp"
 #include "io/run_file/resolved.hpp"
+#include "io/run_file/toml_text.hpp"
+#include "problem/network/network.hpp"
 #include "simulation/envelope.hpp"
 #include "simulation/state_sections.hpp"
 
@@ -39,6 +41,15 @@ StoredSettings problem_settings(StoredSettings settings, const RunDescription& r
   });
   if (run.initial.table) {
     settings["initial.file"] = fmt::format("a table with checksum {:x}", run.initial.table->digest);
+  }
+  for (std::size_t r = 0; has_reaches(run) && r < run.network->reaches.size(); ++r) {
+    const Reach& reach = run.network->reaches[r];
+    RunDescription own = reach.run;
+    own.tables.clear();
+    for (const auto& [key, checksums] : problem_settings({}, own)) {
+      const std::string name = key.starts_with("model.") ? key.substr(key.find('.') + 1) : key;
+      settings[fmt::format("reaches.{}.{}", toml_key(reach.name), name)] = checksums;
+    }
   }
   for (const auto& table : run.tables) {
     const TableFunction::Description& about = table->description();
@@ -92,8 +103,9 @@ std::string on_one_line(std::string value) {
 void write_checkpoint(const std::filesystem::path& file, const RunDescription& run,
                       const Snapshot& now, const OutputState& output) {
   const StoredSettings settings = all_settings(run);
-  CheckpointWriter out(file, {settings, problem_settings(settings, run),
-                              checksum_of_times(run, output.frames), output, now.solver_state()});
+  CheckpointWriter out(
+      file, {settings, problem_settings(settings, run), checksum_of_times(run, output.frames),
+             output, now.simulation().whole_state()});
   const auto writer = [&out](int rows) {
     return [&out, rows](Index, Index count, ConstRows values) {
       std::vector<double> cells(static_cast<std::size_t>(count * rows));

@@ -82,7 +82,7 @@ bool OutputFolder::will_write(const std::string& name) const {
   if (format.empty()) return name != file_names::last_good_state;
   if (format == "csv")
     return output_.csv && file_names::frame_number(name) <= std::ssize(output_.times);
-  if (format == "gauges") return !output_.gauges.empty();
+  if (format == "gauges") return output_.has_series();
   return format == "html" ? output_.html : format == "netcdf" ? output_.netcdf : output_.envelope;
 }
 

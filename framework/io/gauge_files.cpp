@@ -97,6 +97,7 @@ std::vector<std::string> gauge_columns(const RunDescription& run) {
       names.push_back(gauge.name + '.' + variable.name);
     }
   }
+  names.insert(names.end(), run.output.lumped.begin(), run.output.lumped.end());
   return names;
 }
 

@@ -8,6 +8,8 @@
 namespace incell::engine {
 
 std::unique_ptr<Observer> make_report_observer(const RunDescription& run);
+/// The same for a network with reaches.
+std::unique_ptr<Observer> make_network_report(const RunDescription& run);
 
 std::unique_ptr<Observer> make_map_observer(const RunDescription& run);  ///< in two dimensions
 /// Throws Error (output_failed) if the NetCDF module cannot be loaded.

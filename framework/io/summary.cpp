@@ -9,6 +9,7 @@
 #include "problem/states.hpp"
 #include "simulation/balance.hpp"
 #include "simulation/gauges.hpp"
+#include "simulation/reaches.hpp"
 
 namespace incell::engine {
 namespace {
@@ -83,6 +84,27 @@ Json balance_json(const Snapshot& last) {
   return entries;
 }
 
+void add_reaches(const Snapshot& last, Json& summary) {
+  const SolverState state = last.simulation().whole_state();
+  const std::vector<Reach>& reaches = last.problem().network->network->reaches;
+  // Looking up each name in turn would take the square of their number.
+  auto& entries = (summary["reaches"] = Json::object()).get_ref<Json::object_t&>();
+  entries.reserve(reaches.size());
+  for (Index r = 0; r < std::ssize(reaches); ++r) {
+    const ReachView reach(last, r, &state.reaches[r]);
+    entries.push_back(
+        {reaches[r].name,
+         {{"cells", reaches[r].run.mesh.cells}, {"balance", balance_json(reach.now())}}});
+    for (const auto& [key, list] : {std::pair{"fronts", fronts_json(reach.now())},
+                                    std::pair{"fans", fans_json(reach.now())}}) {
+      for (Json entry : list) {
+        entry["reach"] = reaches[r].name;
+        summary[key].push_back(std::move(entry));
+      }
+    }
+  }
+}
+
 Json frames_json(const OutputChoice& output, int count) {
   Json frames = Json::array();
   for (int number = 1; number <= count; ++number) {
@@ -129,6 +151,10 @@ std::string summary_json(const RunDescription& run, const Snapshot& last, const 
   for (const auto& [kind, count] : state.fallbacks) summary["fallbacks"][kind] = count;
   summary["steady"] = state.steady.is_steady;
   summary["balance"] = balance_json(last);
+  if (has_reaches(run)) add_reaches(last, summary);
+  if (run.network) summary["lumped"] = Json::object();
+  for (std::size_t l = 0; l < state.lumped.size(); ++l)
+    summary["lumped"][run.output.lumped[l]] = state.lumped[l];
   summary["warnings"] = warnings_json(state.warnings);
   for (const Misfit& misfit : misfits(run, result)) {
     Json& gauge = summary["measured"][run.output.gauges[misfit.gauge].name];

@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "numerics/state.hpp"
@@ -27,6 +28,17 @@ class Communicator {
   virtual void share(std::span<double> /*values*/) const {}
   /// Replaces each rank's list with all the lists, in the order of the ranks.
   virtual void concatenate(std::vector<Index>& /*items*/) const {}
+  /// The texts of all ranks that have one, in the order of the ranks.
+  std::vector<std::string> gather_texts(const std::string& own) const {
+    std::vector<Index> words(own.empty() ? 0 : 2 + own.size() / sizeof(Index));
+    if (!own.empty())
+      words[0] = std::ssize(own), own.copy(reinterpret_cast<char*>(&words[1]), own.size());
+    concatenate(words);
+    std::vector<std::string> texts;
+    for (std::size_t at = 0; at < words.size(); at += 2 + texts.back().size() / sizeof(Index))
+      texts.emplace_back(reinterpret_cast<const char*>(&words[at + 1]), words[at]);
+    return texts;
+  }
   /// If any rank has a failure, all throw that of the first.
   virtual void raise(const std::exception_ptr& failure) const {
     if (failure) std::rethrow_exception(failure);

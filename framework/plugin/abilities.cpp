@@ -96,6 +96,7 @@ void Abilities::find_all(bool parameters_vary) {
   find(plane_relax, "plane_relax");
   find(plane_flux, "plane_flux");
   find(picture, "picture");
+  find(junction, "junction");
   find(diagnose, "diagnose");
 
   // Its `source` would pass over the varying parameters in silence.

@@ -81,6 +81,7 @@ class Abilities {
   Ability<IncellPlaneRelax> plane_relax;
   Ability<IncellBlockPairMap> plane_flux;
   Ability<IncellGetPicture> picture;
+  Ability<IncellGetJunction> junction;
   Ability<IncellStateMap> diagnose;
 
  private:

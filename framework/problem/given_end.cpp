@@ -5,6 +5,15 @@
 #include "problem/states.hpp"
 
 namespace incell::engine {
+namespace {
+
+GivenValues without_formulas(const std::vector<int>& variables) {
+  GivenValues given;
+  for (const int k : variables) given.values.push_back({k, Formula(), {}});
+  return given;
+}
+
+}  // namespace
 
 GivenEnd::GivenEnd(const System& system, const GivenValues& given, Side side)
     : system_(system),
@@ -18,7 +27,14 @@ GivenEnd::GivenEnd(const System& system, const GivenValues& given, Side side)
   }
 }
 
+GivenEnd::GivenEnd(const System& system, const std::vector<int>& variables, Side side,
+                   std::function<State(const State& u)> wanted)
+    : GivenEnd(system, without_formulas(variables), side) {
+  wanted_ = std::move(wanted);
+}
+
 State GivenEnd::wanted(const State& u, double time) const {
+  if (wanted_) return wanted_(u);
   State values(count());
   std::vector<double> variables;
   const double unused_x = 0;
@@ -59,8 +75,12 @@ State GivenEnd::with(const State& u, const State& values) const {
   }
   std::vector<double> variables = all_variables(system_, u);
   for (int i = 0; i < count(); ++i) variables[values_[i].variable] = values[i];
-  State in_set(u.size());
-  for (int k = 0; k < u.size(); ++k) in_set[k] = variables[set()[k]];
+  return from_variables(variables);
+}
+
+State GivenEnd::from_variables(const std::vector<double>& variables) const {
+  State in_set(system_.size());
+  for (int k = 0; k < in_set.size(); ++k) in_set[k] = variables[set()[k]];
   return system_.from_set(set_, in_set);
 }
 

@@ -10,6 +10,9 @@ namespace incell::engine {
 class GivenEnd {
  public:
   GivenEnd(const System& system, const GivenValues& given, Side side);
+  /// In place of formulas, a function says what those variables should be, where the state is u.
+  GivenEnd(const System& system, const std::vector<int>& variables, Side side,
+           std::function<State(const State& u)> wanted);
 
   int count() const { return static_cast<int>(values_.size()); }
   const GivenValue& operator[](int i) const { return values_[i]; }
@@ -25,6 +28,8 @@ class GivenEnd {
   State found(const State& u) const;
   /// u with those values, and the other variables of the set as they were.
   State with(const State& u, const State& values) const;
+  /// The state that has those of all variables that are in the set.
+  State from_variables(const std::vector<double>& variables) const;
   /// The model's amendment of a state that has the given values.
   State amended(const State& u, const State& inside) const;
   State imposed(const State& inside, double time) const {
@@ -36,6 +41,7 @@ class GivenEnd {
   std::vector<GivenValue> values_;
   std::vector<std::uint8_t> flags_;
   int set_, inward_;
+  std::function<State(const State& u)> wanted_;
 };
 
 }  // namespace incell::engine

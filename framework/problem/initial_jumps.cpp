@@ -29,15 +29,17 @@ bool jumps_at(const Profile& profile, int size, double x, double near, double fa
 }
 
 std::vector<double> jumps_in(const Piece& piece, int size, double from, double to,
-                             double round_off) {
+                             const Mesh& mesh) {
+  const auto parts = static_cast<int>(searched_parts * mesh.share_of_search);
+  const double round_off = round_off_in_x(mesh);
   const double near = 2 * round_off, far = 1024 * near;
   from += 2 * far, to -= 2 * far;
   if (!piece.next_corner || from >= to) return {};
   const State scales = sampled_magnitudes(piece.profile, size, from, to);
   std::vector<double> jumps;
   double x = from;
-  for (int part = 1, corners = 0; part <= searched_parts; ++part) {
-    const double end = std::lerp(from, to, static_cast<double>(part) / searched_parts);
+  for (int part = 1, corners = 0; part <= parts; ++part) {
+    const double end = std::lerp(from, to, static_cast<double>(part) / parts);
     while (x < end) {
       const std::optional<double> corner = piece.next_corner(Corners::jumps, x, end);
       if (!corner) break;
@@ -118,7 +120,7 @@ void split_at_jumps(const Mesh& mesh, int size, std::vector<double>& breaks,
   for (std::size_t p = 0; p < pieces.size(); ++p) {
     const double from = p > 0 ? breaks[p - 1] : mesh.x_min;
     const double to = p < breaks.size() ? breaks[p] : mesh.x_max;
-    std::vector<double> jumps = jumps_in(pieces[p], size, from, to, round_off_in_x(mesh));
+    std::vector<double> jumps = jumps_in(pieces[p], size, from, to, mesh);
     const std::vector<double> thin = thin_transitions(pieces[p], size, from, to, mesh, jumps);
     jumps.insert(jumps.end(), thin.begin(), thin.end());
     std::ranges::sort(jumps);

@@ -29,6 +29,9 @@ struct Mesh {
   std::shared_ptr<const std::vector<double>> edges = {};
   Symmetry symmetry = Symmetry::planar;
   std::shared_ptr<const Spacing> spacing = {};  ///< if the edges came from one
+  /// Initial data are searched at a fixed number of points. A short reach of a large network gets
+  /// this part of them.
+  double share_of_search = 1;
 
   static Mesh from_edges(std::vector<double> edges, Symmetry symmetry = Symmetry::planar);
 

@@ -94,7 +94,7 @@ State Piecewise::at(double x) const {
 
 void Piecewise::trace(const std::function<void(double x, const State&)>& visit) const {
   const double margin = 16 * round_off_in_x(mesh_);
-  const double spacing = (mesh_.x_max - mesh_.x_min) / traced_points;
+  const double spacing = (mesh_.x_max - mesh_.x_min) / (traced_points * mesh_.share_of_search);
   double corners_left = most_followed_corners;
   for (const auto& [start, end, piece, scales] : spans_) {
     const double to = mesh_.x(end.cell, end.fraction) - margin;
@@ -136,7 +136,8 @@ State Piecewise::average_in(const Span& span, Index cell, double from, double to
     const bool looks = --corners_left > 0 && a + margin < end - margin;
     b = looks ? piece.next_corner(Corners::kinks, a + margin, end - margin).value_or(end) : end;
     const double part = b - a < end - start ? (b - a) / (end - start) : 1;
-    const auto panels = static_cast<Index>(std::ceil(part * share * least_panels));
+    const auto panels =
+        static_cast<Index>(std::ceil(part * share * mesh_.share_of_search * least_panels));
     Average result = adaptive_average(recorded, a, b, std::max<Index>(panels, 1), accuracy);
     if (result.pole && piece.place) {
       throw piece.place->error(fmt::format(

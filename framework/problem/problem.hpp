@@ -29,7 +29,7 @@ struct SchemeOptions {
   bool is_papers() const { return reconstruction < Reconstruction::captured; }
 };
 
-enum class BoundaryKind { open, periodic, wall, uniform, given, incident };
+enum class BoundaryKind { open, periodic, wall, uniform, given, incident, coupled };
 
 /// What the user says of one end. scheme/boundary has what each kind does.
 struct Boundary {
@@ -61,6 +61,8 @@ class InitialData {
 
 struct PlaneProblem;
 
+struct NetworkProblem;
+
 struct Problem {
   Model model;
   Mesh mesh;
@@ -76,6 +78,7 @@ struct Problem {
   /// In two dimensions it has the data and the sides, and `mesh` is that along x.
   std::shared_ptr<const PlaneProblem> plane;
   std::shared_ptr<const Domain> domain;  ///< null if it is the line of `mesh`; see domain_of
+  std::shared_ptr<const NetworkProblem> network;  ///< null for a line whose ends are not coupled
 
   /// The variables of the results, which in a plane may be more than the model's.
   const Declaration& declaration() const;

@@ -5,6 +5,7 @@
 #include "problem/given_viscosity.hpp"
 #include "problem/initial_jumps.hpp"
 #include "problem/local_parameters.hpp"
+#include "problem/network/network.hpp"
 #include "problem/states.hpp"
 #include "problem/table_initial.hpp"
 
@@ -40,6 +41,7 @@ Model ModelChoice::make(LocalParameters local) const {
 
 Problem make_problem(const RunDescription& run) {
   if (run.plane) return make_plane_problem(run);
+  if (run.network) return make_network_problem(run);
   Problem problem;
   problem.model = run.model.make(local_parameters(run));
   problem.mesh = run.mesh;

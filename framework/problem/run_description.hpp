@@ -81,10 +81,12 @@ struct OutputChoice {
   bool csv = true, netcdf = false, html = true;
   double checkpoint_seconds = 60;
   std::vector<Gauge> gauges;
+  std::vector<std::string> lumped;  ///< the names of the series that follow those of the gauges
   double gauge_every = 1;
   bool envelope = false;
 
-  bool has_formats() const { return csv || netcdf || html || envelope || !gauges.empty(); }
+  bool has_series() const { return !gauges.empty() || !lumped.empty(); }
+  bool has_formats() const { return csv || netcdf || html || envelope || has_series(); }
 };
 
 /// The moment that is t = 0.
@@ -93,6 +95,8 @@ struct StartDate {
   double seconds = 0;            ///< since 1970, on its own clock
   std::optional<double> offset;  ///< of that clock from UTC, if it is known
 };
+
+struct Network;
 
 struct RunDescription {
   std::string name;  ///< the run file's stem
@@ -110,7 +114,8 @@ struct RunDescription {
   std::optional<double> max_step = {}, until_steady = {};
   OutputChoice output = {};
   GivenValues exact = {};
-  std::shared_ptr<const Domain> domain = {};  ///< null if it is the line of `mesh`; see domain_of
+  std::shared_ptr<const Domain> domain = {};    ///< null if it is the line of `mesh`; see domain_of
+  std::shared_ptr<const Network> network = {};  ///< null for a line whose ends are not coupled
   std::optional<PlaneChoice> plane = {};
 
   const Declaration& declaration() const {

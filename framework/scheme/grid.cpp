@@ -13,7 +13,8 @@ Grid::Grid(const Discretisation& discretisation, const Communicator& communicato
     : discretisation_(discretisation),
       communicator_(communicator),
       own_(share_of(discretisation.mesh.cells, communicator.rank(), communicator.size())),
-      block_length_(discretisation.unknowns <= 3 ? 504 : 248),
+      block_length_(std::min<Index>(discretisation.unknowns <= 3 ? 504 : 248,
+                                    round_up(own_.count, widest_lanes))),
       now_(discretisation.unknowns, own_.count + 2 * ghosts),
       next_(discretisation.unknowns, own_.count + 2 * ghosts) {}
 

@@ -28,6 +28,8 @@ struct SolverState {
   std::array<State, 2> outside;  ///< what each end keeps beyond the domain, if anything
   Ledger ledger;
   SteadyWatch steady;
+  std::vector<double> lumped, lumped_sizes;  ///< the values, and their largest magnitudes so far
+  std::vector<SolverState> reaches;          ///< of a network; see Simulation::whole_state
   /// What two dimensions add. The members above serve the rows.
   struct Plane {
     double fastest = 0;           ///< along y

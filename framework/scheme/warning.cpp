@@ -5,7 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/archive.hpp"
+
 namespace incell::engine {
+
+void members(Archive& archive, Warning& warning) {
+  archive(warning.kind, warning.text, warning.count, warning.time, warning.x);
+}
 
 void Warnings::add(std::string_view kind, std::string_view text, double time, double x) {
   const auto known = std::ranges::find(list, kind, &Warning::kind);

@@ -7,6 +7,8 @@
 
 namespace incell::engine {
 
+class Archive;
+
 /// A reason why the answer may be wrong.
 struct Warning {
   std::string kind;  ///< a key that scripts can test for
@@ -14,6 +16,8 @@ struct Warning {
   std::int64_t count = 0;
   double time = 0, x = 0;  ///< of the first occurrence
 };
+
+void members(Archive& archive, Warning& warning);
 
 /// One entry for each kind, in the order in which they first occurred.
 struct Warnings {

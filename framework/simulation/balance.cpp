@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "parallel/exact_sum.hpp"
+#include "simulation/reaches.hpp"
 
 namespace incell::engine {
 namespace {
@@ -49,6 +50,7 @@ State totals_of(const Snapshot& now) {
 }
 
 std::vector<Balance> balances(const Snapshot& now) {
+  if (now.problem().network) return network_balances(now);
   const Declaration& declaration = now.declaration();
   const Ledger& ledger = now.solver_state().ledger;
   if (declaration.conserved.empty() || ledger.start.size() == 0) return {};

@@ -3,6 +3,7 @@
 #include "numerics/row_buffer.hpp"
 #include "problem/exact_solution.hpp"
 #include "simulation/plane_simulation.hpp"
+#include "simulation/reaches.hpp"
 
 namespace incell::engine {
 
@@ -33,6 +34,7 @@ std::vector<ErrorNorms> norms_against(const Snapshot& now, const std::vector<int
 
 std::vector<ErrorNorms> measure_errors(const RunDescription& run, const Snapshot& now) {
   if (now.problem().plane) return errors_in_plane(run.exact, now);
+  if (run.network) return network_errors(run, now);
   const auto exact = exact_solution(run, now.problem(), now.solver_state().time);
   if (!exact) return {};
   std::vector<int> known;

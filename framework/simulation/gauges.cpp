@@ -5,6 +5,7 @@
 
 #include "problem/output_times.hpp"
 #include "simulation/plane_simulation.hpp"
+#include "simulation/reaches.hpp"
 
 namespace incell::engine {
 namespace {
@@ -122,8 +123,14 @@ void GaugeRecorder::read_gauges(const Snapshot& now, std::vector<double>& values
       values_in_plane(now, gauges[g].position, scratch_, &values[g * variables]);
       continue;
     }
+    if (has_reaches(run_)) {
+      const ReachView reach(now, static_cast<Index>(gauges[g].position[0]));
+      values_at(reach.now(), gauges[g].x, scratch_, &values[g * variables]);
+      continue;
+    }
     values_at(now, gauges[g].x, scratch_, &values[g * variables]);
   }
+  values.insert(values.end(), now.solver_state().lumped.begin(), now.solver_state().lumped.end());
 }
 
 void GaugeRecorder::pass_sample() {

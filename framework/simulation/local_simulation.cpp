@@ -1,4 +1,5 @@
 #include "simulation/local_simulation.hpp"
+#include "simulation/network_simulation.hpp"
 #include "simulation/plane_simulation.hpp"
 
 #include <omp.h>
@@ -76,6 +77,7 @@ void LocalSimulation::read_envelope(Index first, Index count, Rows rows) {
 
 std::unique_ptr<Simulation> make_local_simulation(const Problem& problem, int threads,
                                                   const Communicator& communicator) {
+  if (problem.network) return std::make_unique<NetworkSimulation>(problem, threads, communicator);
   if (problem.plane) return make_plane_simulation(problem, threads, communicator);
   return std::make_unique<LocalSimulation>(problem, threads, communicator);
 }

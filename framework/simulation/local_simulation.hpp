@@ -33,7 +33,7 @@ class LocalSimulation : public Simulation {
   std::unique_ptr<Envelope> envelope_;
 };
 
-/// That of a line or of a plane.
+/// That of a line, a network or a plane.
 std::unique_ptr<Simulation> make_local_simulation(const Problem& problem, int threads,
                                                   const Communicator& communicator);
 

@@ -16,7 +16,8 @@ namespace incell::engine {
 
 enum class Ending { finished, interrupted, failed };
 
-/// One sample: every variable at the first gauge, then at the second, and so on.
+/// One sample: every variable at the first gauge, then at the second, and so on, and then the
+/// lumped unknowns.
 using SampleVisitor = std::function<void(double time, std::span<const double> values)>;
 
 struct RunResult {

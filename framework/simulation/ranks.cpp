@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "plugin/discovery.hpp"
+#include "problem/network/network.hpp"
 #include "problem/plane/plane.hpp"
 #include "simulation/shared_simulation.hpp"
 #endif
@@ -53,7 +54,10 @@ void Ranks::serve(const std::function<Problem(const std::string&)>& rebuild) con
 std::unique_ptr<Simulation> make_shared_simulation(const Problem& problem, int threads,
                                                    const std::string& recipe) {
   const Index divided = problem.plane ? problem.plane->axes[1].cells : problem.mesh.cells;
-  if (!world || world->size() == 1 || divided < Grid::ghosts * world->size()) {
+  // A rank needs a whole reach, or else as many cells as it has ghosts.
+  const Index shares =
+      problem.network ? std::ssize(problem.network->reaches) : divided / Grid::ghosts;
+  if (!world || world->size() == 1 || shares < world->size()) {
     return make_simulation(problem, threads);
   }
   return std::make_unique<SharedSimulation>(*world, problem, threads, recipe);

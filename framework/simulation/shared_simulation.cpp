@@ -17,6 +17,7 @@ struct Order {
     start,
     restore,
     advance,
+    gather_state,
     read,
     begin_envelope,
     restore_envelope,
@@ -92,6 +93,11 @@ void SharedSimulation::advance(double until, const Pause& pause) {
   local_->advance(until, pause);
 }
 
+SolverState SharedSimulation::whole_state() {
+  give(communicator_, {.kind = Order::Kind::gather_state});
+  return local_->whole_state();
+}
+
 void SharedSimulation::read_cells(Index first, Index count, Rows cells) {
   give(communicator_, {.kind = Order::Kind::read, .range = {first, count}});
   local_->read_cells(first, count, cells);
@@ -141,6 +147,9 @@ void follow_leader(const MpiCommunicator& communicator,
           break;
         case Order::Kind::advance:
           local->advance(order.until, order.pause);
+          break;
+        case Order::Kind::gather_state:
+          local->whole_state();
           break;
         case Order::Kind::read:
           unused.reserve(unknowns, order.range.count);

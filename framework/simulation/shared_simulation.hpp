@@ -19,6 +19,7 @@ class SharedSimulation : public Simulation {
   void restore(const SolverState& state, const CellSource& source) override;
   void advance(double until, const Pause& pause) override;
   const SolverState& solver_state() const override { return local_->solver_state(); }
+  SolverState whole_state() override;
   void read_cells(Index first, Index count, Rows cells) override;
   void keep_envelope(const CellSource& stored) override;
   void read_envelope(Index first, Index count, Rows rows) override;

@@ -35,6 +35,8 @@ class Simulation {
   virtual void advance(double until, const Pause& pause = {}) = 0;
 
   virtual const SolverState& solver_state() const = 0;
+  /// The same with the state of each reach of a network, which takes time to gather.
+  virtual SolverState whole_state() { return solver_state(); }
   /// Copies out cell averages. Ask for some thousands at a time, not for a large mesh at once.
   virtual void read_cells(Index first, Index count, Rows cells) = 0;
 

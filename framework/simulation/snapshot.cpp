@@ -1,6 +1,7 @@
 #include "simulation/snapshot.hpp"
 
 #include "numerics/row_buffer.hpp"
+#include "problem/network/network.hpp"
 #include "simulation/envelope.hpp"
 
 namespace incell::engine {
@@ -21,9 +22,13 @@ void visit_in_chunks(Index cells, int rows, const CellSource& source,
 void Snapshot::read(Index first, Index count, Rows values) const {
   const System& system = *problem_.model.system;
   simulation_.read_cells(first, count, values);
-  if (std::ssize(declaration().variables) > system.size()) {
-    system.derive(count, values, {values[system.size()], values.stride});
-  }
+  if (std::ssize(declaration().variables) == system.size()) return;
+  const Rows derived{values[system.size()], values.stride};
+  if (!problem_.network) return system.derive(count, values, derived);
+  problem_.network->for_parts(first, count, [&](Index reach, Index, Index length, Index offset) {
+    problem_.network->reaches[reach].model.system->derive(length, values.from(offset),
+                                                          derived.from(offset));
+  });
 }
 
 void Snapshot::for_each_chunk(const Visitor& visit) const {

@@ -16,6 +16,7 @@ class Snapshot {
       : problem_(problem), simulation_(simulation), domain_(domain_of(problem)) {}
 
   const Problem& problem() const { return problem_; }
+  Simulation& simulation() const { return simulation_; }
   const Domain& domain() const { return *domain_; }
   const Declaration& declaration() const { return problem_.declaration(); }
   const SolverState& solver_state() const { return simulation_.solver_state(); }

@@ -30,10 +30,6 @@ static void members(Archive& archive, std::shared_ptr<const FanProfile>& held) {
   if (archive.reads() && profile) held = std::make_shared<const FanProfile>(*profile);
 }
 
-static void members(Archive& archive, Warning& warning) {
-  archive(warning.kind, warning.text, warning.count, warning.time, warning.x);
-}
-
 static void members(Archive& archive, Transfers& transfers) {
   archive(transfers.ends[0], transfers.ends[1], transfers.source);
 }
@@ -60,6 +56,29 @@ void pass_state(Sections& section, SolverState& state) {
   section("steady", state.steady.since, state.steady.change, state.steady.is_steady);
   SolverState::Plane& plane = state.plane;
   section("plane", plane.fastest, plane.ledger.totals, plane.ledger.lost, plane.outside);
+  section("lumped", state.lumped, state.lumped_sizes);
+  std::vector<std::string> reaches;
+  reaches.reserve(state.reaches.size());
+  for (SolverState& reach : state.reaches) reaches.push_back(packed_state(reach));
+  section("reaches", reaches);
+  if (!state.reaches.empty()) return;
+  for (const std::string& bytes : reaches) state.reaches.push_back(unpacked_reach(bytes));
+}
+
+std::string packed_state(SolverState state) {
+  Sections sections;
+  pass_state(sections, state);
+  return sections.written();
+}
+
+SolverState unpacked_reach(std::string_view bytes) {
+  Sections sections(bytes);
+  SolverState state;
+  // A reach has no reaches, and bytes that say otherwise must not nest without end.
+  std::vector<std::string> reaches;
+  sections("reaches", reaches);
+  pass_state(sections, state);
+  return sections.is_damaged() || sections.unknown_tag() ? SolverState() : state;
 }
 
 bool state_fits(const SolverState& state, int unknowns, Index cells, bool is_plane) {

@@ -12,6 +12,7 @@
 
 #include "conduit.hpp"
 #include "conduit_riemann.hpp"
+#include "hydraulic_structures.hpp"
 #include "tall_step.hpp"
 
 namespace common {
@@ -20,6 +21,7 @@ struct ChannelDeclarations : incell::Model<4> {
   static constexpr State conserved[] = {{1, 0, 0, 0}};
   static constexpr Family family{"integral-curves", "a step keeps the discharge and u^2/2 + g eta"};
   static constexpr Solver default_solver = Solver::roe;
+  static constexpr incell::Junction junction = common::water_junction;
   static constexpr incell::Picture picture{.x_units = "m",
                                            .ground = "b",
                                            .layers = {{"eta", "h"}},

@@ -10,6 +10,7 @@
 #include <span>
 
 #include "../common/friction.hpp"
+#include "../common/hydraulic_structures.hpp"
 #include "../common/shore.hpp"
 
 namespace exner {
@@ -29,6 +30,7 @@ struct Equations : incell::Model<3>, common::BedFriction {
   static constexpr incell::Stream streams[] = {
       {.masses = {"h"}, .momentum = {"q", "qx", "qy"}, .velocity = {"u", "u", "v"}}};
   static constexpr Family family{"segments", "straight segments in the unknowns"};
+  static constexpr incell::Junction junction = common::water_junction;
   static constexpr incell::Picture picture{.x_units = "m",
                                            .ground = "b",
                                            .layers = {{"eta", "h"}},

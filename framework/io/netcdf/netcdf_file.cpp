@@ -160,10 +160,18 @@ class LibraryFile final : public NetcdfFile {
   void write_gauges(Index first, Index count, const double* times, const double* samples) override {
     check(nc_put_vara_double(id_, gauge_time_, extent(first, 0).data(), extent(count, 0).data(),
                              times));
-    std::vector<double> values(static_cast<std::size_t>(count * gauges_));
+    const std::size_t of_gauges = gauges_ * at_gauges_.size(), width = of_gauges + lumped_.size();
+    std::vector<double> values(static_cast<std::size_t>(count));
+    for (std::size_t l = 0; l < lumped_.size(); ++l) {
+      for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] = samples[i * width + of_gauges + l];
+      check(nc_put_vara_double(id_, lumped_[l], extent(first, 0).data(), extent(count, 0).data(),
+                               values.data()));
+    }
+    values.resize(static_cast<std::size_t>(count * gauges_));
     for (std::size_t k = 0; k < at_gauges_.size(); ++k) {
       for (std::size_t i = 0; i < values.size(); ++i)
-        values[i] = samples[i * at_gauges_.size() + k];
+        values[i] = samples[i / gauges_ * width + i % gauges_ * at_gauges_.size() + k];
       check(nc_put_vara_double(id_, at_gauges_[k], extent(first, 0).data(),
                                extent(count, gauges_).data(), values.data()));
     }
@@ -243,6 +251,10 @@ class LibraryFile final : public NetcdfFile {
     std::array<int, 2> shape{};
     check(nc_def_dim(id_, time.c_str(), NC_UNLIMITED, &shape[0]));
     gauge_time_ = define_time(time, shape[0], layout);
+    for (const std::string& name : layout.lumped) {
+      lumped_.push_back(define({name, "lumped unknown", ""}, 1, shape.data(), layout));
+    }
+    if (gauges_ == 0) return;
     shape[1] = add_labels(unused("gauge", layout), layout.gauge_names);
     for (std::size_t c = 0; c < layout.coordinates.size(); ++c) {
       const Coordinate& coordinate = layout.coordinates[c];
@@ -326,7 +338,7 @@ class LibraryFile final : public NetcdfFile {
   int id_ = -1, time_ = -1;
   bool is_read_only_ = false;
   std::vector<std::size_t> lengths_;
-  std::vector<int> coordinates_, variables_, envelope_, at_gauges_;
+  std::vector<int> coordinates_, variables_, envelope_, at_gauges_, lumped_;
   int gauge_time_ = -1;
   Index gauges_ = 0;
 };

@@ -22,6 +22,7 @@ struct NetcdfLayout {
   std::vector<VariableInfo> envelope;  ///< more variables, without time
   std::vector<std::string> gauge_names;
   std::vector<std::vector<double>> gauge_places;  ///< for each coordinate
+  std::vector<std::string> lumped;                ///< more series, at the times of the gauges
   Index gauge_samples = 0;
   /// For each conserved combination in turn, `balance` has a value for each term.
   std::vector<std::string> conserved, balance_terms;
@@ -41,7 +42,8 @@ class NetcdfFile {
   virtual void read(Index frame, Index first, Index count, Rows rows) = 0;
   /// The rows are the layout's envelope.
   virtual void write_envelope(Index first, Index count, ConstRows rows) = 0;
-  /// Each sample has every variable at the first gauge, then at the second, and so on.
+  /// Each sample has every variable at the first gauge, then at the second, and so on, and then
+  /// the lumped unknowns.
   virtual void write_gauges(Index first, Index count, const double* times,
                             const double* samples) = 0;
   virtual void close() = 0;

@@ -76,6 +76,7 @@ class NetcdfObserver final : public Observer {
     layout_.x_units = picture_of(run_.model.plugin, run_.model.parameters, run_.model.path).x_units;
     if (run_.output.envelope) layout_.envelope = Envelope::columns(run_.declaration());
     describe_units();
+    layout_.lumped = run_.output.lumped;
     layout_.gauge_places.resize(layout_.coordinates.size());
     for (const Gauge& gauge : run_.output.gauges) {
       layout_.gauge_names.push_back(gauge.name);

@@ -4,6 +4,7 @@
 
 #include "io/report/curve.hpp"
 #include "io/report/profiles.hpp"
+#include "problem/network/network.hpp"
 #include "simulation/gauges.hpp"
 
 namespace incell::engine {
@@ -22,8 +23,11 @@ Json gauge_plots(const RunDescription& run, const RunResult& result, double byte
   constexpr std::size_t most_curves = 200;
   const std::vector<Gauge>& gauges = run.output.gauges;
   const std::size_t variables = run.declaration().variables.size();
-  const std::size_t shown = std::clamp<std::size_t>(most_curves / variables, 1, gauges.size());
-  std::size_t count = 0;
+  const std::size_t shown =
+      std::min(std::max<std::size_t>(most_curves / variables, 1), gauges.size());
+  constexpr std::size_t most_lumped = 12;
+  const std::size_t lumped = std::min(run.output.lumped.size(), most_lumped);
+  std::size_t count = lumped;
   for (std::size_t g = 0; g < shown; ++g) count += variables + gauges[g].measured.values.size();
   std::vector<PlotCurve> curves(
       count, PlotCurve(samples - 1, stretches_that_fit(bytes, static_cast<double>(count))));
@@ -41,9 +45,12 @@ Json gauge_plots(const RunDescription& run, const RunResult& result, double byte
         curve->add(position, measured_at(gauges[g], gauges[g].measured.values[m], time));
       }
     }
+    for (const double value : values.subspan(gauges.size() * variables, lumped))
+      (curve++)->add(position, value);
   });
 
   Json plots{{"start", start}, {"end", end}, {"intervals", samples - 1}, {"count", gauges.size()}};
+  plots["shown"] = plots["lumped"] = Json::array();
   auto curve = curves.begin();
   for (std::size_t g = 0; g < shown; ++g) {
     Json plot{{"name", gauges[g].name},
@@ -63,8 +70,13 @@ Json gauge_plots(const RunDescription& run, const RunResult& result, double byte
       plot[times.empty() ? "measured" : "readings"][std::to_string(measured.variable)] =
           curve->json(times.empty());
     }
+    if (has_reaches(run))
+      plot["reach"] = run.network->reaches[static_cast<std::size_t>(gauges[g].position[0])].name;
     plots["shown"].push_back(std::move(plot));
   }
+  for (std::size_t l = 0; l < lumped; ++l)
+    plots["lumped"].push_back(
+        {{"name", run.output.lumped[l]}, {"computed", (curve++)->json(true)}});
   return plots;
 }
 

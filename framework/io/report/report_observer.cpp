@@ -12,6 +12,7 @@
 #include "io/report/shock_profiles.hpp"
 #include "io/report/space_time.hpp"
 #include "io/run_file/resolved.hpp"
+#include "problem/network/network.hpp"
 
 namespace incell::engine {
 namespace {
@@ -208,6 +209,7 @@ class ReportObserver final : public Observer {
 }  // namespace
 
 std::unique_ptr<Observer> make_report_observer(const RunDescription& run) {
+  if (has_reaches(run)) return make_network_report(run);
   if (run.plane) return make_map_observer(run);
   return std::make_unique<ReportObserver>(run);
 }

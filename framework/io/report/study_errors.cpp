@@ -6,6 +6,7 @@
 
 #include "problem/table_initial.hpp"
 #include "simulation/plane_simulation.hpp"
+#include "simulation/reaches.hpp"
 
 namespace incell::engine {
 namespace {
@@ -43,6 +44,24 @@ std::vector<ErrorNorms> differences(const Snapshot& now,
   });
 }
 
+using Tables = std::vector<std::shared_ptr<const DataTable>>;
+
+Tables tables_of(const Snapshot& now) {
+  if (!has_reaches(now.problem())) return {table_of(now)};
+  Tables tables;
+  for (Index r = 0; r < std::ssize(now.problem().network->reaches); ++r)
+    tables.push_back(table_of(ReachView(now, r).now()));
+  return tables;
+}
+
+std::vector<ErrorNorms> differences(const Snapshot& now, const Tables& others) {
+  if (!has_reaches(now.problem())) return differences(now, others[0]);
+  std::vector<ErrorNorms> totals = differences(ReachView(now, 0).now(), others[0]);
+  for (Index r = 1; r < std::ssize(others); ++r)
+    add_norms(totals, differences(ReachView(now, r).now(), others[r]));
+  return totals;
+}
+
 double log_of_ratio(Index a, Index b) {
   return std::log(static_cast<double>(a) / static_cast<double>(b));
 }
@@ -51,13 +70,13 @@ double log_of_ratio(Index a, Index b) {
 
 std::vector<StudyError> ErrorGauge::measure(const RunDescription& run, const Snapshot& now) {
   std::vector<ErrorNorms> all;
-  if (reference_) {
+  if (uses_reference()) {
     all = differences(now, reference_);
   } else if (!ignores_exact_) {
     all = measure_errors(run, now);
   }
   if (all.empty()) {
-    previous_ = reference_ = table_of(now);
+    previous_ = reference_ = tables_of(now);
     return {};
   }
 
@@ -69,24 +88,23 @@ std::vector<StudyError> ErrorGauge::measure(const RunDescription& run, const Sna
       for (Index j = 0; j < count; ++j) sizes[k] = std::max(sizes[k], std::abs(values[k][j]));
     }
   });
+  double measure = 0;
+  for (Index cell = 0; cell < now.domain().cells(); ++cell) measure += now.domain().measure(cell);
   std::vector<StudyError> errors;
   for (const ErrorNorms& norms : all) {
     const int k = norms.variable;
     const bool is_noise = k < scales.size() && sizes[k] < 1e-9 * scales[k];
-    const Mesh& mesh = run.mesh;
-    const double mean = norms.l1 / ((mesh.x_max - mesh.x_min) *
-                                    (run.plane ? run.plane->y.x_max - run.plane->y.x_min
-                                               : mesh.mean_area(mesh.x_min, mesh.x_max)));
+    const double mean = norms.l1 / measure;
     errors.push_back(
         {norms, mean == 0 ? 0 : mean / std::max(is_noise ? scales[k] : sizes[k], mean)});
   }
-  if (!reference_) return errors;
+  if (!uses_reference()) return errors;
   for (const ErrorNorms& norms : differences(now, previous_)) {
     for (StudyError& error : errors) {
       if (error.norms.variable == norms.variable) error.from_previous = norms;
     }
   }
-  previous_ = table_of(now);
+  previous_ = tables_of(now);
   return errors;
 }
 

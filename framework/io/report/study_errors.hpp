@@ -26,10 +26,11 @@ class ErrorGauge {
   std::vector<StudyError> measure(const RunDescription& run, const Snapshot& now);
   /// The same even if there is an exact solution.
   void ignore_exact_solution() { ignores_exact_ = true; }
-  bool uses_reference() const { return reference_ != nullptr; }
+  bool uses_reference() const { return !reference_.empty(); }
 
  private:
-  std::shared_ptr<const DataTable> reference_, previous_;
+  /// A table for each reach.
+  std::vector<std::shared_ptr<const DataTable>> reference_, previous_;
   bool ignores_exact_ = false;
 };
 

@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "io/run_file/given_values.hpp"
+#include "io/run_file/network_keys.hpp"
 #include "io/run_file/plane_keys.hpp"
 #include "problem/output_times.hpp"
 #include "simulation/gauges.hpp"
@@ -33,6 +34,10 @@ std::vector<Gauge> read_gauge_places(const Node& table, const RunDescription& ru
     }
     if (std::ranges::count(gauges, node.name, &Gauge::name) > 0) {
       throw node.error("this name starts like another gauge's, and is too long; shorten it");
+    }
+    if (has_reaches(run)) {
+      gauges.push_back(read_gauge_on_reach(node, run));
+      continue;
     }
     if (node.kind == Node::Kind::table && !node.children.empty()) {
       throw node.error(

@@ -8,7 +8,9 @@
 #include "io/file_names.hpp"
 #include "io/run_file/mesh_keys.hpp"
 #include "io/run_file/plane_keys.hpp"
+#include "io/run_file/resolved_network.hpp"
 #include "io/run_file/toml_text.hpp"
+#include "problem/network/network.hpp"
 
 namespace incell::engine {
 namespace {
@@ -77,6 +79,7 @@ class Resolver {
 
   std::string boundary(const Boundary& side) const {
     if (side.kind == BoundaryKind::incident) return "{ incident = " + values(side.given) + " }";
+    if (side.kind == BoundaryKind::coupled) return {};
     if (side.kind == BoundaryKind::given) return values(side.given);
     return toml_string(boundary_names[static_cast<int>(side.kind)]);
   }
@@ -166,10 +169,8 @@ class Resolver {
     if (output.html) formats.push_back(toml_string("html"));
     add("output", "formats", '[' + listed(formats) + ']');
     add("output", "checkpoint_seconds", toml_real(output.checkpoint_seconds));
-    if (!output.gauges.empty()) {
-      add("output", "gauges", resolved_gauges(run_));
-      add("output", "gauge_every", toml_real(output.gauge_every));
-    }
+    if (!output.gauges.empty()) add("output", "gauges", resolved_gauges(run_));
+    if (output.has_series()) add("output", "gauge_every", toml_real(output.gauge_every));
     if (output.envelope) add("output", "envelope", "true");
     if (const auto arrival = run_.plane ? run_.plane->arrival : std::nullopt)
       add("output", "arrival", values({{{arrival->variable, Formula(arrival->change), {}}}, {}}));
@@ -183,7 +184,8 @@ class Resolver {
 }  // namespace
 
 std::vector<ResolvedEntry> resolved_entries(const RunDescription& run) {
-  return Resolver(run).entries();
+  std::vector<ResolvedEntry> entries = Resolver(run).entries();
+  return run.network ? with_network_entries(run, std::move(entries)) : entries;
 }
 
 std::string resolved_gauges(const RunDescription& run) {
@@ -191,7 +193,9 @@ std::string resolved_gauges(const RunDescription& run) {
   pairs.reserve(run.output.gauges.size());
   for (const Gauge& gauge : run.output.gauges)
     pairs.push_back(toml_key(gauge.name) + " = " +
-                    (run.plane ? toml_reals(gauge.position) : toml_real(gauge.x)));
+                    (run.plane          ? toml_reals(gauge.position)
+                     : has_reaches(run) ? resolved_gauge_on_reach(run, gauge)
+                                        : toml_real(gauge.x)));
   return toml_inline_table(pairs);
 }
 

@@ -7,12 +7,14 @@
 #include <cstdlib>
 #include <limits>
 
+#include "io/file_names.hpp"
 #include "io/run_file/definitions.hpp"
 #include "io/run_file/document.hpp"
 #include "io/run_file/gauge_keys.hpp"
 #include "io/run_file/given_values.hpp"
 #include "io/run_file/inheritance.hpp"
 #include "io/run_file/mesh_keys.hpp"
+#include "io/run_file/network_keys.hpp"
 #include "io/run_file/plane_keys.hpp"
 #include "io/run_file/table_keys.hpp"
 #include "io/run_file/viscosity_keys.hpp"
@@ -24,7 +26,7 @@
 namespace incell::engine {
 namespace {
 
-constexpr std::size_t largest_run_file_mebibytes = 1;
+constexpr std::size_t largest_run_file_mebibytes = 1, largest_network_mebibytes = 256;
 constexpr int most_frames = 100'000;
 
 struct TableKeys {
@@ -48,6 +50,10 @@ const std::vector<TableKeys> run_file_tables{
     {"output",
      {"directory", "times", "every", "formats", "checkpoint_seconds", "gauges", "gauge_every",
       "envelope", "arrival"}},
+    {"network", {"reaches", "junctions", "lumped"}},
+    {"reaches", {}},
+    {"junctions", {}},
+    {"lumped", {}},
     {"measured", {}},
     {"exact", {}}};
 
@@ -73,7 +79,7 @@ void check_layout(Node& root) {
     if (const Node* table = root.find(name); table == nullptr) {
       Node& added = root.children.emplace_back();
       added.name = name;
-      added.place = {root.place.source, 0, name};
+      added.place = {root.place.source, root.place.line, root.key_of_child(name)};
     } else if (!keys.empty()) {
       refuse_keys_of_other_tables(*table, keys);
       table->with_keys(keys);
@@ -133,9 +139,8 @@ bool is_formula_for(const Node& node, const ParameterInfo& parameter) {
   return parameter.may_vary && node.kind == Node::Kind::string;
 }
 
-ModelChoice read_model(const Node& table, const std::filesystem::path& folder,
-                       std::vector<std::string>& notices) {
-  ModelChoice model{read_plugin(table, folder, notices), {}};
+ModelChoice read_model(const Node& table, Plugin plugin, std::vector<std::string>& notices) {
+  ModelChoice model{std::move(plugin), {}};
   const Declaration& declaration = model.plugin.declaration();
   const Node* given = table.find("parameters");
   if (given != nullptr) given->with_keys(names_in(declaration.parameters), "parameter");
@@ -332,42 +337,91 @@ InitialChoice read_initial_choice(const Node& table, const std::filesystem::path
   return initial;
 }
 
-RunDescription read_run(Node root, const std::string& name, const std::filesystem::path& folder,
-                        std::vector<std::string>& notices) {
-  check_layout(root);
+/// All that belongs to one mesh. `run` has its model, constants, tables and mesh.
+Solver read_line(const Node& root, const std::filesystem::path& folder, RunDescription& run) {
   const auto table = [&](std::string_view key) -> const Node& { return *root.find(key); };
-  RunDescription run{.name = name, .model = read_model(table("model"), folder, notices)};
-  const bool is_plane = is_plane_mesh(table("mesh"));
-  refuse_keys_of_other_dimension(root, is_plane);
-  is_plane ? read_plane_mesh(root, run) : read_cells(table("mesh"), run);
-  read_constants(table("constants"), run);
-  read_tables(table("tables"), table("time").find("start"), folder, run);
   read_spacing(table("mesh"), run);
   read_varying_parameters(table("model"), run);
   read_viscosity(table("model"), run);
   const Model model = run.model.make();
-  const Node& end = table("time").require("end", "0.5");
-  run.end_time = real_in(end, {});
+  run.end_time = real_in(table("time").require("end", "0.5"), {});
   run.initial = read_initial_choice(table("initial"), folder, *model.system, run);
   read_boundaries(table("boundary"), *model.system, run);
   check_symmetry(table("mesh"), table("boundary"), *model.system, run);
   run.source = read_source(table("source"), run);
   read_inflows(table("inflows"), run);
   read_pace(table("time"), *model.system, run);
-  run.scheme = read_scheme(table("scheme"), model.default_solver);
+  run.exact = read_exact(table("exact"), run);
+  return model.default_solver;
+}
+
+RunDescription read_reach(Node root, const std::filesystem::path& folder,
+                          const RunDescription& whole) {
+  check_layout(root);
+  std::vector<std::string> said_before;
+  RunDescription run{.name = whole.name,
+                     .model = read_model(*root.find("model"), whole.model.plugin, said_before)};
+  if (run.declaration().unknowns != whole.declaration().unknowns)
+    throw root.error("its parameters change the model's unknowns; give those under [model]");
+  read_constants(*root.find("constants"), run);
+  run.tables = whole.tables, run.start = whole.start;
+  refuse_keys_of_other_dimension(root, false);
+  if (is_plane_mesh(*root.find("mesh")))
+    throw root.find("mesh")->error("a reach has one dimension; remove y_min and y_max");
+  read_cells(*root.find("mesh"), run);
+  read_line(root, folder, run);
+  return run;
+}
+
+RunDescription read_run(Node root, const std::string& name, const std::filesystem::path& folder,
+                        std::vector<std::string>& notices) {
+  check_layout(root);
+  const auto table = [&](std::string_view key) -> const Node& { return *root.find(key); };
+  RunDescription run{
+      .name = name,
+      .model = read_model(table("model"), read_plugin(table("model"), folder, notices), notices)};
+  NetworkReader network(root, run, folder, notices);
+  const bool is_plane = is_plane_mesh(table("mesh"));
+  refuse_keys_of_other_dimension(root, is_plane);
+  if (!network.has_reaches())
+    is_plane ? read_plane_mesh(root, run) : read_cells(table("mesh"), run);
+  read_constants(table("constants"), run);
+  read_tables(table("tables"), table("time").find("start"), folder, run);
+  if (network.has_reaches()) {
+    read_viscosity(table("model"), run);
+    network.read_reaches(run,
+                         [&](Node reach) { return read_reach(std::move(reach), folder, run); });
+  }
+  run.scheme = read_scheme(table("scheme"), network.has_reaches() ? run.model.make().default_solver
+                                                                  : read_line(root, folder, run));
+  network.finish(run);
+  const Node& end = *table("time").find("end");
   read_output(table("output"), folder, run);
   read_frames(table("output"), end, run.output, notices);
   read_gauges(table("output"), table("measured"), run);
-  run.exact = read_exact(table("exact"), run);
   if (run.plane) complete_plane_run(root, run);
   return run;
+}
+
+bool lists_reaches(const std::filesystem::path& file) {
+  return start_of_file(file, largest_run_file_mebibytes << 20).find("[reaches") !=
+         std::string::npos;
 }
 
 RunDescription read_amended(Node root, const std::string& name, const std::filesystem::path& folder,
                             const std::vector<std::string>& settings,
                             std::vector<std::string>& notices, const EarlierSettings& earlier) {
   for (const std::string& setting : settings) apply_setting(root, setting);
-  if (earlier) inherit_settings(root, earlier(read_directory(root.find("output"), name, folder)));
+  if (earlier) {
+    auto stored = earlier(read_directory(root.find("output"), name, folder));
+    // The rows of a network's tables are read again, so that a change in them shows.
+    std::erase_if(stored, [&](const auto& setting) {
+      const Node* files = root.find("network");
+      return files != nullptr &&
+             files->find(setting.first.substr(0, setting.first.find('.'))) != nullptr;
+    });
+    inherit_settings(root, stored);
+  }
   return read_run(std::move(root), name, folder, notices);
 }
 
@@ -376,7 +430,9 @@ RunDescription read_amended(Node root, const std::string& name, const std::files
 RunDescription read_run_file(const std::filesystem::path& file,
                              const std::vector<std::string>& settings,
                              std::vector<std::string>& notices, const EarlierSettings& earlier) {
-  const std::string text = read_text_file(file, "run file", largest_run_file_mebibytes);
+  const std::string text =
+      read_text_file(file, "run file",
+                     lists_reaches(file) ? largest_network_mebibytes : largest_run_file_mebibytes);
   std::filesystem::path folder = file.parent_path();
   const bool is_stream = folder == "/dev" || folder == "/dev/fd" || folder == "/proc/self/fd";
   if (is_stream) folder.clear();

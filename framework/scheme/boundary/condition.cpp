@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "model/riemann_solution.hpp"
+#include "scheme/boundary/coupled.hpp"
 #include "scheme/boundary/given.hpp"
 #include "scheme/boundary/open.hpp"
 #include "scheme/boundary/wall.hpp"
@@ -170,6 +171,8 @@ std::unique_ptr<BoundaryCondition> make_condition(const Discretisation& discreti
       return std::make_unique<UniformCondition>(discretisation, side);
     case BoundaryKind::given:
       return std::make_unique<GivenCondition>(discretisation, side);
+    case BoundaryKind::coupled:
+      return std::make_unique<CoupledCondition>(discretisation, side);
     case BoundaryKind::open:
     case BoundaryKind::incident:
       break;

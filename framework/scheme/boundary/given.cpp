@@ -21,8 +21,12 @@ constexpr GivenCondition::Accuracy for_flow{2e-3, 0.2, 2e-3, false},
 }  // namespace
 
 GivenCondition::GivenCondition(const Discretisation& discretisation, Side side)
+    : GivenCondition(discretisation, side,
+                     {discretisation.system, discretisation.problem.boundary(side).given, side}) {}
+
+GivenCondition::GivenCondition(const Discretisation& discretisation, Side side, GivenEnd given)
     : BoundaryCondition(discretisation, side),
-      given_(discretisation.system, discretisation.problem.boundary(side).given, side),
+      given_(std::move(given)),
       equations_(discretisation, given_, side) {}
 
 // A rapid inflow with too few values takes its speed from the inside. If it slows down there, its

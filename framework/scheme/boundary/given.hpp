@@ -18,6 +18,9 @@ class GivenCondition final : public BoundaryCondition {
   };
 
   GivenCondition(const Discretisation& discretisation, Side side);
+  GivenCondition(const Discretisation& discretisation, Side side, GivenEnd given);
+
+  const GivenEnd& given() const { return given_; }
 
   State state(const State& inside, double time) const override;
   EndFlow flow(const State& inside, double time) const override;

@@ -16,13 +16,8 @@ namespace {
 constexpr std::int64_t scan_interval = 8;
 /// The same where shocks are only looked for to warn of them.
 constexpr std::int64_t watch_interval = 8 * scan_interval;
-/// A step that fails is tried again this many times, at half the length each time.
-/// It has more tries while it is longer than the mean step, which is then the likely cause.
-constexpr int most_step_halvings = 8, most_halvings_if_too_long = 20;
-/// The part of a step that the sum of all steps may have lost.
-constexpr double summed_round_off = 1e-7;
-/// A step has collapsed below this part of the mean step so far, or of the whole run.
-constexpr double least_part_of_mean = 1e-9, least_part_of_run = 1e-13;
+/// Couplings see only cell averages, so no front may come within this many cells of their ends.
+constexpr Index cells_kept_for_couplings = 5;
 
 }  // namespace
 
@@ -38,54 +33,55 @@ Stepper::Stepper(const Problem& problem, const Communicator& communicator)
   if (problem.model.epsilon > 0) diffusion_.emplace(discretisation_, grid_);
 }
 
-void Stepper::step(double until, int threads) {
-  while (static_cast<int>(workers_.size()) < threads) {
-    workers_.push_back(std::make_unique<Worker>(discretisation_, grid_.block_length()));
-  }
-  double dt = propose(until, threads);
-  const Problem& problem = discretisation_.problem;
+Outcome Stepper::attempt(double dt, int threads) {
   const double dx = discretisation_.mesh.dx(), cfl = discretisation_.scheme.cfl;
-  const double mean_dt = state_.time / static_cast<double>(std::max<std::int64_t>(state_.steps, 1));
-  // A run that is to become steady may have been given any end.
-  const bool must_reach_end = problem.until_steady == 0;
-  const double least_dt = std::max(least_part_of_mean * mean_dt,
-                                   must_reach_end ? least_part_of_run * problem.end_time : 0);
-  const bool has_stalled = stall_watch_.has_stalled(state_, dt, problem);
-  Budget budget(problem, state_.debt.value_or(0));
-  for (int halvings = 0, short_halvings = 0, retries = 0;; ++retries) {
-    if (has_stalled || (halvings == 0 && !(dt > least_dt)))
-      throw collapsed_step(discretisation_, grid_, communicator_, state_.time, dt);
-    // Steps of max_step add up to a little less than a time that they divide.
-    const bool arrives =
-        state_.time + dt * (dt == problem.max_step ? 1 + summed_round_off : 1) >= until;
-    if (arrives) dt = until - state_.time;
-    const Step step{state_.time, dt, dt / dx};
-    Attempt result = attempt(step, budget, threads);
-    if (result.failure) {
-      // Slow waves allow a long step, and say nothing of how quickly the data accelerate.
-      short_halvings += dt > mean_dt ? 0 : 1;
-      if (++halvings > most_step_halvings + most_halvings_if_too_long ||
-          short_halvings > most_step_halvings) {
-        throw failed_step(discretisation_, grid_, step, *result.failure);
-      }
-      dt /= 2;
-    } else if (result.tracked.is_outrun ||
-               result.fastest * step.ratio > std::max(1.0, 2 * cfl) * (1 + cfl)) {
-      // Waves that were born within the step have outrun it.
-      dt = std::max(cfl * dx / result.fastest, dt / 8);
-    } else {
-      if (retries > 0) result.fallbacks[fallback::step_retried] += retries;
-      budget.earn();
-      state_.debt = budget.debt();
-      return commit(result, step, arrives ? until : state_.time + dt);
-    }
+  step_ = {state_.time, dt, dt / dx};
+  const Attempt& result = attempt_.emplace(advance(step_, budget_.value(), threads));
+  if (result.failure) return {true};
+  if (result.tracked.is_outrun || result.fastest * step_.ratio > std::max(1.0, 2 * cfl) * (1 + cfl))
+    return {false, cfl * dx / result.fastest};
+  return {};
+}
+
+Error Stepper::failure() {
+  return failed_step(discretisation_, grid_, step_, attempt_.value().failure.value());
+}
+
+Error Stepper::collapse(double dt) {
+  return collapsed_step(discretisation_, grid_, communicator_, state_.time, dt);
+}
+
+State Stepper::inside_end(Side side, double dt, bool is_flat) {
+  const ConstRows u = grid_.now(discretisation_.mesh.end_cell(side));
+  if (is_flat) return u.get(0, discretisation_.unknowns);
+  const Step step{state_.time, dt, dt / discretisation_.mesh.dx()};
+  const State face = workers_[0]->sweep.face_at_end(step, line_, side, u);
+  return discretisation_.admits(face) ? face : u.get(0, discretisation_.unknowns);
+}
+
+void Stepper::capture_near_coupled_ends() {
+  std::vector<char> marked;
+  for (const Front& front : fronts_) {
+    marked.push_back(
+        std::ranges::any_of(both_sides,
+                            [&](Side side) {
+                              return problem().boundary(side).kind == BoundaryKind::coupled &&
+                                     std::abs(front.cell - discretisation_.mesh.end_cell(side)) <
+                                         cells_kept_for_couplings;
+                            })
+            ? 1
+            : 0);
   }
+  if (std::ranges::count(marked, 1) > 0) capture(fronts_, marked);
 }
 
 double Stepper::propose(double& until, int threads) {
+  while (static_cast<int>(workers_.size()) < threads) {
+    workers_.push_back(std::make_unique<Worker>(discretisation_, grid_.block_length()));
+  }
   ghost_failure_ = failure_of([&] { grid_.fill_ghosts(); });
   fronts_ = state_.fronts;
-  const Index limit = Budget(discretisation_.problem, state_.debt.value_or(0))
+  const Index limit = budget_.emplace(problem(), state_.debt.value_or(0))
                           .most_fronts(discretisation_.scheme.max_fronts);
   fronts_over_limit_ = capture_weakest(discretisation_, fronts_, limit);
   if (state_.steps == 0) {
@@ -95,6 +91,7 @@ double Stepper::propose(double& until, int threads) {
   } else if (state_.steps % scan_interval == 0) {
     scan(threads, limit);
   }
+  capture_near_coupled_ends();
   blow_up_watch_.look(discretisation_, grid_, communicator_, state_.time);
 
   const double dt = std::min(longest_step(threads), discretisation_.problem.max_step);
@@ -187,6 +184,7 @@ void Stepper::watch_for_steadiness(double time, double fastest) {
     change = std::max(change, most / state_.scales[k]);
   }
   communicator_.keep_largest({&change, 1});
+  last_change_ = change;
   const Mesh& mesh = discretisation_.mesh;
   state_.steady.note(time, change,
                      (mesh.x_max - mesh.x_min) / (fastest * discretisation_.shapes.narrowest()),
@@ -199,7 +197,12 @@ void Stepper::name_fronts() {
   }
 }
 
-void Stepper::commit(Attempt& attempt, const Step& step, double time) {
+void Stepper::commit(double time, int retries, int /*threads*/) {
+  Attempt& attempt = attempt_.value();
+  const Step& step = step_;
+  if (retries > 0) attempt.fallbacks[fallback::step_retried] += retries;
+  budget_.value().earn();
+  state_.debt = budget_.value().debt();
   for (const Side side : both_sides) {
     BoundaryCondition& boundary = discretisation_.boundary(side);
     state_.outside[index_of(side)] = boundary.outside_after(step);

@@ -8,7 +8,7 @@
 #include "scheme/control/bookkeeper.hpp"
 #include "scheme/control/failure.hpp"
 #include "scheme/control/stability.hpp"
-#include "scheme/control/stall_watch.hpp"
+#include "scheme/control/step_control.hpp"
 #include "scheme/grid.hpp"
 #include "scheme/line/sweep.hpp"
 #include "scheme/solver_state.hpp"
@@ -18,9 +18,8 @@
 namespace incell::engine {
 
 /// One rank's share of a problem, and its time steps. All ranks make each call together.
-/// A step is proposed, attempted until it succeeds, and committed. In an attempt the tracker steps
-/// the cells round the fronts, and the sweep all others.
-class Stepper {
+/// In an attempt the tracker steps the cells round the fronts, and the sweep all others.
+class Stepper final : public Stepping {
  public:
   Stepper(const Problem& problem, const Communicator& communicator);
 
@@ -29,10 +28,24 @@ class Stepper {
   /// In place of `start`; the caller fills the grid.
   void resume(const SolverState& state);
 
-  /// Takes one step, ending at `until` at the latest. If it throws, the state is as before.
-  void step(double until, int threads);
+  const Problem& problem() const override { return discretisation_.problem; }
+  const SolverState& solver_state() const override { return state_; }
+  double propose(double& until, int threads) override;
+  Outcome attempt(double dt, int threads) override;
+  void commit(double time, int retries, int threads) override;
+  Error failure() override;
+  Error collapse(double dt) override;
 
-  const SolverState& solver_state() const { return state_; }
+  // These serve a network, of which this is a reach.
+
+  /// The last cell's state at that end in the middle of a proposed step, or its mean if `is_flat`.
+  State inside_end(Side side, double dt, bool is_flat);
+  /// The largest change of the last step, in parts of the scales. Only under `until_steady`.
+  double last_change() const { return last_change_; }
+  /// Empties the warnings and the counts of fallbacks.
+  void forget_reports() { state_.warnings = {}, state_.fallbacks.clear(); }
+
+  Discretisation& discretisation() { return discretisation_; }
   Grid& grid() { return grid_; }
 
  private:
@@ -59,13 +72,12 @@ class Stepper {
   };
 
   void find_initial_scales();
-  /// Readies the fronts for a step, and returns its length. `until` may come sooner.
-  double propose(double& until, int threads);
+  void capture_near_coupled_ends();
   void scan(int threads, Index most_fronts);
   double longest_step(int threads);
   double ratio_to_first_crossing(double ratio, int threads);
 
-  Attempt attempt(const Step& step, Budget& budget, int threads);
+  Attempt advance(const Step& step, Budget& budget, int threads);
   Attempt attempt_hyperbolic(const Step& step, Budget& budget, int threads);
   void note_failure(Attempt& attempt, Index cell);
   Block block_of(const Range& cells, double* speeds) {
@@ -80,7 +92,6 @@ class Stepper {
   double fastest_in_blocks() const;
   std::vector<Index> collect_found();
 
-  void commit(Attempt& attempt, const Step& step, double time);
   void name_fronts();
   void watch_for_steadiness(double time, double fastest);
 
@@ -92,7 +103,10 @@ class Stepper {
   Bookkeeper bookkeeper_;
   std::optional<Diffusion> diffusion_;
   SolverState state_;
-  StallWatch stall_watch_;
+  Step step_;  ///< that of the last attempt
+  std::optional<Budget> budget_;
+  std::optional<Attempt> attempt_;
+  double last_change_ = 0;
   BlowUpWatch blow_up_watch_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::vector<double> block_speeds_;

@@ -24,7 +24,7 @@ void for_parts(const Range& cells, const std::vector<Range>& taken, const Visit&
 
 }  // namespace
 
-Stepper::Attempt Stepper::attempt(const Step& step, Budget& budget, int threads) {
+Stepper::Attempt Stepper::advance(const Step& step, Budget& budget, int threads) {
   if (!diffusion_) return attempt_hyperbolic(step, budget, threads);
   const Diffusion::Lead lead = diffusion_->lead(step);
   ghost_failure_ = failure_of([&] { grid_.fill_ghosts(); });

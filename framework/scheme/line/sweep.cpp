@@ -55,6 +55,19 @@ void Sweep::advance(const Step& step, const Line& line, const Block& block) {
   update(step, block);
 }
 
+State Sweep::face_at_end(const Step& step, const Line& line, Side side, ConstRows u) {
+  cells_ = {discretisation_.mesh.end_cell(side), 1};
+  if (marks_cells_ || high_order_) {
+    transport(step, line, cells_, u);
+    return inflow(cells_.first, side).face;
+  }
+  if (second_order_.limits_waves()) roughness_.measure(cells_.widened(1), u.from(-1));
+  second_order_.reconstruct(step, line,
+                            {cells_.first - 1, round_up(3, discretisation_.kernels.lanes)},
+                            u.from(-1), {west_, east_, inner_});
+  return (side == Side::left ? west_ : east_).get(1);
+}
+
 bool Sweep::advance_safely(const Step& step, const Line& line, const Block& block) {
   const int unknowns = discretisation_.unknowns;
   cells_ = block.cells;

@@ -57,6 +57,9 @@ class Sweep {
   /// with ever safer solvers. Returns whether any did.
   bool advance_safely(const Step& step, const Line& line, const Block& block);
 
+  /// The state in the middle of the step just inside that end, whose last cell starts `u`.
+  State face_at_end(const Step& step, const Line& line, Side side, ConstRows u);
+
   // These tell of the last block.
 
   /// Into that cell, through its edge on that side.

@@ -42,9 +42,7 @@ void find_fan_means(const Discretisation& discretisation, const FanCells& fan, c
 }  // namespace
 
 Tracker::Tracker(const Discretisation& discretisation)
-    : discretisation_(discretisation),
-      sweep_(discretisation, longest_strip),
-      fan_cells_(discretisation.unknowns, longest_strip + 1) {}
+    : discretisation_(discretisation), fan_cells_(discretisation.unknowns, longest_strip + 1) {}
 
 const Tracked& Tracker::advance(Grid& grid, const Step& step, const std::vector<Front>& fronts,
                                 Budget& budget) {
@@ -53,6 +51,8 @@ const Tracked& Tracker::advance(Grid& grid, const Step& step, const std::vector<
   result_.transfers = Transfers(discretisation_.unknowns);
   result_.flows = {}, result_.fastest = 0, result_.is_outrun = false;
   fronts_ = fronts;
+  if (fronts_.empty()) return result_;
+  if (!sweep_) sweep_ = std::make_unique<Sweep>(discretisation_, longest_strip);
   fanless_.clear();
   if (discretisation_.shapes.are_radial()) capture_near_axis(discretisation_.mesh, fronts_);
   FrontSolver solver(discretisation_, step.time, budget, result_.fallbacks);
@@ -128,7 +128,7 @@ void Tracker::gather(Grid& grid) {
   ranges_.clear();
   const Line line = Line::whole(discretisation_.mesh, discretisation_.periodic);
   for (const Front& front : fronts_) {
-    const Range near = line.in_domain(Range{front.cell, 1}.widened(3 * sweep_.reach() + 1));
+    const Range near = line.in_domain(Range{front.cell, 1}.widened(3 * sweep_->reach() + 1));
     if (!ranges_.empty() && near.first <= ranges_.back().end()) {
       ranges_.back() = Range::between(ranges_.back().first, near.end());
     } else {
@@ -164,7 +164,7 @@ std::optional<Cut> Tracker::cut_by(std::size_t f, Side side) const {
 // Returns the strips at the left and the right end of the gap, which are one if it is short. The
 // cells between two are the grid's, and so are those near an end of the domain that is far away.
 std::array<Strip*, 2> Tracker::add_strips(std::size_t g, const Step& step) {
-  const Index cells = discretisation_.mesh.cells, reach = sweep_.reach();
+  const Index cells = discretisation_.mesh.cells, reach = sweep_->reach();
   const std::size_t next = g == fronts_.size() && discretisation_.periodic ? 0 : g;
   const Index turn = next == g ? 0 : cells;
   const std::optional<Cut> west = cut_by(g - 1, Side::right), east = cut_by(next, Side::left);
@@ -176,7 +176,7 @@ std::array<Strip*, 2> Tracker::add_strips(std::size_t g, const Step& step) {
     Strip& strip = used_strips_ < strips_.size() ? strips_[used_strips_]
                                                  : strips_.emplace_back(discretisation_);
     ++used_strips_;
-    strip.advance(sweep_, step, {wrapped(range.first, cells), range.count},
+    strip.advance(*sweep_, step, {wrapped(range.first, cells), range.count},
                   cells_from(range.first - shift), cuts);
     return &strip;
   };

@@ -55,10 +55,10 @@ class Tracker {
   void store(Grid& grid, const Step& step);
 
   const Discretisation& discretisation_;
-  Sweep sweep_;
-  std::vector<Front> fronts_;   ///< on a periodic domain, their cells may run past the end
-  std::vector<char> marked_;    ///< the fronts that are to blame
-  std::vector<Index> fanless_;  ///< the cells of fronts whose new fans are left to the grid
+  std::unique_ptr<Sweep> sweep_;  ///< made when the first front comes
+  std::vector<Front> fronts_;     ///< on a periodic domain, their cells may run past the end
+  std::vector<char> marked_;      ///< the fronts that are to blame
+  std::vector<Index> fanless_;    ///< the cells of fronts whose new fans are left to the grid
   std::vector<Range> ranges_;
   std::vector<ConstRows> rows_;  ///< the present cells of each range
   std::deque<Strip> strips_;

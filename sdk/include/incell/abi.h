@@ -216,6 +216,19 @@ typedef struct IncellPicture {
 
 typedef int32_t (*IncellGetPicture)(void* model, IncellPicture* picture);
 
+/* "junction": what the model says about networks. The strings are static, and those left over are
+ * null. `equal` has formulas in the variables and parameters, which are equal at all the ends of a
+ * junction. `functions` serve the run file's formulas, and read like "name(a, b): c = a*b; c + 1".
+ */
+#define INCELL_MAX_JUNCTION_ITEMS 16
+
+typedef struct IncellJunction {
+  const char* equal[INCELL_MAX_JUNCTION_ITEMS];
+  const char* functions[INCELL_MAX_JUNCTION_ITEMS];
+} IncellJunction;
+
+typedef int32_t (*IncellGetJunction)(void* model, IncellJunction* junction);
+
 /* ---- Abilities on blocks ----
  * Variable k of entry j is data[k * stride + j]. An entry's result depends on that entry alone, to
  * the bit. Entries may be inadmissible or NaN: that gives NaN or any value, never a failure. */

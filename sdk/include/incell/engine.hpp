@@ -104,6 +104,7 @@ class Run {
     int family = 0;                   ///< from 1; 0 for a break whose waves have not yet separated
     std::string kind;                 ///< "shock", "contact" or "break"
     std::vector<double> left, right;  ///< in the order of `variables()`
+    int reach = 0;  ///< in a network, its index among the labels of the first coordinate
   };
   /// A reason why the answer may be wrong, with the time and place of its first occurrence.
   struct Warning {
@@ -161,6 +162,8 @@ class Run {
   /// The columns of gauges.csv and of envelope.csv so far; none if the run does not ask for them.
   std::vector<Column> gauges() const;
   std::vector<Column> envelope() const;
+  /// The names and present values of [lumped].
+  std::vector<std::pair<std::string, double>> lumped() const;
   std::vector<Warning> warnings() const;
   /// What `engine` would have said on standard error while it read the input.
   const std::vector<std::string>& notices() const;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "incell/detail/block_abilities.hpp"
+#include "incell/detail/junction.hpp"
 #include "incell/detail/picture.hpp"
 #include "incell/detail/plane.hpp"
 #include "incell/detail/point_abilities.hpp"
@@ -21,6 +22,9 @@ struct CompleteInstance final : Instance<M> {
   }
 
   Ability find(std::string_view name) const override {
+    if constexpr (requires { M::junction.functions; }) {
+      if (name == "junction") return JunctionAbility<M>::find();
+    }
     if constexpr (has_picture<M>) {
       if (const Ability drawing = PictureAbilities<M>::find(name); drawing.function) return drawing;
     }

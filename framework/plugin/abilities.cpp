@@ -78,6 +78,7 @@ void Abilities::find_all(bool parameters_vary) {
   find(fan, "fan");
   find(derive, "derive");
   find(eigenvalues, "eigenvalues");
+  find(spreading, "spreading");
   find(to_balance, "to_balance");
   find(from_balance, "from_balance");
   find(product, "product");
@@ -117,6 +118,7 @@ void Abilities::find_all(bool parameters_vary) {
   need(declaration().sets.size() > 1, from_set, "other sets of variables");
   need(parameters_vary, source, "parameters that may vary");
   need(declaration().has_viscosity && is_first_family, viscosity, "the flag INCELL_HAS_VISCOSITY");
+  need(static_cast<bool>(spreading), reflect, "'spreading'");
   need(static_cast<bool>(to_balance), from_balance, "'to_balance'");
   need(static_cast<bool>(from_balance), to_balance, "'from_balance'");
 }

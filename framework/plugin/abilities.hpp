@@ -66,7 +66,7 @@ class Abilities {
   Ability<IncellRoeWaves> roe_waves;
   Ability<IncellRiemann> riemann;
   Ability<IncellFanState> fan;
-  Ability<IncellBlockMap> derive, eigenvalues, to_balance, from_balance;
+  Ability<IncellBlockMap> derive, eigenvalues, to_balance, from_balance, spreading;
   Ability<IncellBlockPairMap> product, smooth_integral;
   Ability<IncellFaces> faces;
   Ability<IncellFluctuations> roe_fluctuations, hll_fluctuations;

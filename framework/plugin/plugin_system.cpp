@@ -180,6 +180,10 @@ Coverage PluginSystem::fluctuations(Solver solver, Index count, ConstRows left, 
   return declined == 0 ? Coverage::all : Coverage::some;
 }
 
+void PluginSystem::spreading(Index count, ConstRows u, Rows result) const {
+  plugin_->call(plugin_->spreading, count, input(u), output(result));
+}
+
 void PluginSystem::to_balance(Index count, ConstRows u, Rows balance) const {
   if (!plugin_->to_balance) return System::to_balance(count, u, balance);
   plugin_->call(plugin_->to_balance, count, input(u), output(balance));

@@ -58,6 +58,8 @@ class PluginSystem final : public System {
   }
   Coverage fluctuations(Solver solver, Index count, ConstRows left, ConstRows right, Rows minus,
                         Rows plus) const override;
+  bool has_spreading() const override { return static_cast<bool>(plugin_->spreading); }
+  void spreading(Index count, ConstRows u, Rows result) const override;
   bool has_balance() const override { return static_cast<bool>(plugin_->to_balance); }
   void to_balance(Index count, ConstRows u, Rows balance) const override;
   void from_balance(Index count, ConstRows balance, Rows u) const override;

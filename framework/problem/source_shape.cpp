@@ -60,7 +60,10 @@ void SourceShape::project(Chunk& chunk, Index first) const {
       return corners_.next_corner(Axis::x, corners, from, to, round_off_in_x(mesh_));
     };
   }
-  const Piecewise averages(mesh_, terms_, {}, {piece});
+  Mesh line = mesh_;
+  line.symmetry = Symmetry::planar;
+  const Piecewise averages(line, terms_, {}, {piece}), by_volume(mesh_, terms_, {}, {piece});
+  const bool is_radial = mesh_.symmetry != Symmetry::planar;
   for (; j + 1 < chunk.edges.size(); ++j) {
     State moments(terms_);
     try {
@@ -70,6 +73,12 @@ void SourceShape::project(Chunk& chunk, Index first) const {
       moments[0] = at((chunk.edges[j] + chunk.edges[j + 1]) / 2);
     }
     chunk.coefficients.insert(chunk.coefficients.end(), moments.begin(), moments.end());
+    if (!is_radial) continue;
+    try {
+      chunk.means.push_back(by_volume.average(first + static_cast<Index>(j), 0, 1)[0]);
+    } catch (const Error&) {
+      chunk.means.push_back(moments[0]);
+    }
   }
 }
 
@@ -102,7 +111,7 @@ void SourceShape::evaluate(Index count, const double* x, bool as_means, double* 
       near = &chunk(cell / cells_in_chunk), j = static_cast<std::size_t>(cell % cells_in_chunk);
     }
     const double* coefficients = &near->coefficients[j * terms_];
-    values[n] = coefficients[0];
+    values[n] = as_means && !near->means.empty() ? near->means[j] : coefficients[0];
     if (as_means) continue;
     const auto basis = legendre_at(near->part_of(j, x[n]));
     for (int k = 1; k < terms_; ++k) values[n] += coefficients[k] * basis[k];

@@ -26,6 +26,7 @@ class SourceShape {
   struct Chunk {
     std::once_flag is_filled;
     std::vector<double> edges, coefficients;  ///< of Legendre's polynomials, cell after cell
+    std::vector<double> means;                ///< by volume, only with symmetry
 
     double part_of(std::size_t j, double x) const {
       return (x - edges[j]) / (edges[j + 1] - edges[j]);

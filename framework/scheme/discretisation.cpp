@@ -148,9 +148,11 @@ State Discretisation::at_end(Side side, const State& inside, double time) const 
 bool Discretisation::reflects(Side side) const { return boundary(side).reflects(); }
 
 State Discretisation::inflow(Side side, const State& inside, const State& fluctuation) const {
+  if (shapes.are_radial()) {
+    const State rate = inward_at(side) * spreading(inside) - fluctuation;
+    return is_finite(rate) ? mesh.area(mesh.end(side)) * rate : State(unknowns);
+  }
   if (system.declaration().conserved.empty() || !system.keeps_rules(inside)) return State(unknowns);
-  if (shapes.are_radial())
-    return mesh.area(mesh.end(side)) * (inward_at(side) * spreading(inside) - fluctuation);
   return inward_at(side) * conserved_flux(inside) - fluctuation;
 }
 

@@ -8,6 +8,17 @@
 namespace incell::engine {
 namespace {
 
+/// Whether a mirror changes that combination. Such a one, like momentum, has no total in radial
+/// flow.
+bool is_directed(const System& system, const State& weights) {
+  for (int k = 0; k < weights.size(); ++k) {
+    State unit(weights.size());
+    unit[k] = 1;
+    if (dot(weights, system.reflect(unit)) != weights[k]) return true;
+  }
+  return false;
+}
+
 std::string name_of_combination(const Declaration& declaration, const State& weights) {
   std::string name;
   for (int k = 0; k < weights.size(); ++k) {
@@ -58,6 +69,9 @@ std::vector<Balance> balances(const Snapshot& now) {
   std::vector<Balance> result;
   result.reserve(declaration.conserved.size());
   for (const State& weights : declaration.conserved) {
+    if (now.problem().mesh.symmetry != Symmetry::planar &&
+        is_directed(*now.problem().model.system, weights))
+      continue;
     result.push_back({name_of_combination(declaration, weights),
                       dot(weights, ledger.start),
                       dot(weights, held),

@@ -232,6 +232,7 @@ void Predictor::find_gain() {
     const int places = is_middle ? 3 : 2;
     find_values(0, width_, rule.times[m], places, x.data(), ~Mask{0});
     find_source(rule.times[m], places, x.data(), values_, sums_);
+    if (discretisation_.shapes.are_radial()) weigh_by_area(places, x.data(), sums_);
     for (int k = 0; k < unknowns_; ++k) {
       const double* s = sums_[k];
       double* mean = links_[k] + m * width_;

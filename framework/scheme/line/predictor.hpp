@@ -74,6 +74,8 @@ class Predictor {
   void find_bend();
   void add_spreading(const Stage& stage);
   void add_radial_bend();
+  /// Multiplies slots of values at the places x by their areas over the cell's mean one.
+  void weigh_by_area(int places, const double* x, Rows values) const;
   void find_gain();
 
   const Discretisation& discretisation_;

@@ -19,6 +19,18 @@ void Predictor::add_spreading(const Stage& stage) {
   }
 }
 
+void Predictor::weigh_by_area(int places, const double* x, Rows values) const {
+  const Mesh& mesh = discretisation_.mesh;
+  for (Index j = 0; j < count_; ++j) {
+    const Index cell = first_cell_ + j;
+    const double mean = mesh.mean_area(mesh.x(cell, 0), mesh.x(cell, 1));
+    for (int n = 0; n < places; ++n) {
+      const double weight = mesh.area(mesh.x(cell, (1 + x[n]) / 2)) / mean;
+      for (int k = 0; k < unknowns_; ++k) values[k][n * width_ + j] *= weight;
+    }
+  }
+}
+
 // By parts, the integral of (area A u_r + area' G) over a cell is the mean of the faces' areas
 // times the integral of A du, plus that of area' Q. Here Q is G less the mean of the integrals of A
 // du from the two faces. The sweep takes for Q the mean of the faces' G, which is exact in what is

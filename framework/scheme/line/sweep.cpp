@@ -183,7 +183,8 @@ void Sweep::update(const Step& step, const Block& block) {
   const auto [cells, u, next, speeds] = block;
   const Index entry = cells.first - origin_;
   UnevenCells::Terms terms{plus_.from(entry - 1), inner_.from(entry), minus_.from(entry)};
-  if (!discretisation_.shapes.are_plain()) terms = uneven_.weighted(cells, terms);
+  if (!discretisation_.shapes.are_plain())
+    terms = uneven_.weighted(cells, terms, west_.from(entry), east_.from(entry));
   const auto [plus, inner, minus] = terms;
   if (is_fused_) {
     return discretisation_.system.update(cells.count, u, plus, inner, minus, step.ratio, next,

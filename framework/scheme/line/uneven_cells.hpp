@@ -26,7 +26,7 @@ class UnevenCells {
   };
   /// Weighs each by its area over the cell's volume, and adds what the faces spread. For a flux,
   /// that sums to the difference of area times flux. The result lasts until the next call.
-  Terms weighted(const Range& cells, const Terms& terms, ConstRows west = {}, ConstRows east = {});
+  Terms weighted(const Range& cells, const Terms& terms, ConstRows west, ConstRows east);
 
  private:
   const Discretisation& discretisation_;

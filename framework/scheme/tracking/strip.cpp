@@ -269,10 +269,15 @@ void Strip::deposit(Side side, double cells, const State& amount, Cut& cut) {
   const int inward = inward_at(side);
   Index cell = side == Side::left ? whole_.first : whole_.end() - 1;
   const Ruler ruler(discretisation_, cells_.first + cell + (side == Side::left ? 0 : 1));
-  const double volume =
-      discretisation_.shapes.are_plain()
-          ? cells
-          : std::abs(ruler.volume(-inward * cut.width, inward * (cells - cut.width)));
+  double volume = cells;
+  if (!discretisation_.shapes.are_plain()) {
+    volume = std::abs(ruler.volume(-inward * cut.width, 0));
+    for (Index j = 0; static_cast<double>(j) < cells - cut.width; ++j) {
+      volume += std::min(cells - cut.width - static_cast<double>(j), 1.0) *
+                discretisation_.shapes.volume(cells_.first + cell + inward * j);
+    }
+  }
+
   cut.mean.add(1 / volume, amount);
   for (double rest = cells - cut.width; rest > 0 && whole_.holds(cell); --rest, cell += inward) {
     after_.set(lead + cell, after_.get(lead + cell).add(std::min(rest, 1.0) / volume, amount));

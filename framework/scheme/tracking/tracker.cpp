@@ -17,14 +17,18 @@ double distance_between(const Front& left, const Front& right) {
 }
 
 /// The Riemann problem at a front knows nothing of the area, so that must change little over a
-/// cell.
-void capture_near_axis(const Mesh& mesh, std::vector<Front>& fronts) {
+/// cell. And the cells continued beyond a front have the wrong divergence of the velocity. A
+/// contact stays among the same fluid, whose unconserved unknowns would sum up that error.
+void capture_in_radial_flow(const Discretisation& discretisation, std::vector<Front>& fronts) {
   constexpr double least_radius_in_cells = 4;
-  std::vector<char> is_near(fronts.size());
-  std::ranges::transform(fronts, is_near.begin(), [&](const Front& front) {
-    return mesh.centre(front.cell) < least_radius_in_cells * mesh.width(front.cell);
+  const Mesh& mesh = discretisation.mesh;
+  std::vector<char> marked(fronts.size());
+  std::ranges::transform(fronts, marked.begin(), [&](const Front& front) {
+    const bool is_contact = front.kind == WaveKind::contact && !front.fresh && !front.is_step;
+    return (is_contact && discretisation.roles().has_path_dependence) ||
+           mesh.centre(front.cell) < least_radius_in_cells * mesh.width(front.cell);
   });
-  capture(fronts, is_near, mesh);
+  capture(fronts, marked, mesh);
 }
 
 void find_fan_means(const Discretisation& discretisation, const FanCells& fan, const Range& part,
@@ -54,7 +58,7 @@ const Tracked& Tracker::advance(Grid& grid, const Step& step, const std::vector<
   if (fronts_.empty()) return result_;
   if (!sweep_) sweep_ = std::make_unique<Sweep>(discretisation_, longest_strip);
   fanless_.clear();
-  if (discretisation_.shapes.are_radial()) capture_near_axis(discretisation_.mesh, fronts_);
+  if (discretisation_.shapes.are_radial()) capture_in_radial_flow(discretisation_, fronts_);
   FrontSolver solver(discretisation_, step.time, budget, result_.fallbacks);
   const Cluster::Context context{discretisation_, solver, budget, step, [this](Index cell) {
                                    return cells_from(cell).get(0, discretisation_.unknowns);

@@ -180,6 +180,13 @@ std::vector<double> Run::centres() const {
   return std::move(std::ranges::find_if(columns, is_x)->values);
 }
 
+std::vector<double> Run::measures() const {
+  const engine::Domain& domain = impl_->loop().now().domain();
+  std::vector<double> values(static_cast<std::size_t>(domain.cells()));
+  for (engine::Index j = 0; j < domain.cells(); ++j) values[j] = domain.measure(j);
+  return values;
+}
+
 std::vector<Run::Coordinate> Run::coordinates() const {
   const engine::Domain& domain = impl_->loop().now().domain();
   std::vector<Coordinate> result;

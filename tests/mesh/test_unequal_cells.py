@@ -147,16 +147,18 @@ def test_uniform_flow_down_a_slope_stays_uniform_on_a_random_mesh(solve, order, 
     assert run.read("gauges.csv")["bridgeb"][-1] == pytest.approx(-0.777, abs=1e-12)
 
 
-def test_rain_is_counted_by_each_cells_width(solve):
+@pytest.mark.parametrize(("reconstruction", "bound"), [("captured", 1e-12), ("tracked", 1e-4)])
+def test_rain_is_counted_by_each_cells_width(solve, reconstruction, bound):
     run = solve({
         "model": {"name": "shallow-water"},
         "mesh": {"edges": random_edges(50, 3)},
         "initial": {"breaks": [0.5], "states": [{"h": h, "u": 0, "b": 0} for h in (2, 1)]},
         "boundary": WALLS,
         "source": {"h": "x"},
+        "scheme": {"reconstruction": reconstruction},
         "time": {"end": 0.3},
     })  # fmt: skip
-    assert run.summary["balance"]["h"]["end"] == pytest.approx(1.65, rel=1e-12)
+    assert run.summary["balance"]["h"]["end"] == pytest.approx(1.65, rel=bound)
     assert max(residuals(run)) < 1e-13
 
 
@@ -240,3 +242,30 @@ def test_a_tsunami_runs_up_as_high_on_600_cells_as_on_four_times_as_many(solve):
         envelope = run.read("envelope.csv")
         heights.append(envelope["max_eta"][envelope["max_h"] > 0.01].max())
     assert heights[0] == pytest.approx(heights[1], rel=0.03)
+
+
+@pytest.mark.long
+def test_netcdf_has_the_sizes_of_the_cells(solve, tmp_path):
+    xarray = pytest.importorskip("xarray")
+    edges = random_edges(30, 6)
+    solve(tube({"edges": edges}, output={"formats": ["csv", "netcdf"]}))
+    with xarray.open_dataset(tmp_path / "out" / "solution.nc") as data:
+        assert data.cell_measure.values == pytest.approx(np.diff(edges), rel=1e-14)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("symmetry", ["planar", "spherical"])
+def test_ranks_change_no_bit(solve, engine, tmp_path, symmetry):
+    """A shock and the fan behind it leave through the open end."""
+    if "MPI: not built in" in engine("--version").stdout or not shutil.which("mpirun"):
+        pytest.skip("the engine was built without MPI")
+    more = {"boundary": {"left": "wall"}, "scheme": {"order": 3}, "time": {"end": 1}}
+    solve(tube(stretched(100) | {"symmetry": symmetry}, **more))
+    env = {
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_mpi_yield_when_idle": "1",
+    }
+    launcher = ["mpirun", "--oversubscribe", "-n", "3"]
+    engine("--config", "run.toml", "--output", "ranks", launcher=launcher, env=env)
+    assert (tmp_path / "ranks/final.csv").read_bytes() == (tmp_path / "out/final.csv").read_bytes()

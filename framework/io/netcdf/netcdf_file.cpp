@@ -95,6 +95,8 @@ class LibraryFile final : public NetcdfFile {
     for (const VariableInfo& variable : layout.envelope) {
       envelope_.push_back(define_over_cells(variable, 1));
     }
+    if (layout.has_measures)
+      measures_ = define_over_cells({"cell_measure", "length, area or volume of the cell", ""}, 1);
     for (const Coordinate& coordinate : layout.coordinates) {
       if (coordinate.labels.empty()) continue;
       add_labels(unused(coordinate.name + "_name", layout), coordinate.labels);
@@ -131,6 +133,12 @@ class LibraryFile final : public NetcdfFile {
   void write_coordinate(int coordinate, Index first, Index count, const double* values) override {
     check(nc_put_vara_double(id_, coordinates_[coordinate], extent(first, 0).data(),
                              extent(count, 0).data(), values));
+  }
+
+  void write_measures(Index first, Index count, const double* values) override {
+    for_each_slab(0, first, count, [&](const Slab& start, const Slab& size, Index offset) {
+      check(nc_put_vara_double(id_, measures_, &start[1], &size[1], values + offset));
+    });
   }
 
   void write(Index frame, Index first, Index count, ConstRows rows) override {
@@ -335,7 +343,7 @@ class LibraryFile final : public NetcdfFile {
   }
 
   std::optional<PlainPath> path_;
-  int id_ = -1, time_ = -1;
+  int id_ = -1, time_ = -1, measures_ = -1;
   bool is_read_only_ = false;
   std::vector<std::size_t> lengths_;
   std::vector<int> coordinates_, variables_, envelope_, at_gauges_, lumped_;

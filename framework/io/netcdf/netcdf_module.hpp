@@ -15,7 +15,8 @@ namespace incell::engine {
 struct NetcdfLayout {
   Index cells = 0;
   std::vector<Coordinate> coordinates;
-  std::vector<Index> shape;  ///< as Domain has it
+  std::vector<Index> shape;   ///< as Domain has it
+  bool has_measures = false;  ///< whether the cells differ in size
   std::vector<double> times;
   std::vector<VariableInfo> variables;
   std::string x_units, time_units;
@@ -37,6 +38,7 @@ class NetcdfFile {
   virtual std::vector<double> times() = 0;
   /// The values are those of Domain::coordinate_values.
   virtual void write_coordinate(int coordinate, Index first, Index count, const double* values) = 0;
+  virtual void write_measures(Index first, Index count, const double* values) = 0;
   /// The rows are the layout's variables.
   virtual void write(Index frame, Index first, Index count, ConstRows rows) = 0;
   virtual void read(Index frame, Index first, Index count, Rows rows) = 0;
@@ -56,6 +58,6 @@ struct NetcdfModule {
 };
 
 /// The module's NetcdfModule. The number rises with any change to this header.
-#define INCELL_NETCDF_SYMBOL incell_netcdf_module_4
+#define INCELL_NETCDF_SYMBOL incell_netcdf_module_5
 
 }  // namespace incell::engine

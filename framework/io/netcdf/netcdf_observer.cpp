@@ -47,6 +47,7 @@ class NetcdfObserver final : public Observer {
     layout_.cells = domain->cells();
     layout_.coordinates = domain->coordinates();
     layout_.shape = domain->shape();
+    layout_.has_measures = !domain->common_measure();
     layout_.variables = run.declaration().variables;
   }
 
@@ -206,6 +207,12 @@ class NetcdfObserver final : public Observer {
         if (count <= 0) return;
         last.domain().coordinate_values(c, first, count, rows[0]);
         file.write_coordinate(c, first, count, rows[0]);
+      });
+    }
+    if (layout_.has_measures) {
+      for_each_chunk([&](Index first, Index count, Rows rows) {
+        for (Index j = 0; j < count; ++j) rows[0][j] = last.domain().measure(first + j);
+        file.write_measures(first, count, rows[0]);
       });
     }
     Index frame = 0;

@@ -149,6 +149,8 @@ class Run {
   std::vector<Variable> variables() const;
   /// The x of each cell.
   std::vector<double> centres() const;
+  /// The length, area or volume by which each cell counts in a total.
+  std::vector<double> measures() const;
   std::vector<Coordinate> coordinates() const;
   /// If the cells are all combinations of the coordinates' values, the number of values of each.
   /// The first runs fastest. Otherwise empty.

@@ -84,6 +84,11 @@ State BoundaryCondition::ghost(const State& last, const State& second, const Sta
   if (repeats(last, second)) return repeated(last, second - third);
   const State extended = last + (second - third);
   if (extended == last) return extended;
+  // A dry bank's slope is not that of the water beside it.
+  if (!discretisation_.steady.empty() && discretisation_.fastest(second) == 0 &&
+      discretisation_.fastest(last) > 0) {
+    return last;
+  }
   if (!discretisation_.admits(extended))
     return discretisation_.with_steady_replaced(last, extended);
   if (discretisation_.steady.empty()) return extended;
@@ -154,8 +159,13 @@ State BoundaryCondition::initial_outward_change() const {
         as_rows(u));
     return u;
   };
-  const auto [second, third] = evenly_spaced(cell(0), cell(1), cell(2));
-  const State outer = cell(0) - second;
+  // A shore among these cells shows no slope that the flow follows.
+  const std::array near{cell(0), cell(1), cell(2)};
+  const auto dry =
+      std::ranges::count_if(near, [&](const State& u) { return discretisation_.fastest(u) == 0; });
+  if (dry > 0 && dry < std::ssize(near)) return State(discretisation_.unknowns);
+  const auto [second, third] = evenly_spaced(near[0], near[1], near[2]);
+  const State outer = near[0] - second;
   State change = second - third;
   for (int k = 0; k < change.size(); ++k) change[k] = minmod(outer[k], change[k]);
   return change;

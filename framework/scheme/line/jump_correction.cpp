@@ -62,6 +62,9 @@ void JumpCorrection::apply(const std::vector<Layer>& layers, double ratio, Index
     const Index edge = layer.edge - origin - 1;
     defects_.push_back(layer.certainty *
                        defect_of(layer, faces_at(layer), minus.from(edge), plus.from(edge)));
+    const double weight = weight_ ? weight_(layer) : 1;
+    for (int k = 0; k < discretisation_.unknowns && weight != 1; ++k)
+      defects_.back()[k] *= holds(weighed_rows_, k) ? weight : 1;
   }
   for (std::size_t n = 0; n < layers.size(); ++n)
     take_out(layers[n], defects_[n], ratio, faces_at(layers[n]));

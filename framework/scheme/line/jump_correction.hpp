@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <utility>
 #include "scheme/line/cell_faces.hpp"
 #include "scheme/line/layers.hpp"
 
@@ -17,6 +19,10 @@ class JumpCorrection {
   void apply(const std::vector<Layer>& layers, double ratio, Index origin, const CellFaces& faces,
              ConstRows minus, ConstRows plus);
 
+  /// In a plane, a line takes that multiple of a layer's defect in those rows; see ObliqueShocks.
+  void weigh(Mask rows, std::function<double(const Layer&)> weight) {
+    weighed_rows_ = rows, weight_ = std::move(weight);
+  }
   /// The speed that the next step must allow for. `u` starts at the layer's steepest edge.
   double pace_of(const Layer& layer, ConstRows u) const;
 
@@ -28,6 +34,8 @@ class JumpCorrection {
   const Discretisation& discretisation_;
   RowBuffer from_, to_, links_;
   std::vector<State> defects_;
+  Mask weighed_rows_ = 0;
+  std::function<double(const Layer&)> weight_;
 };
 
 }  // namespace incell::engine

@@ -82,6 +82,7 @@ class Sweep {
   void count_fallbacks(Fallbacks& fallbacks) const;
   void count_remedies(Fallbacks& fallbacks) const;
 
+  JumpCorrection& correction() { return correction_; }
   Marker& marker() { return marker_; }
   /// The layers whose steepest edge is the left edge of one of `cells`, at which `u` starts.
   const std::vector<Layer>& layers(const Line& line, const Range& cells, ConstRows u);

@@ -30,6 +30,9 @@ LineStep::LineStep(Direction& direction, const Range& own)
       origin_(own.first - line_margin),
       line_(direction.line),
       news_(unknowns_ + streams_) {
+  sweep_.correction().weigh(oblique_.scalars(), [this](const Layer& layer) {
+    return oblique_.weight(layer, rows_of(now_), rows_of(carried_));
+  });
   const Index length = own.count + 2 * line_margin;
   for (RowBuffer* rows : {&now_, &next_, &unheated_, &gain_, &on_edges_, &cross_flux_})
     rows->reserve(unknowns_, length);

@@ -8,6 +8,7 @@
 #include "parallel/exact_sum.hpp"
 #include "scheme/line/sweep.hpp"
 #include "scheme/plane/direction.hpp"
+#include "scheme/plane/oblique_shocks.hpp"
 #include "scheme/plane/plane_kernels.hpp"
 
 namespace incell::engine {
@@ -82,6 +83,7 @@ class LineStep {
   const int unknowns_, streams_;
   const Index block_length_;
   Sweep sweep_;
+  const ObliqueShocks oblique_{direction_};
   const Index reach_, origin_;
   Line line_;
   Mask energies_ = 0;

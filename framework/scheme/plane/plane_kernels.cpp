@@ -1,7 +1,6 @@
 #include "scheme/plane/plane_kernels.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cstring>
 
 #include "scheme/line/compiled.hpp"
@@ -112,45 +111,63 @@ void kinetic_change_loop(Index count, const double* mass, const double* next_mas
     energy[j] += 0.5 * (next_mass[j] * (next[j] * next[j]) - mass[j] * (v[j] * v[j]));
 }
 
-using Four = double __attribute__((vector_size(4 * sizeof(double))));
+using Four = double __attribute__((vector_size(4 * sizeof(double)), aligned(8), may_alias));
+using Eight = double __attribute__((vector_size(8 * sizeof(double)), aligned(8), may_alias));
 
-void transpose_four(const double* from, Index from_stride, double* to, Index to_stride) {
-  std::array<Four, 4> in{};
-  for (Index i = 0; i < 4; ++i) std::memcpy(&in[i], from + i * from_stride, sizeof(Four));
-  const Four a = __builtin_shufflevector(in[0], in[1], 0, 4, 2, 6);
-  const Four b = __builtin_shufflevector(in[0], in[1], 1, 5, 3, 7);
-  const Four c = __builtin_shufflevector(in[2], in[3], 0, 4, 2, 6);
-  const Four d = __builtin_shufflevector(in[2], in[3], 1, 5, 3, 7);
-  const std::array<Four, 4> out{
-      __builtin_shufflevector(a, c, 0, 1, 4, 5), __builtin_shufflevector(b, d, 0, 1, 4, 5),
-      __builtin_shufflevector(a, c, 2, 3, 6, 7), __builtin_shufflevector(b, d, 2, 3, 6, 7)};
-  for (Index j = 0; j < 4; ++j) std::memcpy(to + j * to_stride, &out[j], sizeof(Four));
+/// Of a square with a vector on each side.
+template <Index lanes>
+void transpose_square(const double* from, Index from_stride, double* to, Index to_stride) {
+  if constexpr (lanes == 4) {
+    const auto row = [&](Index i) { return reinterpret_cast<const Four*>(from + i * from_stride); };
+    const auto column = [&](Index j) { return reinterpret_cast<Four*>(to + j * to_stride); };
+    const Four a = __builtin_shufflevector(*row(0), *row(1), 0, 4, 2, 6);
+    const Four b = __builtin_shufflevector(*row(0), *row(1), 1, 5, 3, 7);
+    const Four c = __builtin_shufflevector(*row(2), *row(3), 0, 4, 2, 6);
+    const Four d = __builtin_shufflevector(*row(2), *row(3), 1, 5, 3, 7);
+    *column(0) = __builtin_shufflevector(a, c, 0, 1, 4, 5);
+    *column(1) = __builtin_shufflevector(b, d, 0, 1, 4, 5);
+    *column(2) = __builtin_shufflevector(a, c, 2, 3, 6, 7);
+    *column(3) = __builtin_shufflevector(b, d, 2, 3, 6, 7);
+  } else {
+    // Three perfect shuffles.
+    Eight rows[8], mixed[8];
+#pragma GCC unroll 8
+    for (Index i = 0; i < 8; ++i) rows[i] = *reinterpret_cast<const Eight*>(from + i * from_stride);
+#pragma GCC unroll 3
+    for (int round = 0; round < 3; ++round) {
+#pragma GCC unroll 4
+      for (Index i = 0; i < 4; ++i) {
+        mixed[2 * i] = __builtin_shufflevector(rows[i], rows[i + 4], 0, 8, 1, 9, 2, 10, 3, 11);
+        mixed[2 * i + 1] =
+            __builtin_shufflevector(rows[i], rows[i + 4], 4, 12, 5, 13, 6, 14, 7, 15);
+      }
+#pragma GCC unroll 8
+      for (Index i = 0; i < 8; ++i) rows[i] = mixed[i];
+    }
+#pragma GCC unroll 8
+    for (Index j = 0; j < 8; ++j) *reinterpret_cast<Eight*>(to + j * to_stride) = rows[j];
+  }
 }
 
-// The processor does not foresee accesses that lie a row of the grid apart.
+// The processor does not foresee accesses that lie a row of the grid apart. The grid's rows are the
+// ones that are many.
+template <Index lanes>
 void transpose_loop(Index rows, Index columns, ConstRows from, Rows to) {
-  constexpr Index rows_ahead = 24, cache_line = 8;
-  const Index whole_rows = rows / 4 * 4, whole_columns = columns / 4 * 4;
-  const auto turn = [&](Index i, Index j) {
-    transpose_four(from.data + i * from.stride + j, from.stride, to.data + j * to.stride + i,
-                   to.stride);
-  };
-  const auto fetch = [](const double* first, Index stride, Index length) {
-    for (Index n = 0; n < 4; ++n) {
-      for (Index m = 0; m < length; m += cache_line) __builtin_prefetch(first + n * stride + m);
-    }
-  };
-  if (rows >= columns) {
-    for (Index i = 0; i < whole_rows; i += 4) {
-      if (i + rows_ahead + 4 <= rows)
-        fetch(from.data + (i + rows_ahead) * from.stride, from.stride, columns);
-      for (Index j = 0; j < whole_columns; j += 4) turn(i, j);
-    }
-  } else {
-    for (Index j = 0; j < whole_columns; j += 4) {
-      if (j + rows_ahead + 4 <= columns)
-        fetch(to.data + (j + rows_ahead) * to.stride, to.stride, rows);
-      for (Index i = 0; i < whole_rows; i += 4) turn(i, j);
+  constexpr Index ahead = 24, cache_line = 8;
+  const Index whole_rows = rows / lanes * lanes, whole_columns = columns / lanes * lanes;
+  const bool reads_grid = rows >= columns;
+  const Index length = reads_grid ? whole_rows : whole_columns;
+  const Index width = reads_grid ? whole_columns : whole_rows;
+  const ConstRows grid = reads_grid ? from : ConstRows(to);
+  for (Index along = 0; along < length; along += lanes) {
+    for (Index across = 0; across < width; across += lanes) {
+      if (along + ahead < length && across % cache_line == 0) {
+        for (Index n = 0; n < lanes; ++n)
+          __builtin_prefetch(grid.data + (along + ahead + n) * grid.stride + across);
+      }
+      const Index i = reads_grid ? along : across, j = reads_grid ? across : along;
+      transpose_square<lanes>(from.data + i * from.stride + j, from.stride,
+                              to.data + j * to.stride + i, to.stride);
     }
   }
   for (Index i = whole_columns < columns ? 0 : whole_rows; i < rows; ++i) {
@@ -174,7 +191,9 @@ const PlaneKernels& plane_kernels() {
                         .find_momentum = Compiled<momentum_loop>::at(width),
                         .add_change = Compiled<change_loop>::at(width),
                         .add_kinetic_change = Compiled<kinetic_change_loop>::at(width),
-                        .transpose = Compiled<transpose_loop>::up_to_avx2(width)};
+                        .transpose = width == VectorWidth::avx512
+                                         ? Compiled<transpose_loop<8>>::at(width)
+                                         : Compiled<transpose_loop<4>>::up_to_avx2(width)};
   }();
   return kernels;
 }

@@ -9,13 +9,13 @@
 #include "parallel/parallel_for.hpp"
 #include "problem/states.hpp"
 #include "scheme/control/pacing.hpp"
-#include "scheme/control/step_rules.hpp"
 
 namespace incell::engine {
 namespace {
 
 /// The parts of a step: the two axes, and this.
 constexpr int source_part = 2;
+constexpr std::int64_t steps_between_scales = 8;
 
 /// A line along y calls its ends left and right.
 std::string with_side_named(std::string text, int axis, Side side) {
@@ -27,50 +27,44 @@ std::string with_side_named(std::string text, int axis, Side side) {
 
 }  // namespace
 
-void PlaneStepper::step(double until, int threads) {
+double PlaneStepper::crossing_time(const std::array<double, 2>& fastest) const {
+  return std::min(plane_.axes[0].dx() / fastest[0], plane_.axes[1].dx() / fastest[1]);
+}
+
+double PlaneStepper::propose(double& until, int threads) {
   while (std::ssize(workers_) < threads) workers_.push_back(std::make_unique<Worker>(*this));
-  if (state_.steps > 0 && state_.steps % scan_interval == 0) raise_scales(threads);
-  const double cfl = problem_.scheme.cfl;
-  const auto crossing_time = [&](const std::array<double, 2>& fastest) {
-    return std::min(plane_.axes[0].dx() / fastest[0], plane_.axes[1].dx() / fastest[1]);
-  };
-  double dt =
-      std::min(cfl * crossing_time({state_.fastest, state_.plane.fastest}), problem_.max_step);
+  if (state_.steps > 0 && state_.steps % steps_between_scales == 0) raise_scales(threads);
+  const double dt =
+      std::min(problem_.scheme.cfl * crossing_time({state_.fastest, state_.plane.fastest}),
+               problem_.max_step);
   for (const Direction& direction : directions_) {
     const OnLine middle(direction.position(plane_.axes[1 - direction.axis].cells / 2));
     until = next_stop(direction.discretisation.problem, state_.time, dt, until);
     if (source_ && direction.axis == 0)
       until = next_stop(source_->problem(), state_.time, dt, until);
   }
+  return dt;
+}
 
-  StepRules rules(problem_, state_);
-  if (stall_watch_.has_stalled(state_, dt, problem_) || rules.has_collapsed(dt)) {
-    throw Error(
-        ExitStatus::run_failed,
-        fmt::format("at t = {:.9g}: the time step is {:.3g}, so time.end = {:.9g} is out of "
-                    "reach; the fastest waves move at {:.6g}",
-                    state_.time, dt, problem_.end_time,
-                    std::max(state_.fastest, state_.plane.fastest)));
-  }
-  for (int retries = 0;; ++retries) {
-    const bool arrives = rules.arrives(dt, until);
-    if (arrives) dt = until - state_.time;
-    const Attempt result = attempt(dt, threads);
-    if (result.failure) {
-      if (!rules.may_halve(dt)) throw Error(*result.failure);
-      dt /= 2;
-    } else if (rules.is_outrun(dt / crossing_time(result.fastest))) {
-      dt = std::max(cfl * crossing_time(result.fastest), dt / 8);
-    } else {
-      if (retries > 0) state_.fallbacks[fallback::step_retried] += retries;
-      return commit(result, dt, arrives ? until : state_.time + dt);
-    }
-  }
+Outcome PlaneStepper::attempt(double dt, int threads) {
+  attempt_ = take_parts(dt, threads);
+  if (attempt_.failure) return {.has_failed = true};
+  const double cfl = problem_.scheme.cfl, crossing = crossing_time(attempt_.fastest);
+  if (dt <= std::max(1.0, 2 * cfl) * (1 + cfl) * crossing) return {};
+  return {.shorter = cfl * crossing};
+}
+
+Error PlaneStepper::collapse(double dt) {
+  return {ExitStatus::run_failed,
+          fmt::format("at t = {:.9g}: the time step is {:.3g}, so time.end = {:.9g} is out of "
+                      "reach; the fastest waves move at {:.6g}",
+                      state_.time, dt, problem_.end_time,
+                      std::max(state_.fastest, state_.plane.fastest))};
 }
 
 // A rank that meets trouble steps no further, but still passes its rows on. One message at the end
 // tells all of them.
-PlaneStepper::Attempt PlaneStepper::attempt(double dt, int threads) {
+PlaneStepper::Attempt PlaneStepper::take_parts(double dt, int threads) {
   std::vector<int> parts{0, 1};
   if (source_) parts.insert(parts.begin(), source_part);
   if (state_.steps % 2 == 1) std::ranges::reverse(parts);
@@ -78,9 +72,9 @@ PlaneStepper::Attempt PlaneStepper::attempt(double dt, int threads) {
     for (LineStep& line : worker->lines) line.forget_news();
     if (worker->source) worker->source->forget_news();
   }
-  Attempt result;
+  Attempt result{dt};
   std::exception_ptr thrown;
-  std::array<double, 4> news{};  // the two speeds, how early a part failed, and whether one threw
+  std::array<double, 3> news{};  // the two speeds, and how early a part failed
   for (std::size_t n = 0; n < parts.size(); ++n) {
     if (parts[n] == 1) grid_.exchange(n == 0 ? grid_.now() : grid_.next(), unknowns_);
     if (thrown || result.failure) continue;
@@ -93,7 +87,7 @@ PlaneStepper::Attempt PlaneStepper::attempt(double dt, int threads) {
       news[axis] = std::max(news[axis], worker->lines[axis].news().fastest);
   }
   const double own_failure = news[2];
-  communicator_.keep_largest({news.data(), 3});
+  communicator_.keep_largest(news);
   result.fastest = {news[0], news[1]};
   if (news[2] == 0) return result;
   if (own_failure < news[2]) thrown = nullptr, result.failure.reset();
@@ -150,6 +144,11 @@ void PlaneStepper::sweep_columns(const Step& step, const Range& columns, const P
   const auto lines_of = [&](int k) {
     return Rows{turned[k * static_cast<int>(PlaneGrid::tile)], turned.stride};
   };
+  // The rest starts on a cache line of the turned columns.
+  const auto head_and_rest = [&](const Range& rows) {
+    const Index head = std::min(wrapped(own.first - rows.first, widest_lanes), rows.count);
+    return std::array{Range{rows.first, head}, Range::between(rows.first + head, rows.end())};
+  };
   const Range with_outside = grid_.with_outside(1);
   const bool has_neighbours = communicator_.size() > 1;
   const Range known =
@@ -162,10 +161,12 @@ void PlaneStepper::sweep_columns(const Step& step, const Range& columns, const P
     gathered_to = rows.end();
     for (int k = 0; k < unknowns_ + plane_.parameter_rows; ++k) {
       const PlaneField& field = k < unknowns_ ? from : grid_.parameters();
-      const double* first =
-          field.row(rows.first)[k < unknowns_ ? k : k - unknowns_] + columns.first;
-      kernels.transpose(rows.count, columns.count, {first, field.pitch()},
-                        lines_of(k).from(rows.first));
+      for (const Range& part : head_and_rest(rows)) {
+        const double* first =
+            field.row(part.first)[k < unknowns_ ? k : k - unknowns_] + columns.first;
+        kernels.transpose(part.count, columns.count, {first, field.pitch()},
+                          lines_of(k).from(part.first));
+      }
     }
   }
   for (int c = 0; c < columns.count; ++c) {
@@ -178,8 +179,10 @@ void PlaneStepper::sweep_columns(const Step& step, const Range& columns, const P
                                       run.end() == own.end() ? with_outside.end() : run.end());
     for (int k = 0; k < unknowns_; ++k) {
       if (plane_.layout->declaration.variables[k].steady) continue;
-      kernels.transpose(columns.count, rows.count, lines_of(k).from(rows.first),
-                        {grid_.next().row(rows.first)[k] + columns.first, grid_.next().pitch()});
+      for (const Range& part : head_and_rest(rows)) {
+        kernels.transpose(columns.count, part.count, lines_of(k).from(part.first),
+                          {grid_.next().row(part.first)[k] + columns.first, grid_.next().pitch()});
+      }
     }
   }
 }
@@ -211,13 +214,14 @@ std::optional<Error> PlaneStepper::first_failure(int part) const {
                                                    state_.time, at[0], at[1], what));
 }
 
-void PlaneStepper::commit(const Attempt& attempt, double dt, double time) {
-  enter_news(dt);
-  if (problem_.until_steady > 0) watch_for_steadiness(time, attempt);
+void PlaneStepper::commit(double time, int retries, int /*threads*/) {
+  if (retries > 0) state_.fallbacks[fallback::step_retried] += retries;
+  enter_news(attempt_.dt);
+  if (problem_.until_steady > 0 && state_.steps % 2 == 1) watch_for_steadiness(time);
   grid_.accept_next();
   state_.time = time;
   ++state_.steps;
-  state_.fastest = attempt.fastest[0], state_.plane.fastest = attempt.fastest[1];
+  state_.fastest = attempt_.fastest[0], state_.plane.fastest = attempt_.fastest[1];
 }
 
 // The sums are exact, so they have the same bits on any threads and ranks.
@@ -284,25 +288,31 @@ void PlaneStepper::enter_news(double dt) {
   }
 }
 
-// Neighbouring steps take the sweeps in opposite orders, so a settled flow swings between two
-// states unless the splitting is exact. It then counts as steady only to the size of that swing.
-void PlaneStepper::watch_for_steadiness(double time, const Attempt& attempt) {
-  double change = 0, crossing_time = 0;
+// Neighbouring steps take the sweeps in opposite orders, so a settled flow repeats after two.
+void PlaneStepper::watch_for_steadiness(double time) {
+  double change = 0, crossing = 0;
+  const bool is_first = !earlier_;
+  if (is_first) earlier_.emplace(unknowns_, grid_.own(0).count, grid_.own(1), 0);
   for (Index j = grid_.own(1).first; j < grid_.own(1).end(); ++j) {
-    const ConstRows before = grid_.now().row(j), after = grid_.next().row(j);
+    const Rows before = earlier_->row(j), after = grid_.next().row(j);
     for (int k = 0; k < unknowns_; ++k) {
       double most = 0;
       for (Index i = 0; i < grid_.own(0).count; ++i)
         most = std::max(most, std::abs(after[k][i] - before[k][i]));
       change = std::max(change, most / state_.scales[k]);
     }
+    copy_rows(unknowns_, grid_.own(0).count, after, before);
+  }
+  if (is_first) {
+    state_.steady = {time};
+    return;
   }
   communicator_.keep_largest({&change, 1});
   for (const int axis : {0, 1}) {
     const Mesh& mesh = plane_.axes[axis];
-    crossing_time = std::max(crossing_time, (mesh.x_max - mesh.x_min) / attempt.fastest[axis]);
+    crossing = std::max(crossing, (mesh.x_max - mesh.x_min) / attempt_.fastest[axis]);
   }
-  state_.steady.note(time, change, crossing_time, problem_.until_steady);
+  state_.steady.note(time, change, crossing, problem_.until_steady);
 }
 
 }  // namespace incell::engine

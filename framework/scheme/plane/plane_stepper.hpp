@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "scheme/control/stall_watch.hpp"
+#include "scheme/control/step_control.hpp"
 #include "scheme/plane/line_step.hpp"
 #include "scheme/plane/plane_grid.hpp"
 #include "scheme/plane/split_source.hpp"
@@ -17,7 +17,7 @@ namespace incell::engine {
 /// One rank's rows of a problem in two dimensions, and its time steps. A step sweeps the rows and
 /// then the columns, and the next takes them in the opposite order, which makes Strang's splitting.
 /// All ranks make each call together.
-class PlaneStepper {
+class PlaneStepper final : public Stepping {
  public:
   PlaneStepper(const Problem& problem, const Communicator& communicator);
 
@@ -25,13 +25,18 @@ class PlaneStepper {
   void start();
   /// In place of `start`; the caller fills the grid.
   void resume(const SolverState& state);
-  /// Takes one step, ending at `until` at the latest. If it throws, the state is as before.
-  void step(double until, int threads);
   /// Brings the states outside the open sides into the solver's state.
   void publish_outside();
 
-  const SolverState& solver_state() const { return state_; }
+  const Problem& problem() const override { return problem_; }
+  const SolverState& solver_state() const override { return state_; }
   PlaneGrid& grid() { return grid_; }
+
+  double propose(double& until, int threads) override;
+  Outcome attempt(double dt, int threads) override;
+  void commit(double time, int retries, int threads) override;
+  Error failure() override { return attempt_.failure.value_or(collapse(attempt_.dt)); }
+  Error collapse(double dt) override;
 
  private:
   /// What one thread works with.
@@ -44,8 +49,9 @@ class PlaneStepper {
     State magnitudes;
   };
   struct Attempt {
+    double dt = 0;
     std::array<double, 2> fastest{};
-    std::optional<Error> failure;
+    std::optional<Error> failure = {};
   };
 
   void prepare();
@@ -57,15 +63,16 @@ class PlaneStepper {
   /// another rank holds it.
   void for_outside(const std::function<void(Direction&, Index, Side, Rows)>& visit);
 
-  Attempt attempt(double dt, int threads);
-  std::exception_ptr sweep(int axis, double dt, bool is_first, int threads);
+  /// The shorter time in which waves of these speeds cross a cell.
+  double crossing_time(const std::array<double, 2>& fastest) const;
+  Attempt take_parts(double dt, int threads);
+  std::exception_ptr sweep(int part, double dt, bool is_first, int threads);
   void sweep_rows(const Step& step, const Range& rows, const PlaneField& from, Worker& worker);
   void sweep_columns(const Step& step, const Range& columns, const PlaneField& from,
                      Worker& worker);
   std::optional<Error> first_failure(int part) const;
-  void commit(const Attempt& attempt, double dt, double time);
   void enter_news(double dt);
-  void watch_for_steadiness(double time, const Attempt& attempt);
+  void watch_for_steadiness(double time);
 
   const Problem problem_;
   const PlaneProblem& plane_;
@@ -76,7 +83,8 @@ class PlaneStepper {
   std::unique_ptr<SplitSource> source_;
   PlaneGrid grid_;
   SolverState state_;
-  StallWatch stall_watch_;
+  Attempt attempt_;
+  std::optional<PlaneField> earlier_;  ///< the state two steps ago, if the run is to become steady
   std::vector<std::unique_ptr<Worker>> workers_;
 };
 

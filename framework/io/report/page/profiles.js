@@ -61,7 +61,7 @@ const zoom = {
     };
   },
 };
-byId("reset").onclick = () => zoom.set(domain);
+byId("reset")?.addEventListener("click", () => zoom.set(domain));
 
 // The value of a curve at x, between its points; undefined if the curve is empty.
 function valueAt(curve, x) {

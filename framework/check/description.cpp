@@ -44,9 +44,11 @@ TextTable variables_table(const Declaration& declaration) {
 TextTable parameters_table(const Declaration& declaration) {
   TextTable table{{{"Parameter", "Default", "Range", "Meaning"}}};
   for (const ParameterInfo& parameter : declaration.parameters) {
-    table.rows.push_back({parameter.name, fmt::format("{}", parameter.default_value),
-                          range_of(parameter) + (parameter.may_vary ? "; may vary with x" : ""),
-                          parameter.text});
+    table.rows.push_back(
+        {parameter.name, fmt::format("{}", parameter.default_value),
+         range_of(parameter) + (parameter.may_vary ? "; may vary with x" : "") +
+             (parameter.sets_size ? "; a whole number, which decides the variables" : ""),
+         parameter.text});
   }
   return table;
 }

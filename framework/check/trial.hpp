@@ -69,6 +69,7 @@ std::vector<State> typical_states_in_plane(const Problem& problem);
 void check_states(Trial& trial);
 void check_matrix_against_flux(Trial& trial);
 void check_conservation(Trial& trial);
+void check_roles(Trial& trial);
 void check_eigenvalues(Trial& trial);
 void check_variables(Trial& trial);
 void check_smooth_integral(Trial& trial);

@@ -88,7 +88,20 @@ void check_fan(Trial& trial, const StatePair& pair, const Wave& fan) {
   const auto at = [&](double s) {
     return trial.model.riemann->fan_state(fan, fan.left_speed + s * width);
   };
-  for (const auto& [u, s] : {std::pair{fan.left, 0.0}, {at(0.4), 0.4}, {fan.right, 1.0}}) {
+  constexpr int samples = 16;
+  std::vector<State> profile{fan.left};
+  for (int n = 1; n < samples; ++n) profile.push_back(at(static_cast<double>(n) / samples));
+  profile.push_back(fan.right);
+  for (int n = 0; n <= samples; ++n) {
+    const State& u = profile[n];
+    const double s = static_cast<double>(n) / samples;
+    trial.expect(trial.system.keeps_rules(u) ? 0 : 1, 0, "a fan holds an inadmissible state");
+    // One unknown runs straight from end to end. In a system, one may overshoot as a momentum does.
+    const double height = distance(fan.left, fan.right, pair.scales);
+    const double reach =
+        std::max(distance(u, fan.left, pair.scales), distance(u, fan.right, pair.scales));
+    trial.expect(reach - (u.size() == 1 ? 1 : 4) * height, 1e-9,
+                 "a fan's profile leaves its end states");
     // A vacuum at the end of a fan has no speeds of its own.
     if (largest(trial.system.speeds(u)) == 0) continue;
     trial.expect(distance_to_spectrum(trial, u, fan.left_speed + s * width) / pair.fastest, 1e-6,

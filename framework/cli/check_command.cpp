@@ -22,10 +22,11 @@ struct NamedCheck {
 };
 
 /// The others need the states that the first finds.
-constexpr std::array<NamedCheck, 19> named_checks{{
+constexpr std::array<NamedCheck, 20> named_checks{{
     {"states", check_states},
     {"matrix-flux", check_matrix_against_flux},
     {"conservation", check_conservation},
+    {"roles", check_roles},
     {"eigenvalues", check_eigenvalues},
     {"variables", check_variables},
     {"smooth-integral", check_smooth_integral},
@@ -93,9 +94,9 @@ struct CheckReport {
   }
 };
 
-void check_path(const Subject& subject, CheckReport& report) {
+void check_path(const Subject& subject, const char* form, CheckReport& report) {
   const Plugin& plugin = subject.choice.plugin;
-  report.say(fmt::format("\npath {}\n", subject.choice.path_name()));
+  report.say(fmt::format("\npath {}{}\n", subject.choice.path_name(), form));
   for (const NamedCheck& check : named_checks) {
     if (check.if_viscous == IfViscous::only_then && !is_viscous(subject.choice)) continue;
     const ChildResult child = run_in_child([&] { return run_one(subject, check); });
@@ -142,6 +143,9 @@ std::vector<Subject> subjects_of(const Plugin& plugin) {
   subjects.reserve(paths.size());
   for (int path = 0; path < count; ++path)
     subjects.push_back({{plugin, plugin.default_parameters(), path}});
+  if (const Plugin flat = plugin.on_flat_bed(); &flat.declaration() != &plugin.declaration()) {
+    for (Subject& subject : subjects_of(flat)) subjects.push_back(std::move(subject));
+  }
   return subjects;
 }
 
@@ -155,7 +159,11 @@ ExitStatus run_check(const std::string& name_or_file, RunArguments arguments) {
                                  : subjects_of(find_plugin_aloud(name_or_file, {}));
   const Plugin& plugin = subjects.front().choice.plugin;
   report.say(fmt::format("{} ({})\n", plugin.declaration().name, plugin.file().string()));
-  for (const Subject& subject : subjects) check_path(subject, report);
+  for (const Subject& subject : subjects) {
+    const bool is_flat =
+        subject.choice.plugin.declaration().unknowns < plugin.declaration().unknowns;
+    check_path(subject, is_flat ? ", on a flat bed" : "", report);
+  }
   const auto faults = std::ranges::count(report.grades, Grade::failed);
   const bool has_warnings = std::ranges::count(report.grades, Grade::warning) > 0;
   report.say(faults > 0     ? fmt::format("\n{} check{} failed.\n", faults, faults == 1 ? "" : "s")

@@ -154,6 +154,7 @@ void Checkpoint::check_problem(const RunDescription& run) {
   const auto compare = [&](const std::string& key) {
     const std::string &then = stored[key], &now = present[key];
     if (then == now) return;
+    if (key == "model.name" && then == toml_string(run.declaration().former_name)) return;
     // A later release may add to the scheme. A new constant or table changes no formula.
     if (then.empty() && is_in_tables(key, {"scheme", "constants", "tables"})) return;
     if (key == "model.parameters" && !then.empty() && has_parameters(run, then)) return;

@@ -16,7 +16,8 @@ struct VariableInfo {
   bool steady = false;  ///< u_t = 0
   /// The roles that the model declares. Ask model/roles.hpp, which also finds those left unsaid.
   bool is_positive = false, is_bed = false;
-  int mass = -1;  ///< the unknown of which this is a momentum
+  int mass = -1;             ///< the unknown of which this is a momentum
+  bool is_optional = false;  ///< zero in an initial state that leaves it out
 };
 
 struct ParameterInfo {
@@ -56,6 +57,8 @@ struct Declaration {
   std::vector<State> conserved;  ///< weights of each conserved combination of the unknowns
   std::optional<Solver> default_solver;
   bool has_viscosity = false;
+  bool is_convex = false;  ///< no wave inside a jump is faster than those of its two states
+  std::string former_name;
 };
 
 /// The paths of a model that declares none. Where all that moves is conserved, they would agree.

@@ -5,6 +5,7 @@
 #include "incell/detail/edge_rules.hpp"
 #include "model/generic/step_curve.hpp"
 #include "model/hidden_speeds.hpp"
+#include "model/quick_hll.hpp"
 #include "model/riemann_solution.hpp"
 #include "numerics/damped_solve.hpp"
 #include "numerics/spectrum.hpp"
@@ -139,6 +140,7 @@ class BlockEdgeSolver final : public EdgeSolver {
   BlockEdgeSolver(Solver solver, EdgeRules rules)
       : solver_(solver),
         rules_(std::move(rules)),
+        quick_hll_(*rules_.system, *rules_.path),
         size_(rules_.system->size()),
         hides_speeds_(solver != Solver::godunov && may_hide_speeds(*rules_.system)),
         has_curved_steps_(solver != Solver::godunov && rules_.system->steady() != 0 &&
@@ -154,7 +156,10 @@ class BlockEdgeSolver final : public EdgeSolver {
  private:
   void solve_all(Index count, ConstRows left, ConstRows right, Rows minus, Rows plus,
                  std::vector<Index>& fell_back) const {
-    const Coverage coverage = rules_.system->fluctuations(solver_, count, left, right, minus, plus);
+    Coverage coverage = rules_.system->fluctuations(solver_, count, left, right, minus, plus);
+    if (coverage == Coverage::none && solver_ == Solver::hll) {
+      coverage = quick_hll_.fluctuations(count, left, right, minus, plus);
+    }
     if (coverage == Coverage::all) return;
     thread_local std::vector<Wave> waves;
     for (Index j = 0; j < count; ++j) {
@@ -235,6 +240,7 @@ class BlockEdgeSolver final : public EdgeSolver {
 
   Solver solver_;
   EdgeRules rules_;
+  QuickHll quick_hll_;
   int size_;
   bool hides_speeds_, has_curved_steps_;
 };

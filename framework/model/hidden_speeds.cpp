@@ -93,7 +93,7 @@ double stiffness(const System& system, const EdgeSolver& solver, const State& le
 
 bool may_hide_speeds(const System& system) {
   return system.size() == 1 ||
-         !(system.provides(Part::riemann) || system.provides(Part::fluctuations));
+         !(system.declaration().is_convex || system.provides(Part::fluctuations));
 }
 
 void find_strong_edges(const System& system, Index count, ConstRows left, ConstRows right,

@@ -12,8 +12,8 @@ struct SpeedRange {
   double slow = 0, fast = 0;  ///< slow <= 0 <= fast
 };
 
-/// False for a system whose author has taken charge of its strong jumps, with an exact Riemann
-/// solver or fluctuations. Its edges are not searched.
+/// False for a system that is declared convex, or whose author has taken charge of its edges with
+/// fluctuations. Its edges are not searched.
 bool may_hide_speeds(const System& system);
 
 /// Lists, in ascending order, the edges whose jumps are high enough to hide speeds.

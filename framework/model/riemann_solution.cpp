@@ -52,7 +52,16 @@ State wave_integral(const System& system, const ExactRiemannSolver& solver, cons
 
 State natural_scales(const System& system, const State& magnitudes, const State& typical) {
   const Matrix a = system.matrix(typical);
-  return scales_from(a, largest(eigenvalues_of(a)), magnitudes);
+  const double fastest = largest(eigenvalues_of(a));
+  State scales = scales_from(a, fastest, magnitudes);
+  // A momentum that the waves hardly drive may still come from a source or a boundary.
+  constexpr double least_part_of_speed = 1e-2;
+  for (int k = 0; k < scales.size(); ++k) {
+    const int mass = system.declaration().variables[k].mass;
+    if (mass < 0 || magnitudes[k] > 0) continue;
+    scales[k] = std::max(scales[k], least_part_of_speed * fastest * magnitudes[mass]);
+  }
+  return scales;
 }
 
 }  // namespace incell::engine

@@ -7,6 +7,7 @@
 #include "numerics/line_integral.hpp"
 #include "numerics/row_buffer.hpp"
 #include "numerics/spectrum.hpp"
+#include "numerics/speed_bounds.hpp"
 
 namespace incell::engine {
 namespace {
@@ -31,13 +32,9 @@ System::System(Declaration declaration)
   }
 }
 
+// An author who declares the default family by its name says that the model's own parts obey it.
 bool System::contacts_follow_curves() const {
-  // An author who declares the default family by its name says that the model's own parts obey it.
-  if (chosen_path().name == "integral-curves" && !chosen_path().follows_curves) return true;
-  constexpr std::array depend_on_path{Part::path,      Part::path_integral, Part::roe_matrix,
-                                      Part::roe_waves, Part::riemann,       Part::fluctuations};
-  return (chosen_path().follows_curves || !has_remainder()) &&
-         std::ranges::none_of(depend_on_path, [&](Part part) { return provides(part); });
+  return chosen_path().name == "integral-curves" || !has_remainder();
 }
 
 Matrix System::remainder(const State& u) const {
@@ -127,7 +124,14 @@ void System::eigenvalues(Index count, ConstRows u, Rows values) const {
 void System::survey(Index count, Rows u, double* fastest) const {
   for (Index j = 0; j < count; ++j) {
     const State state = u.get(j, unknowns_);
-    fastest[j] = keeps_rules(state) ? largest(speeds(state)) : no_value;
+    if (!keeps_rules(state)) {
+      fastest[j] = no_value;
+    } else if (unknowns_ <= largest_small_system || declares_speeds()) {
+      fastest[j] = largest(speeds(state));
+    } else {
+      const auto [slow, fast] = speed_bounds(part(matrix(state), all_up_to(unknowns_) & ~steady_));
+      fastest[j] = largest(State{slow, fast});
+    }
   }
 }
 

@@ -75,8 +75,8 @@ class System {
   }
   virtual int path_legs() const { return 1; }
   virtual const PathInfo& chosen_path() const { return declaration_.paths.front(); }
-  /// Whether contacts follow their integral curves. They do where the author has not chosen a
-  /// path, by name or by writing a part that depends on one, and in conservation laws.
+  /// Whether contacts follow their integral curves. They do under the path of that name, which is
+  /// the default, and in conservation laws.
   bool contacts_follow_curves() const;
   /// The integral of A du along that path, by quadrature.
   State integral_along_path(const State& left, const State& right) const {

@@ -5,6 +5,7 @@
 #include "incell/spectrum.hpp"
 #include "numerics/polynomial_roots.hpp"
 #include "numerics/schur.hpp"
+#include "numerics/speed_bounds.hpp"
 
 namespace incell::engine {
 namespace {
@@ -116,8 +117,12 @@ bool decompose(const Matrix& a, Eigensystem& result) {
   State& values = result.values = State(a.size());
   result.vectors.resize(static_cast<std::size_t>(a.size()));
   const double same = equal_eigenvalues * largest(a);
+  // An elimination for each vector keeps the blocks apart, but costs the fourth power of the size.
+  const bool is_large = a.size() > largest_small_system;
+  if (is_large && !(is_finite(a) && schur_eigensystem(a, values.data(), result.vectors.data())))
+    return false;
   int field = 0;
-  for (const DiagonalBlock& block : DiagonalBlocks(Pattern(a))) {
+  for (const DiagonalBlock& block : is_large ? DiagonalBlocks() : DiagonalBlocks(Pattern(a))) {
     if (!block_eigenvalues(a, block, &values[field])) return false;
     for (const int end = field + std::popcount(block.members); field < end;) {
       int count = 1;

@@ -122,6 +122,10 @@ Model assemble_model(const std::shared_ptr<PluginSystem>& system) {
   model.system = system;
   if (plugin.path_integral) {
     model.path = std::make_shared<PluginPathIntegral>(system);
+    // A model that names no path gives the integral along segments, which is that of its shocks.
+    if (system->chosen_path().follows_curves) {
+      model.path = std::make_shared<GenericPathIntegral>(system, model.path);
+    }
   } else {
     model.path = std::make_shared<GenericPathIntegral>(system);
   }

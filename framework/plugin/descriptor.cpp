@@ -49,7 +49,8 @@ void read_variables(const IncellPlugin& plugin, Declaration& result) {
                                 text_or_empty(variable.text), text_or_empty(variable.units),
                                 (variable.flags & INCELL_VARIABLE_STEADY) != 0,
                                 (variable.flags & INCELL_VARIABLE_POSITIVE) != 0,
-                                (variable.flags & INCELL_VARIABLE_BED) != 0, mass});
+                                (variable.flags & INCELL_VARIABLE_BED) != 0, mass,
+                                (variable.flags & INCELL_VARIABLE_OPTIONAL) != 0});
   }
 
   result.sets.emplace_back();
@@ -150,6 +151,8 @@ PluginDescriptor read_descriptor(const IncellPlugin* plugin) {
   std::set<std::string> none;
   table.declaration.name = new_name(entries.name, "model", none);
   table.declaration.summary = text_or_empty(entries.summary);
+  table.declaration.former_name = text_or_empty(entries.former_name);
+  table.declaration.is_convex = (entries.flags & INCELL_IS_CONVEX) != 0;
   table.declaration.default_solver = read_solver(entries.default_solver);
   read_variables(entries, table.declaration);
   read_parameters(entries, table.declaration);

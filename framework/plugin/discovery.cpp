@@ -98,6 +98,13 @@ Error unknown_model(const std::string& name, const Catalogue& catalogue,
   if (!catalogue.namesake_failure.empty()) {
     return {ExitStatus::bad_plugin, catalogue.namesake_failure};
   }
+  for (const auto& [present, plugin] : catalogue.plugins) {
+    if (name.empty() || plugin.declaration().former_name != name) continue;
+    return {ExitStatus::bad_plugin,
+            fmt::format("the model '{}' is now part of '{}'; write name = \"{}\". Its runs then "
+                        "restart as before",
+                        name, present, present)};
+  }
   std::vector<std::string> known;
   known.reserve(catalogue.plugins.size());
   for (const auto& entry : catalogue.plugins) known.push_back(entry.first);

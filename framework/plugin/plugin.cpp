@@ -146,17 +146,30 @@ Plugin Plugin::sized_for(const std::vector<double>& parameters) const {
   const auto sizing = std::ranges::find(declared, true, &ParameterInfo::sets_size);
   if (sizing == declared.end()) return *this;
   const auto value = static_cast<std::int32_t>(parameters.at(sizing - declared.begin()));
+  return with_table(descriptor_->entries.resized(value),
+                    fmt::format("with {} = {}", sizing->name, value));
+}
+
+Plugin Plugin::on_flat_bed() const {
+  const auto flat = descriptor_->entries.on_flat_bed;
+  return flat != nullptr ? with_table(flat(), "on a flat bed") : *this;
+}
+
+Plugin Plugin::with_table(const IncellPlugin* table, const std::string& form) const {
   try {
-    PluginDescriptor table = read_descriptor(descriptor_->entries.resized(value));
-    table.file = descriptor_->file;
-    table.library = descriptor_->library;
-    Plugin sized = *this;
-    sized.descriptor_ = std::make_shared<const PluginDescriptor>(std::move(table));
-    return sized;
+    PluginDescriptor read = read_descriptor(table);
+    if (read.declaration.parameters.size() != declaration().parameters.size()) {
+      throw std::runtime_error("its parameters differ");
+    }
+    read.file = descriptor_->file;
+    read.library = descriptor_->library;
+    Plugin other = *this;
+    other.descriptor_ = std::make_shared<const PluginDescriptor>(std::move(read));
+    return other;
   } catch (...) {
     throw Error(ExitStatus::bad_plugin,
-                fmt::format("{}: cannot load this plugin with {} = {}: {}", descriptor_->file,
-                            sizing->name, value, describe_current_exception()));
+                fmt::format("{}: cannot load this plugin {}: {}", descriptor_->file, form,
+                            describe_current_exception()));
   }
 }
 

@@ -8,6 +8,8 @@
 
 #include "model/model.hpp"
 
+struct IncellPlugin;
+
 namespace incell::engine {
 
 class PluginSystem;
@@ -29,6 +31,9 @@ class Plugin {
   /// The same plugin, with the variables that these parameters give it. Throws Error (bad_plugin).
   Plugin sized_for(const std::vector<double>& parameters) const;
 
+  /// The model's form for a flat bed, or else itself.
+  Plugin on_flat_bed() const;
+
   /// `parameters` and `path` follow the order of the declaration. Uses chosen_vector_width().
   /// With a viscosity, the shocks are those of its profiles, whatever the path.
   Model make_model(const std::vector<double>& parameters, int path, LocalParameters local = {},
@@ -41,6 +46,9 @@ class Plugin {
   std::vector<double> default_parameters() const;
 
  private:
+  /// `form` says which, for the message if it is not sound.
+  Plugin with_table(const IncellPlugin* table, const std::string& form) const;
+
   std::filesystem::path file_;
   std::shared_ptr<const PluginDescriptor> descriptor_;
 };

@@ -4,13 +4,13 @@
 #include <optional>
 #include <vector>
 
+#include "model/roles.hpp"
 #include "problem/problem.hpp"
 #include "scheme/cell_shapes.hpp"
 #include "scheme/line/kernels.hpp"
 #include "scheme/line/line.hpp"
 #include "scheme/line/uneven_polynomials.hpp"
 #include "scheme/source/sources.hpp"
-#include "scheme/unknown_roles.hpp"
 #include "scheme/warning.hpp"
 
 namespace incell::engine {

@@ -27,6 +27,9 @@ struct Equations : incell::Model<7> {
       {"mass_g", "mass of gas in a volume of mixture", "kg m-3"},
       {"momentum_g", "momentum of gas in a volume of mixture", "kg m-2 s-1"},
       {"energy_g", "total energy of gas in a volume of mixture", "J m-3"}};
+  static constexpr incell::Roles roles{
+      .positive = {"alpha_s", "mass_s", "energy_s", "mass_g", "energy_g"},
+      .momenta = {{"momentum_s", "mass_s"}, {"momentum_g", "mass_g"}}};
   static constexpr Variable derived[] = {
       {"rho_s", "density of the solid", "kg m-3"}, {"u_s", "velocity of the solid", "m s-1"},
       {"p_s", "pressure of the solid", "Pa"},      {"rho_g", "density of the gas", "kg m-3"},

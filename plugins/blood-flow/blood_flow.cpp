@@ -16,6 +16,7 @@ struct BloodFlow : incell::Model<4> {
                                           {"q", "flow rate", "m3 s-1"},
                                           {"K", "stiffness of the wall", "Pa", steady},
                                           {"A0", "cross-section under no pressure", "m2", steady}};
+  static constexpr incell::Roles roles{.positive = {"A", "K", "A0"}, .momenta = {{"q", "A"}}};
   static constexpr Variable derived[] = {{"u", "velocity", "m s-1"},
                                          {"p", "pressure above that outside", "Pa"}};
   static constexpr Set sets[] = {

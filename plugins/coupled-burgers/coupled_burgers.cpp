@@ -7,6 +7,7 @@ struct CoupledBurgers : incell::Model<2> {
   static constexpr auto name = "coupled-burgers";
   static constexpr auto summary = "Two Burgers equations coupled through their sum";
   static constexpr Variable unknowns[] = {{"u", "first component"}, {"v", "second component"}};
+  static constexpr bool convex = true;
   static constexpr State conserved[] = {{1, 1}};
   static constexpr Solver default_solver = Solver::roe;
 

@@ -17,6 +17,14 @@ struct Euler : incell::Model<3> {
       {"rho", "density", "kg m-3"},
       {"momentum", "momentum in a unit of volume", "kg m-2 s-1"},
       {"energy", "total energy in a unit of volume", "J m-3"}};
+  static constexpr incell::Roles roles{.positive = {"rho", "energy"},
+                                       .momenta = {{"momentum", "rho"}}};
+  static constexpr bool convex = true;
+  static constexpr incell::Stream streams[] = {
+      {.masses = {"rho"},
+       .momentum = {"momentum", "momentum_x", "momentum_y"},
+       .velocity = {"u", "u", "v"},
+       .energies = {"energy"}}};
   static constexpr Variable derived[] = {{"u", "velocity", "m s-1"}, {"p", "pressure", "Pa"}};
   static constexpr Set sets[] = {{"rho", "u", "p"}, {"rho", "momentum", "p"}};
   static constexpr Solver default_solver = Solver::roe;

@@ -23,6 +23,7 @@ struct Equations : incell::Model<3>, common::BedFriction {
   static constexpr auto summary = "Shallow water over an erodible bed, with bed load and friction";
   static constexpr Variable unknowns[] = {
       {"h", "depth", "m"}, {"q", "discharge", "m2 s-1"}, {"b", "height of the bed", "m"}};
+  static constexpr incell::Roles roles{.positive = {"h"}, .momenta = {{"q", "h"}}, .beds = {"b"}};
   static constexpr Variable derived[] = {{"u", "velocity", "m s-1"},
                                          {"eta", "height of the free surface", "m"}};
   static constexpr Set sets[] = {{"h", "u", "b"}, {"eta", "q", "b"}, {"eta", "u", "b"}};

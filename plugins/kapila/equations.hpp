@@ -33,6 +33,7 @@ struct Equations : incell::Model<5> {
       {"momentum", "momentum in a unit of volume", "kg m-2 s-1"},
       {"energy", "total energy in a unit of volume", "J m-3"},
       {"alpha", "volume fraction of fluid 1", "1"}};
+  static constexpr incell::Roles roles{.positive = {"m1", "m2", "energy", "alpha"}};
   static constexpr Variable derived[] = {{"rho1", "density of fluid 1", "kg m-3"},
                                          {"rho2", "density of fluid 2", "kg m-3"},
                                          {"rho", "density of the mixture", "kg m-3"},

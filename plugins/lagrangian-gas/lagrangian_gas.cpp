@@ -13,6 +13,8 @@ struct LagrangianGas : incell::Model<3> {
   static constexpr Variable unknowns[] = {{"tau", "specific volume", "m3 kg-1"},
                                           {"u", "velocity", "m s-1"},
                                           {"e", "specific internal energy", "J kg-1"}};
+  static constexpr incell::Roles roles{.positive = {"tau", "e"}};
+  static constexpr bool convex = true;
   static constexpr Variable derived[] = {{"p", "pressure", "Pa"}};
   static constexpr Set sets[] = {{"tau", "u", "p"}};
   static constexpr State conserved[] = {{1, 0, 0}, {0, 1, 0}};

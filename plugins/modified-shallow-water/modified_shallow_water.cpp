@@ -7,6 +7,8 @@ struct ModifiedShallowWater : incell::Model<2> {
   static constexpr auto name = "modified-shallow-water";
   static constexpr auto summary = "Shallow water with the nonconservative pressure term q h h_x";
   static constexpr Variable unknowns[] = {{"h", "depth"}, {"q", "discharge"}};
+  static constexpr incell::Roles roles{.positive = {"h", "q"}};
+  static constexpr bool convex = true;
   static constexpr Variable derived[] = {{"u", "velocity"}};
   static constexpr Set sets[] = {{"h", "u"}};
   static constexpr State conserved[] = {{1, 0}};

@@ -61,6 +61,8 @@ struct OpenChannel : common::Channel<OpenChannel>, common::BedFriction {
                                           {"discharge", "discharge", "m3 s-1"},
                                           {"b", "bed level", "m", steady},
                                           {"width", "width at the bed", "m", steady}};
+  static constexpr incell::Roles roles{
+      .positive = {"area", "width"}, .momenta = {{"discharge", "area"}}, .beds = {"b"}};
   static constexpr Variable derived[] = {
       {"h", "depth", "m"}, {"u", "velocity", "m s-1"}, {"eta", "surface level", "m"}};
   static constexpr Set sets[] = {{"h", "discharge", "b", "width"},

@@ -20,6 +20,7 @@ struct Equations : incell::Model<3>, common::BedFriction {
   static constexpr auto summary = "Shallow water over a bed, with friction, wetting and drying";
   static constexpr Variable unknowns[] = {
       {"h", "depth", "m"}, {"q", "discharge", "m2 s-1"}, {"b", "bed level", "m", steady}};
+  static constexpr incell::Roles roles{.positive = {"h"}, .momenta = {{"q", "h"}}, .beds = {"b"}};
   static constexpr Variable derived[] = {{"u", "velocity", "m s-1"}, {"eta", "surface level", "m"}};
   static constexpr Set sets[] = {{"h", "u", "b"}, {"eta", "q", "b"}, {"eta", "u", "b"}};
   static constexpr State conserved[] = {{1, 0, 0}};

@@ -31,6 +31,8 @@ struct Equations : incell::Model<6>, common::BedFriction {
                                           {"e11", "energy, h (u u + p11) / 2", "m3 s-2"},
                                           {"e12", "energy, h (u v + p12) / 2", "m3 s-2"},
                                           {"e22", "energy, h (v v + p22) / 2", "m3 s-2"}};
+  static constexpr incell::Roles roles{.positive = {"h", "e11", "e22"},
+                                       .momenta = {{"hu", "h"}, {"hv", "h"}}};
   static constexpr Variable derived[] = {{"u", "mean velocity along x", "m s-1"},
                                          {"v", "mean velocity across x", "m s-1"},
                                          {"p11", "variance of u over the depth", "m2 s-2"},

@@ -20,6 +20,8 @@ struct TwoLayerShallowWater : incell::Model<5>, common::BedFriction {
                                           {"h2", "thickness of the lower layer", "m"},
                                           {"q2", "discharge of the lower layer", "m2 s-1"},
                                           {"b", "height of the bed", "m", steady}};
+  static constexpr incell::Roles roles{
+      .positive = {"h1", "h2"}, .momenta = {{"q1", "h1"}, {"q2", "h2"}}, .beds = {"b"}};
   static constexpr Variable derived[] = {{"u1", "velocity of the upper layer", "m s-1"},
                                          {"u2", "velocity of the lower layer", "m s-1"},
                                          {"eta1", "height of the free surface", "m"},

@@ -14,6 +14,7 @@ struct TwoTemperatureGas : incell::Model<4> {
                                           {"u", "velocity", "m s-1"},
                                           {"e1", "internal energy of species 1", "J kg-1"},
                                           {"e2", "internal energy of species 2", "J kg-1"}};
+  static constexpr incell::Roles roles{.positive = {"tau", "e1", "e2"}};
   static constexpr Variable derived[] = {{"p1", "pressure of species 1", "Pa"},
                                          {"p2", "pressure of species 2", "Pa"},
                                          {"p", "total pressure", "Pa"}};

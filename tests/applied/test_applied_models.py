@@ -18,7 +18,7 @@ SHOCKS = {
 }
 PLUGINS = Path(__file__).resolve().parents[2] / "plugins"
 NAMES = [model.name for model in MODELS]
-NAMES += ["euler", "kapila", "blood-flow", "open-channel", "shear-shallow-water-bed"]
+NAMES += ["euler", "kapila", "blood-flow", "open-channel", "shallow-water-moments"]
 EXAMPLES = [file for name in NAMES for file in sorted(PLUGINS.glob(f"{name}/*/*.toml"))]
 
 

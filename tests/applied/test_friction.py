@@ -14,7 +14,7 @@ STREAMS = {
     "open-channel": {"h": DEPTH, "u": SPEED, "b": 0, "width": 2},
     "two-layer-shallow-water": {"h1": 30, "u1": SPEED, "h2": DEPTH, "u2": SPEED, "b": 0},
     "shear-shallow-water": SHEAR,
-    "shear-shallow-water-bed": SHEAR | {"b": 0},
+    "shear-shallow-water over a bed": SHEAR | {"b": 0},
 }
 LAWS = {"manning": 0.04, "darcy": 0.1, "chezy": 25.0, "linear_drag": 0.03}
 
@@ -30,7 +30,7 @@ def deceleration(law, u, radius):
 
 
 def uniform(name, parameters, end, state=None):
-    model = Named(name, (), parameters)
+    model = Named(name.split()[0], (), parameters)
     return Problem(model, [state or STREAMS[name]], [], end, 9, (0, 9), ("periodic", "periodic"))
 
 

@@ -91,7 +91,7 @@ def test_a_given_depth_or_discharge_sends_in_the_shock_of_its_jump_conditions(so
     assert hu / h - 0.5 == pytest.approx((h - 1) * np.sqrt(G * (h + 1) / (2 * h)), rel=1e-2)
 
 
-OVER_BED = Named("shear-shallow-water-bed", ("h", "u", "v", "p11", "p12", "p22", "b"))
+OVER_BED = Named("shear-shallow-water", ("h", "u", "v", "p11", "p12", "p22", "b"))
 
 
 @pytest.mark.parametrize("reconstruction", ["none", "tracked"])

@@ -19,6 +19,7 @@ from measure import Bench, printed, timed
 from peer import compare_with_clawpack
 from stopping import print_stopping_times
 
+MOMENTS = "shallow-water-moments"
 WATER = "modified-shallow-water"
 
 
@@ -94,6 +95,19 @@ class Sections:
             self.bench.compare(
                 model, partial(self._rate, twin, 10**4), partial(self._rate, model, 10**4)
             )
+
+    def moments(self) -> None:
+        """Many unknowns, under captured"""
+
+        def rate(count: int) -> float:
+            text = riemann(MOMENTS, 1000, "h = 1.5, u = 0.25, a1 = -0.25", "h = 1, u = 0.25", 0.02)
+            parameters = f"model.parameters={{moments={count}, nu=0.1}}"
+            return self.bench.run(text, parameters, "scheme.reconstruction=captured").rate
+
+        self.bench.compare("20 unknowns, over 2e5 updates a second", partial(rate, 18), lambda: 2e5)
+        for count in (10, 30, 62):
+            label = f"time a cell update, {count} moments over 2"
+            self.bench.compare(label, partial(rate, 2), partial(rate, count))
 
     def tracking(self) -> None:
         """Time a step, tracked over none, 1e4 cells"""

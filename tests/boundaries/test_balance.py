@@ -22,7 +22,7 @@ MODELS = {
     "open-channel": ({"h": 1, "discharge": 0.3, "b": 0.1, "width": 2}, "discharge"),
     "shallow-water": (WATER, "q"),
     "shear-shallow-water": (SHEAR, "u"),
-    "shear-shallow-water-bed": (SHEAR | {"b": 0.1}, "u"),
+    "shear-shallow-water over a bed": (SHEAR | {"b": 0.1}, "u"),
     "two-layer-shallow-water": ({"h1": 0.5, "q1": 0.02, "h2": 0.5, "q2": 0.02, "b": 0.1}, "q1"),
     "two-temperature-gas": ({"tau": 1, "u": 0.2, "e1": 1, "e2": 2}, "u"),
 }
@@ -49,7 +49,10 @@ def random_problem(model, kind, rng):
     other = "periodic" if kind == "periodic" else rng.choice(["open", "uniform", *ends])
     left, right = (ends.get(word, word) for word in rng.sample([kind, other], 2))
     return {
-        "model": {"name": model, "parameters": {"pi2": 0.5} if model == "kapila" else {}},
+        "model": {
+            "name": model.split()[0],
+            "parameters": {"pi2": 0.5} if model == "kapila" else {},
+        },
         "mesh": {"x_min": 0, "x_max": 1, "cells": rng.randrange(10, 20)},
         "initial": {"breaks": [rng.uniform(0.1, 0.9)], "states": [near(), near()]},
         "boundary": {"left": left, "right": right},

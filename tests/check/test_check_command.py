@@ -19,7 +19,7 @@ def test_every_bundled_plugin_passes(engine, name):
     output = engine("check", name).stdout
     assert checks("ok", output) >= ALWAYS_RUN
     # Straight segments keep a sheared layer at rest over a step only to third order in its height.
-    expected = {"states-of-rest"} if name == "shear-shallow-water-bed" else set()
+    expected = {"states-of-rest"} if name == "shear-shallow-water" else set()
     assert checks("warning", output) == expected
 
 

@@ -19,7 +19,7 @@ using namespace incell::engine;
 using Waves = std::vector<Wave>;
 
 inline Plugin bundled(const std::string& name) {
-  return Plugin(installed_plugin_folder() / (name + ".so"));
+  return Plugin(installed_plugin_folder() / (name + ".so")).on_flat_bed();
 }
 inline Plugin built(const std::string& name) { return Plugin(INCELL_TESTS_DIR "/" + name + ".so"); }
 inline Model own(const Plugin& plugin, int path = 0) {

@@ -41,6 +41,9 @@ Table = struct(
     ("last_error", c.CFUNCTYPE(c.c_char_p)),
     ("matrix", c.c_void_p),
     ("find", c.CFUNCTYPE(c.c_void_p, c.c_void_p, c.c_char_p, c.POINTER(c.c_int32))),
+    ("flags", c.c_uint64),
+    ("resized", c.c_void_p),
+    ("on_flat_bed", c.CFUNCTYPE(c.c_void_p)),
 )
 
 
@@ -68,6 +71,8 @@ class Model:
         entry = c.CDLL(str(file)).incell_plugin
         entry.restype = c.POINTER(Table)
         self.table = table = entry().contents
+        if table.on_flat_bed:
+            self.table = table = Table.from_address(table.on_flat_bed())
         self.size = table.unknowns
         self.conserved = np.reshape(
             table.conserved[: table.conserved_count * self.size], (-1, self.size)

@@ -63,3 +63,43 @@ def test_a_lake_stays_at_rest_over_a_narrow_bump(dyed_water):
         "time": {"end": 0.3},
     }
     assert np.abs(last(incell.run(problem), "u")).max() < 1e-10
+
+
+def test_a_model_that_says_what_is_constant_at_rest_keeps_it():
+    """An atmosphere with p = rho in the potential phi. Its rest is no line in the unknowns."""
+    model = incell.Model(
+        "isothermal",
+        ["rho", "m", "phi"],
+        derived={"u": "m/rho", "ground_density": "rho*exp(phi)"},
+        flux=["m", "m*u + rho", 0],
+        nonconservative=[[0, 0, 0], [0, 0, "rho"], [0, 0, 0]],
+        admissible="rho > 0",
+        positive=["rho"],
+        momenta={"m": "rho"},
+        at_rest=["ground_density", "u", "phi"],
+        reflection={"m": "-m"},
+        quick=True,
+    )
+    problem = {
+        "model": model,
+        "mesh": {"x_min": 0, "x_max": 1, "cells": 40},
+        "initial": {"states": [{"ground_density": 1, "u": 0, "phi": "x"}]},
+        "boundary": {"left": "wall", "right": "wall"},
+        "time": {"end": 1},
+    }
+    assert np.abs(last(incell.run(problem), "u")).max() < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("role", "cause"),
+    [
+        ({"positive": ["depth"]}, "positive: .*depth"),
+        ({"momenta": {"q": "q"}}, "momenta.q: give another unknown"),
+        ({"beds": ["h"]}, "beds: the matrix depends on h"),
+        ({"at_rest": ["h", "q", "eta"]}, "at_rest: add b"),
+    ],
+)
+def test_a_wrong_role_is_refused(role, cause):
+    matrix = [[0, 1, 0], ["h - (q/h)^2", "2*q/h", "h"], [0, 0, 0]]
+    with pytest.raises(incell.InputError, match=cause):
+        incell.Model("lake", ["h", "q", "b"], derived={"eta": "h + b"}, matrix=matrix, **role)

@@ -27,7 +27,7 @@ LEAST_SECONDS = 1e-3
 
 
 def draw(family, seed):
-    rng = random.Random(f"harsh {family.model.name} {seed}")
+    rng = random.Random(f"harsh {family.name} {seed}")
     kind = KINDS[seed % len(KINDS)]
     count = rng.randint(12, 60) if kind == "crowd" else rng.randint(2, 5)
     bed = wave(rng, family.bed / 2)
@@ -40,7 +40,7 @@ def draw(family, seed):
         free = [name for name in state if name in POSITIVE]
         for name in free if kind == "thin" else rng.sample(free, len(free) // 2):
             state[name] *= 10 ** (-decades if name == "tau" and kind == "thin" else decades)
-        if depth := DEPTHS.get(family.model.name):
+        if depth := DEPTHS.get(family.name):
             state[depth] *= 10**decades
             if "discharge" in state:
                 state["discharge"] *= 10**decades
@@ -123,12 +123,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--build", type=Path, default=Path(__file__).parents[2] / "build")
     parser.add_argument("--count", type=int, default=72, help="problems for each model")
-    parser.add_argument("--models", nargs="+", default=[f.model.name for f in FAMILIES])
+    parser.add_argument("--models", nargs="+", default=[f.name for f in FAMILIES])
     parser.add_argument("--signals", action="store_true", help="time the answer to SIGINT instead")
     options = parser.parse_args()
-    families = [family for family in FAMILIES if family.model.name in options.models]
+    families = [family for family in FAMILIES if family.name in options.models]
     problems = {
-        f"{f.model.name} {seed}": draw(f, seed) for f in families for seed in range(options.count)
+        f"{f.name} {seed}": draw(f, seed) for f in families for seed in range(options.count)
     }
     with tempfile.TemporaryDirectory() as folder:
         judge = Judge(options.build.resolve(), folder)

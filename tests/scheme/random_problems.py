@@ -35,6 +35,11 @@ class Family:
     odd: tuple = ()  # the variables that a mirror turns round; none if the model has no mirror
     bed: float = 0
     inflow: dict = field(default_factory=dict)
+    form: str = ""  # tells two families of one model apart
+
+    @property
+    def name(self):
+        return self.name + self.form
 
 
 def named(name, unknowns, **parameters):
@@ -158,13 +163,14 @@ FAMILIES = [
         bed=0.2,
     ),
     Family(
-        named("shear-shallow-water-bed", "h u v p11 p12 p22 b"),
+        named("shear-shallow-water", "h u v p11 p12 p22 b"),
         SHEARED,
         ("h", "p11"),
         3.5,
         "tracked",
         ("u", "p12"),
         bed=0.1,
+        form="-bed",
     ),
     Family(
         named("two-temperature-gas", "tau u e1 e2"),
@@ -183,7 +189,7 @@ def wave(rng, amplitude):
 
 def draw(family, seed):
     """Two to six states on [-1/2, 1/2], for up to two crossings of the domain."""
-    rng = random.Random(f"{family.model.name} {seed}")
+    rng = random.Random(f"{family.name} {seed}")
     count = rng.randint(2, 6)
     bed = wave(rng, family.bed / 2) if family.bed and rng.random() < 0.5 else "0"
     states = []
@@ -309,14 +315,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--build", type=Path, default=Path(__file__).parents[2] / "build")
     parser.add_argument("--count", type=int, default=40, help="problems for each model")
-    parser.add_argument("--models", nargs="+", default=[f.model.name for f in FAMILIES])
+    parser.add_argument("--models", nargs="+", default=[f.name for f in FAMILIES])
     parser.add_argument("--cost", action="store_true", help="measure time in place of error")
     parser.add_argument("--cells", type=int, help="in place of each problem's own mesh")
     parser.add_argument("--order", type=int, help="for both schemes; references keep the default")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(options.build.resolve(), folder)
-        for family in (f for f in FAMILIES if f.model.name in options.models):
+        for family in (f for f in FAMILIES if f.name in options.models):
             problems = [draw(family, seed) for seed in range(options.count)]
             problems = [problem.on(options.cells or problem.cells) for problem in problems]
             if options.order:
@@ -340,7 +346,7 @@ def main():
                     f" of the error, {(moved > 0.1).sum()} above 0.1;"
                     f" {sum(bool(result['warnings']) for result in results)} with warnings"
                 )
-            print(f"{family.model.name:24} {row}", flush=True)
+            print(f"{family.name:24} {row}", flush=True)
 
 
 if __name__ == "__main__":

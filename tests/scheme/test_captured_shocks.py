@@ -9,7 +9,7 @@ from problems import GAS, PAPER, SMOOTH_COMPRESSIONS, Problem, Result, observed_
 from random_problems import FAMILIES, draw, named
 
 PERIODIC = ("periodic", "periodic")
-MODELS = {family.model.name: family for family in FAMILIES}
+MODELS = {family.name: family for family in FAMILIES}
 GRID_ALONE = [{"reconstruction": "captured"}, {"max_fronts": 0}]
 
 # The errors in L1 that are allowed on 1600 cells. `none` errs by 6e-3 to 0.5 on any mesh.

@@ -21,7 +21,7 @@ def envelope(solve, tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.model.name)
+@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)
 def test_a_sample_of_the_harsh_problems(build_dir, tmp_path, family):
     judge = Judge(build_dir, tmp_path)
     problems = (draw(family, seed) for seed in range(len(KINDS)))

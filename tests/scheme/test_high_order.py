@@ -44,7 +44,7 @@ SMOOTH = [
     smooth("exner", 3, 0.08, b=BED, **FLOW),
     smooth("open-channel", 4, 0.08, {"side_slope": 1}, b=BED, width=wave(1, 0.1, 3), **FLOW),
     smooth("shear-shallow-water", 6, 0.08, h=FLOW["eta"], u=FLOW["u"], **SHEAR),
-    smooth("shear-shallow-water-bed", 7, 0.08, b=BED, **FLOW, **SHEAR),
+    smooth("shear-shallow-water", 7, 0.08, b=BED, **FLOW, **SHEAR),
     smooth(
         "two-layer-shallow-water", 5, 0.08, {"density_ratio": 0.7},
         eta1=wave(1, 0.03), eta2=wave(0.5, 0.03, 2), u1=0.1, u2=0.1, b=BED,

@@ -130,7 +130,7 @@ def test_the_flow_over_a_steep_weir_settles(solve, cells):
 @pytest.mark.long
 @pytest.mark.parametrize("solve", [2], indirect=True)
 def test_three_states_do_not_breed_fronts(solve, start_and_end, summary):
-    (model,) = (family.model for family in FAMILIES if family.model.name == "baer-nunziato")
+    (model,) = (family.model for family in FAMILIES if family.name == "baer-nunziato")
     states = [
         ("0.495*(1 + 0.08*sin(4*pi*x + 1.2))", 1.85, 0.034, 3.18, 1.32, -0.0164, 2.52),
         (0.702, 2.25, 0.0153, 0.799, 0.642, -0.39, "0.753*(1 + 0.18*sin(2*pi*x + 5.2))"),
@@ -146,11 +146,11 @@ def test_three_states_do_not_breed_fronts(solve, start_and_end, summary):
         assert mass(end).mean() == pytest.approx(mass(start).mean(), rel=1e-12)
 
 
-SAMPLED = [*FAMILIES[:5], *(family for family in FAMILIES if family.model.name == "blood-flow")]
+SAMPLED = [*FAMILIES[:5], *(family for family in FAMILIES if family.name == "blood-flow")]
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("family", SAMPLED, ids=lambda family: family.model.name)
+@pytest.mark.parametrize("family", SAMPLED, ids=lambda family: family.name)
 def test_a_sample_of_the_random_problems(build_dir, tmp_path, family):
     bench = Bench(build_dir, tmp_path)
     results = [bench.compare(family, draw(family, seed).on(100)) for seed in range(3)]
@@ -170,7 +170,7 @@ def test_a_sample_of_the_random_problems(build_dir, tmp_path, family):
 )
 def test_no_choice_favours_a_side(build_dir, tmp_path, name, seed):
     """In the first step's length, the scales, or the signs of unknowns."""
-    (family,) = (family for family in FAMILIES if family.model.name == name)
+    (family,) = (family for family in FAMILIES if family.name == name)
     bench, problem = Bench(build_dir, tmp_path), replace(draw(family, seed), end=0.01)
     signs = [-1 if unknown in family.odd else 1 for unknown in family.model.unknowns]
     image = bench.run(mirrored(problem, family.odd))[0][::-1] * signs

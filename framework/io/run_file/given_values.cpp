@@ -67,8 +67,14 @@ GivenValues read_state(const Node& table, const RunDescription& run) {
   }
   std::vector<std::string> missing;
   for (const int k : declaration.sets[*around]) {
-    if (state.find(k) == nullptr) missing.push_back(declaration.variables[k].name);
+    if (state.find(k) != nullptr) continue;
+    if (declaration.variables[k].is_optional) {
+      state.values.push_back({k, Formula(), table.place});
+    } else {
+      missing.push_back(declaration.variables[k].name);
+    }
   }
+  std::ranges::sort(state.values, {}, &GivenValue::variable);
   if (!missing.empty()) {
     throw table.error(
         fmt::format("missing {}; a state gives {}", listed(missing), sets_in_words(declaration)));

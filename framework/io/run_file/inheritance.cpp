@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "io/run_file/document.hpp"
+#include "plugin/discovery.hpp"
 
 namespace incell::engine {
 namespace {
@@ -44,6 +45,15 @@ std::optional<std::string> model_named_in(const Node& root) {
   return name != nullptr ? name->text : std::nullopt;
 }
 
+bool was_named(const std::string& model, const std::optional<std::string>& name) {
+  std::vector<std::string> notices;
+  try {
+    return find_plugin(model, {}, notices).declaration().former_name == name;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 void inherit_settings(Node& root, const std::map<std::string, std::string>& settings) {
@@ -54,7 +64,8 @@ void inherit_settings(Node& root, const std::map<std::string, std::string>& sett
   forget_lines(stored);
   // The restart will be refused for that reason, and not for a parameter that the user never gave.
   const std::optional<std::string> model = model_named_in(root);
-  if (model && model != model_named_in(stored)) return;
+  if (model && model != model_named_in(stored) && !was_named(*model, model_named_in(stored)))
+    return;
   add_missing(root, stored);
 }
 

@@ -10,6 +10,7 @@
 #include "io/file_names.hpp"
 #include "io/run_file/definitions.hpp"
 #include "io/run_file/document.hpp"
+#include "io/run_file/flat_bed.hpp"
 #include "io/run_file/gauge_keys.hpp"
 #include "io/run_file/given_values.hpp"
 #include "io/run_file/inheritance.hpp"
@@ -380,6 +381,7 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   RunDescription run{
       .name = name,
       .model = read_model(table("model"), read_plugin(table("model"), folder, notices), notices)};
+  run.model.plugin = form_for_initial_data(run.model.plugin, table("initial"), folder);
   NetworkReader network(root, run, folder, notices);
   const bool is_plane = is_plane_mesh(table("mesh"));
   refuse_keys_of_other_dimension(root, is_plane);

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "model/roles.hpp"
 #include "numerics/spectrum.hpp"
 
 namespace incell::engine {
@@ -13,7 +14,7 @@ Chart::Chart(const Probe& probe, const State& u, const Matrix& a)
   constexpr double nudge = 1e-7;
   const State sizes = probe.scales_at(u, a);
   mass_of_.fill(-1);
-  if (set_ == 0) find_momenta(u, sizes);
+  if (set_ == 0) mass_of_ = find_masses(system_, u, sizes);
   const State values = variables(u);
   for (int k = 0; k < u.size(); ++k) {
     State other = u;
@@ -33,33 +34,6 @@ Chart::Chart(const Probe& probe, const State& u, const Matrix& a)
     if (std::abs(values[k]) > far_below_scale * scales_[k] ||
         !(std::abs(spread_at(doubled) / spread - 1) < marked_change)) {
       logarithmic_ |= only(k);
-    }
-  }
-}
-
-// A momentum shifts the sum of the speeds by an amount that depends only on its ratio to the mass.
-void Chart::find_momenta(const State& u, const State& sizes) {
-  constexpr double part = 1e-3, same = 1e-4;
-  const auto with = [](State v, int k, double value) { return v[k] = value, v; };
-  const auto drift = [&](const State& v, int k, double momentum) {
-    const Matrix still = system_.matrix(with(v, k, 0)), a = system_.matrix(with(v, k, momentum));
-    double sum = 0;
-    for (int i = 0; i < a.size(); ++i) sum += a[i][i] - still[i][i];
-    return sum;
-  };
-  Mask positive = 0;
-  for (int k = 0; k < u.size(); ++k) {
-    if (u[k] > 0 && !system_.keeps_rules(with(u, k, -u[k]))) positive |= only(k);
-  }
-  for (int k = 0; k < u.size() && positive != 0; ++k) {
-    if (holds(positive | system_.steady(), k) || !system_.keeps_rules(with(u, k, 0))) continue;
-    const double momentum = part * sizes[k], first = drift(u, k, momentum);
-    for (int m = 0; m < u.size() && mass_of_[k] < 0; ++m) {
-      const State lighter = with(with(u, k, 0), m, u[m] / 2);
-      if (holds(positive, m) && system_.keeps_rules(lighter) &&
-          std::abs(drift(lighter, k, momentum / 2) / first - 1) < same) {
-        mass_of_[k] = m;
-      }
     }
   }
 }
@@ -107,6 +81,10 @@ bool Chart::keeps_its_sign(const State& variables, int k) const {
     changed[k] *= factor;
     return std::isfinite(spread_at(changed));
   };
+  // Waves reach zero in a variable that may vanish while they keep their speeds, as a solute does.
+  State absent = variables;
+  absent[k] = 0;
+  if (spread_at(absent) > 0) return false;
   if (admits(-1 / far)) return !admits(0);
   // Otherwise the variable may just be held within a band round another.
   return !admits(-far) && (admits(1 / far) || admits(far));

@@ -30,7 +30,6 @@ class Chart {
   const State& scales() const { return scales_; }
 
  private:
-  void find_momenta(const State& u, const State& sizes);
   double spread_at(const State& variables) const;
   bool keeps_its_sign(const State& variables, int k) const;
 

@@ -21,11 +21,13 @@ State GenericPathIntegral::integral(const State& left, const State& right) const
     for (const double level : {0.5, 0.0, 1.0}) {
       State first = left, last = right;
       if (climb(left, right, level, first) && climb(right, left, 1 - level, last)) {
-        return system_->integral_along_segment(first, last);
+        return closed_form_ ? closed_form_->integral(first, last)
+                            : system_->integral_along_segment(first, last);
       }
     }
   }
-  return system_->integral_along_path(left, right);
+  return closed_form_ ? closed_form_->integral(left, right)
+                      : system_->integral_along_path(left, right);
 }
 
 void GenericRoeMatrix::matrix(const State& left, const State& right, double* a) const {

@@ -11,14 +11,18 @@ namespace incell::engine {
 /// contacts follow their integral curves, so does the path across a jump in the steady unknowns.
 class GenericPathIntegral final : public PathIntegral {
  public:
-  explicit GenericPathIntegral(std::shared_ptr<const System> system)
+  /// `closed_form`, if any, serves in place of the quadrature.
+  explicit GenericPathIntegral(std::shared_ptr<const System> system,
+                               std::shared_ptr<const PathIntegral> closed_form = {})
       : system_(std::move(system)),
+        closed_form_(std::move(closed_form)),
         follows_curves_(system_->steady() != 0 && system_->has_remainder() &&
                         system_->contacts_follow_curves()) {}
   State integral(const State& left, const State& right) const override;
 
  private:
   std::shared_ptr<const System> system_;
+  std::shared_ptr<const PathIntegral> closed_form_;
   bool follows_curves_;
 };
 

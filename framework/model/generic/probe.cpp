@@ -1,6 +1,7 @@
 #include "model/generic/probe.hpp"
 
 #include "model/generic/sharp_matrix.hpp"
+#include "model/roles.hpp"
 #include "numerics/spectrum.hpp"
 
 namespace incell::engine {
@@ -14,9 +15,7 @@ Probe::Probe(const System& system, const State& left, const State& right, int al
   constexpr double part_of_smaller = 1e-3;
   for (int k = 0; k < left.size(); ++k) {
     if (!(left[k] / right[k] > 0) || right[k] == 0) continue;
-    State mirrored = left;
-    mirrored[k] = -left[k];
-    if (!holds(system.steady(), k) && !system.keeps_rules(mirrored)) one_signed_ |= only(k);
+    if (!holds(system.steady(), k) && is_one_signed(system, left, k)) one_signed_ |= only(k);
     least_scales_[k] = part_of_smaller * std::min(std::abs(left[k]), std::abs(right[k]));
   }
 }
@@ -53,10 +52,7 @@ State local_scales(const System& system, const State& u, const Matrix& a, double
   Mask lowered = 0;
   for (int k = 0; k < u.size(); ++k) {
     if (u[k] == 0 || scales[k] <= most_inflation * magnitudes[k]) continue;
-    State mirrored = u;
-    mirrored[k] = -u[k];
-    if (!system.keeps_rules(mirrored))
-      scales[k] = most_inflation * magnitudes[k], lowered |= only(k);
+    if (is_one_signed(system, u, k)) scales[k] = most_inflation * magnitudes[k], lowered |= only(k);
   }
   for (Mask done = 0; lowered != done;) {
     const int i = std::countr_zero(lowered & ~done);

@@ -1,11 +1,14 @@
 #include "model/generic/riemann.hpp"
 
+#include "model/generic/continued_system.hpp"
 #include "model/generic/fan.hpp"
 #include "model/generic/hugoniot_curve.hpp"
 #include "model/generic/routes.hpp"
 #include "model/generic/scalar.hpp"
 #include "model/generic/wave_list.hpp"
 #include "model/generic/weak_waves.hpp"
+#include "model/roles.hpp"
+#include "numerics/speed_bounds.hpp"
 
 namespace incell::engine {
 namespace {
@@ -15,6 +18,15 @@ namespace {
 constexpr int work_of_a_route = 12000, routes_of_a_problem = 3;
 /// Beside a vacuum only a quick search succeeds, such as that for a shock into a cold gas.
 constexpr int vacuum_divisor = 6;
+/// Each step of a search decomposes a matrix, and the steps multiply with the square of the size.
+/// Beyond this size one search would cost more than a run.
+constexpr int largest_searched_system = 16;
+
+/// A larger system's matrices are dearer, so it gets fewer of them.
+int allowance_of_a_route(int unknowns) {
+  const double excess = std::max(1.0, static_cast<double>(unknowns) / largest_small_system);
+  return static_cast<int>(work_of_a_route * unknowns / std::pow(excess, 5));
+}
 
 /// The mean of each steady unknown on which the matrix does not depend, such as the height of a
 /// floor. Its size says nothing of the waves, and must not count as a scale.
@@ -23,17 +35,8 @@ State datum_of(const System& system, const State& left, const State& right) {
   for (int k = 0; k < left.size(); ++k) {
     if (!holds(system.steady(), k) || left[k] + right[k] == 0) continue;
     const double mean = (left[k] + right[k]) / 2;
-    const auto ignores = [&](const State& u) {
-      State lowered = u;
-      lowered[k] -= mean;
-      if (!system.keeps_rules(lowered)) return false;
-      const Matrix before = system.matrix(u), after = system.matrix(lowered);
-      for (int i = 0; i < u.size(); ++i) {
-        if (before.row(i) != after.row(i)) return false;
-      }
-      return true;
-    };
-    if (ignores(left) && ignores(right)) datum[k] = mean;
+    if (has_no_datum(system, left, k, mean) && has_no_datum(system, right, k, mean))
+      datum[k] = mean;
   }
   return datum;
 }
@@ -44,7 +47,7 @@ class Search {
       : solver_(solver),
         fields_(fields),
         waves_(waves),
-        share_(work_of_a_route * std::popcount(fields.moving() | fields.steady())),
+        share_(allowance_of_a_route(std::popcount(fields.moving() | fields.steady()))),
         work_left_(lies_beside_vacuum() ? share_ / vacuum_divisor : routes_of_a_problem * share_) {}
 
   RiemannOutcome run() {
@@ -128,6 +131,28 @@ class Search {
   bool has_vacuum_ = false, has_overlap_ = false, breaks_lax_ = false;
 };
 
+/// The search, where either state may lack a phase.
+RiemannOutcome search_to_the_edge(const ExactRiemannSolver& solver, const System& system,
+                                  const PathIntegral& path, const State& left, const State& right,
+                                  std::vector<Wave>& waves) {
+  const Mask absent = absent_unknowns(system, left) | absent_unknowns(system, right);
+  if (absent == 0) return search_waves(solver, system, path, PathJumps(path), left, right, waves);
+  const ContinuedSystem continued(system, absent);
+  const RiemannOutcome outcome =
+      search_waves(solver, continued, path, PathJumps(path), left, right, waves);
+  if (outcome != RiemannOutcome::solved) return outcome;
+  constexpr double noise = 1e-10;
+  const State sizes = magnitudes(left, right);
+  for (std::size_t w = 0; w + 1 < waves.size(); ++w) {
+    State& middle = waves[w].right;
+    for (int k = 0; k < middle.size(); ++k) {
+      if (holds(absent, k) && std::abs(middle[k]) <= noise * sizes[k]) middle[k] = 0;
+    }
+    if (!system.keeps_rules(waves[w + 1].left = middle)) return RiemannOutcome::no_solution_found;
+  }
+  return outcome;
+}
+
 }  // namespace
 
 RiemannOutcome search_waves(const ExactRiemannSolver& solver, const System& system,
@@ -144,11 +169,12 @@ RiemannOutcome GenericRiemannSolver::solve(const State& left, const State& right
   waves.clear();
   if (left == right) return RiemannOutcome::solved;
   if (left.size() == 1) return solve_scalar(*system_, left, right, waves);
+  if (left.size() > largest_searched_system) return RiemannOutcome::no_solution_found;
   const State datum = datum_of(*system_, left, right), first = left - datum, last = right - datum;
   const RiemannOutcome outcome =
       solve_among_weak_waves(*system_, *path_, first, last, waves)
           ? RiemannOutcome::solved
-          : search_waves(*this, *system_, *path_, PathJumps(*path_), first, last, waves);
+          : search_to_the_edge(*this, *system_, *path_, first, last, waves);
   if (outcome != RiemannOutcome::solved) waves.clear();
   for (Wave& wave : waves) {
     for (int k = 0; k < left.size(); ++k) {
@@ -167,7 +193,10 @@ State GenericRiemannSolver::fan_state(const Wave& fan, double speed) const {
   const State datum = datum_of(*system_, fan.left, fan.right);
   Wave lowered = fan;
   lowered.left -= datum, lowered.right -= datum;
-  return state_in_fan(*system_, lowered, speed) + datum;
+  const Mask absent = absent_unknowns(*system_, fan.left) | absent_unknowns(*system_, fan.right);
+  if (absent == 0) return state_in_fan(*system_, lowered, speed) + datum;
+  const ContinuedSystem continued(*system_, absent);
+  return continued.clamped(state_in_fan(continued, lowered, speed)) + datum;
 }
 
 }  // namespace incell::engine

@@ -1,5 +1,7 @@
 #include "model/viscous/shocks.hpp"
 
+#include "model/roles.hpp"
+
 namespace incell::engine {
 namespace {
 
@@ -102,9 +104,7 @@ ShockGuess ViscousShocks::rounded(ShockGuess guess, int bits) const {
   const State both = magnitudes(scales, equations_.scales_at(to));
   const double height = largest(over(guess.jump, both));
   for (int k = 0; k < from.size(); ++k) {
-    State mirrored = from;
-    mirrored[k] = -from[k];
-    const bool keeps_sign = to[k] != 0 && !equations_.system->keeps_rules(mirrored);
+    const bool keeps_sign = to[k] != 0 && is_one_signed(*equations_.system, from, k);
     guess.from[k] = on_lattice(from[k], keeps_sign ? from[k] : scales[k], bits);
     if (keeps_sign && std::abs(to[k]) < height * both[k]) {
       guess.jump[k] = on_lattice(to[k], to[k], bits) - guess.from[k];

@@ -10,6 +10,8 @@ namespace {
 /// Roe's solver takes an outgoing fan for a jump, and so reflects about the cube of its strength.
 /// That is negligible below this strength, and saves the exact solver's time.
 constexpr double weak_outgoing_wave = 3e-3;
+/// Across this relative change in a positive unknown, a linearisation may empty a cell.
+constexpr double sharp_contrast = 0.1;
 
 /// One step of the classical Runge-Kutta method on u' = force(u) + S, for cells of order 3 or 5.
 /// Its stages show how stiff the source is, and `implicit`, of order 2, takes over as for a cell.
@@ -137,9 +139,13 @@ EndFlow OpenCondition::flow(const State& inside, double time) const {
   bool needs_roe = discretisation_.strength(beyond, inside) < weak_outgoing_wave ||
                    (!model.has_own_riemann() &&
                     discretisation_.fastest(beyond) * discretisation_.fastest(inside) == 0);
-  if (!needs_roe)
+  // A trace of a phase may change wholly in a wave that is weak beside the problem's scales. Roe's
+  // solver would then take more of it than the cell has.
+  const bool is_sharp =
+      model.has_own_riemann() && discretisation_.contrast(beyond, inside) > sharp_contrast;
+  if (!needs_roe || is_sharp)
     result.fluctuation = fluctuation(*model.godunov_solver, beyond, inside, &needs_roe);
-  if (needs_roe) result.fluctuation = fluctuation(*model.roe_solver, beyond, inside);
+  if (needs_roe && !is_sharp) result.fluctuation = fluctuation(*model.roe_solver, beyond, inside);
   return result;
 }
 

@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "model/hidden_speeds.hpp"
+#include "numerics/speed_bounds.hpp"
 #include "parallel/parallel_for.hpp"
 
 namespace incell::engine {
@@ -51,7 +52,16 @@ void BlowUpWatch::look(const Discretisation& discretisation, const Grid& grid,
   const bool is_driven = discretisation.has_source || !problem.left.given.values.empty() ||
                          !problem.right.given.values.empty();
   const State before = std::exchange(last_scales_, scales);
+  // A source may make an unknown out of nothing, and only then has that a size to grow from.
+  if (discretisation.has_source && before != scales && !std::exchange(has_grown_, true))
+    first_scales_ = scales;
+  // Waves fill a long chain of moments link by link, from nothing. Its instability reaches the
+  // mass.
+  const Mask watched = scales.size() > largest_small_system && discretisation.thinning() != 0
+                           ? discretisation.thinning()
+                           : all_up_to(scales.size());
   for (int k = 0; k < scales.size(); ++k) {
+    if (!holds(watched, k)) continue;
     if (!(scales[k] > suspect_growth * first_scales_[k] && scales[k] > still_growing * before[k])) {
       continue;
     }

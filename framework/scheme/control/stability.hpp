@@ -21,6 +21,7 @@ class BlowUpWatch {
  private:
   State first_scales_, last_scales_;
   std::array<Index, max_unknowns> last_signs_{}, flips_{};
+  bool has_grown_ = false;
 };
 
 }  // namespace incell::engine

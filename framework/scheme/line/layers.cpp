@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "numerics/speed_bounds.hpp"
 #include "scheme/line/stencil_kernels.hpp"
 
 namespace incell::engine {
@@ -34,6 +35,29 @@ enum Measure { contrast_row, steepness_row, frame_row, measure_rows };
 
 double ramp(double value, double zero_at, double one_at) {
   return std::clamp((value - zero_at) / (one_at - zero_at), 0.0, 1.0);
+}
+
+/// The mean of the eigenvalues is the trace of A over their number. A small system gives its
+/// diagonal soonest by products, in vector loops. `unit` and `column` are room for those.
+void find_mean_speeds(const Discretisation& discretisation, Index count, ConstRows u, Rows unit,
+                      Rows column, double* means) {
+  const System& system = discretisation.system;
+  const double part = 1 / static_cast<double>(discretisation.moving.size());
+  std::fill_n(means, count, 0);
+  if (system.size() > largest_small_system) {
+    for (Index j = 0; j < count; ++j) {
+      const Matrix a = system.matrix(u.get(j, system.size()));
+      for (const int k : discretisation.moving) means[j] += part * a[k][k];
+    }
+    return;
+  }
+  for (int k = 0; k < system.size(); ++k) std::fill_n(unit[k], count, 0);
+  for (const int k : discretisation.moving) {
+    std::fill_n(unit[k], count, part);
+    system.product(count, u, unit, column);
+    discretisation.kernels.add(1, count, 1, {column[k], 0}, {means, 0});
+    std::fill_n(unit[k], count, 0);
+  }
 }
 
 }  // namespace
@@ -81,17 +105,7 @@ bool LayerFinder::find_signals(ConstRows u) {
   discretisation_.relative_sizes(count, mean_, jump_, contrast);
   if (discretisation_.kernels.largest(count, contrast) <= least_steepness) return false;
 
-  // The mean of the eigenvalues is the trace of A over their number.
-  RowBuffer& unit = second_signal_;
-  std::fill_n(frame, count, 0);
-  for (int k = 0; k < unknowns; ++k) std::fill_n(unit[k], count, 0);
-  const double part = 1 / static_cast<double>(discretisation_.moving.size());
-  for (const int k : discretisation_.moving) {
-    std::fill_n(unit[k], count, part);
-    system.product(count, mean_, unit, signal_);
-    discretisation_.kernels.add(1, count, 1, {signal_[k], 0}, {frame, 0});
-    std::fill_n(unit[k], count, 0);
-  }
+  find_mean_speeds(discretisation_, count, mean_, second_signal_, signal_, frame);
   const auto enter_frame = [&](ConstRows change, Rows product) {
     for (const int k : discretisation_.moving) {
       const double* from = change[k];

@@ -5,20 +5,9 @@
 namespace incell::engine {
 
 SteepFloor::SteepFloor(const Discretisation& discretisation) : discretisation_(discretisation) {
-  if (!discretisation.has_source || !discretisation.has_balance) return;
+  if (!discretisation.has_source) return;
   const UnknownRoles& roles = discretisation.roles();
-  for (const int k : discretisation.steady) floor_ = holds(roles.levels, k) ? k : floor_;
-  if (floor_ < 0) return;
-  constexpr double slight_rise = 1e-3;
-  const State& u = roles.probes[0];
-  State raised = u;
-  raised[floor_] += slight_rise * (roles.probes[1][floor_] - u[floor_]);
-  const State displaced = discretisation.with_steady_of(u, raised) - raised;
-  for (int k = 0; k < u.size() && layer_ < 0; ++k) {
-    const double displacement = std::abs(displaced[k] / (raised[floor_] - u[floor_]));
-    if (holds(roles.nonnegative, k) && displacement > slight_rise)
-      layer_ = k, displacement_ = displacement;
-  }
+  floor_ = roles.bed, layer_ = roles.layer, displacement_ = roles.displacement;
 }
 
 void SteepFloor::find_pull(Index count, const double* fall, ConstRows u, ConstRows thick,

@@ -2,9 +2,9 @@
 
 #include <deque>
 
+#include "model/roles.hpp"
 #include "problem/source_shape.hpp"
 #include "scheme/source/implicit.hpp"
-#include "scheme/unknown_roles.hpp"
 
 namespace incell::engine {
 

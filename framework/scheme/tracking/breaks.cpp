@@ -38,6 +38,16 @@ InitialPiece piece_before(const Discretisation& discretisation, const std::vecto
   return {mean, data.average(cell, from, from + sliver), data.average(cell, to - sliver, to)};
 }
 
+/// Whether the waves of the two states drift apart or together. In a coordinate that moves with the
+/// mass they do not, and a vacuum would be a point of infinite volume.
+bool parts(const System& system, const Front& front) {
+  constexpr double noise = 1e-6;
+  const State left = system.speeds(front.left), right = system.speeds(front.right);
+  double drift = 0;
+  for (int k = 0; k < left.size(); ++k) drift += right[k] - left[k];
+  return !(std::abs(drift) < noise * largest(magnitudes(left, right)));
+}
+
 }  // namespace
 
 std::vector<Front> initial_fronts(const Discretisation& discretisation) {
@@ -101,13 +111,11 @@ double fastest_wave(const Discretisation& discretisation, std::vector<Front> fro
   for (const Front& front : fronts) {
     const RiemannOutcome outcome =
         discretisation.model.riemann->solve(front.left, front.right, waves);
-    if (outcome == RiemannOutcome::vacuum &&
-        !discretisation.admits(State(discretisation.unknowns))) {
-      throw Error(
-          ExitStatus::run_failed,
-          fmt::format("at t = 0, x = {:.9g}: a vacuum opens between the two states, and the "
-                      "model has no state for it; make them part more slowly",
-                      discretisation.mesh.x(front.cell, front.fraction)));
+    if (outcome == RiemannOutcome::vacuum && !parts(discretisation.system, front)) {
+      throw Error(ExitStatus::run_failed,
+                  fmt::format("at t = 0, x = {:.9g}: a vacuum opens between the two states, and "
+                              "has no width in the model's coordinate; make them part more slowly",
+                              discretisation.mesh.x(front.cell, front.fraction)));
     }
     if (outcome != RiemannOutcome::solved) continue;
     for (const Wave& wave : waves) {

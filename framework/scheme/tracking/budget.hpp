@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "numerics/speed_bounds.hpp"
 #include "problem/problem.hpp"
 
 namespace incell::engine {
@@ -21,9 +22,10 @@ class Budget {
       : share_(std::max(
             1.0, static_cast<double>(problem.scheme.max_fronts) / SchemeOptions().max_fronts)),
         income_(share_ * (least_income + static_cast<double>(problem.mesh.cells) / cells_a_front)),
+        price_(price_of_unit(problem.model)),
         debt_(debt) {}
 
-  void spend(double work) { debt_ += work; }
+  void spend(double work) { debt_ += price_ * work; }
   void earn() { debt_ = std::max(debt_ - income_, 0.0); }
 
   double debt() const { return debt_; }
@@ -36,7 +38,14 @@ class Budget {
  private:
   static constexpr double savings = 15'000, least_income = 12, cells_a_front = 20;
 
-  double share_, income_, debt_;
+  /// The generic solvers decompose matrices, while a cell's cost only follows their entries.
+  static double price_of_unit(const Model& model) {
+    if (!model.system || model.has_own_riemann()) return 1;
+    const double excess = static_cast<double>(model.system->size()) / largest_small_system;
+    return std::max(1.0, excess * excess * excess);
+  }
+
+  double share_, income_, price_, debt_;
 };
 
 }  // namespace incell::engine

@@ -35,6 +35,8 @@ enum { INCELL_WIDTH_BASELINE = 0, INCELL_WIDTH_AVX2 = 1, INCELL_WIDTH_AVX512 = 2
 #define INCELL_VARIABLE_POSITIVE 2u
 #define INCELL_VARIABLE_BED 4u
 #define INCELL_VARIABLE_MOMENTUM_OF(mass) (((mass) + 1u) << 8u)
+/* Any variable that is zero in an initial state that leaves it out. */
+#define INCELL_VARIABLE_OPTIONAL 8u
 
 typedef struct IncellVariable {
   const char* name;
@@ -78,6 +80,8 @@ typedef void (*IncellFunction)(void);
 
 /* The model has the ability "viscosity", and so the engine's path viscous-profile. */
 #define INCELL_HAS_VISCOSITY 1u
+/* No wave inside a jump is faster than those of its two states, so the engine need not look. */
+#define INCELL_IS_CONVEX 2u
 
 typedef struct IncellPlugin {
   uint32_t version; /* INCELL_ABI_VERSION */
@@ -112,6 +116,10 @@ typedef struct IncellPlugin {
   /* Only with a parameter that has INCELL_SETS_SIZE, whose default this table describes. Gives the
    * table for another value in its range, with the same parameters and paths; null if it fails. */
   const struct IncellPlugin* (*resized)(int32_t value);
+  /* May be null. The table of the same model on a flat bed, with fewer variables and the same
+   * parameters and paths. It serves a run whose initial data name none of the others. */
+  const struct IncellPlugin* (*on_flat_bed)(void);
+  const char* former_name; /* may be null; checkpoints under it still restart */
 } IncellPlugin;
 
 /* The one symbol that a plugin exports. */

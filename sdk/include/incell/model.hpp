@@ -52,6 +52,17 @@ struct Picture {
   Diagnostic diagnostics[INCELL_MAX_PICTURE_ITEMS] = {};
 };
 
+/// What a model's unknowns are, by their names. The engine works out a role that is given to none.
+struct Roles {
+  struct Momentum {
+    const char *momentum = nullptr, *mass = nullptr;
+  };
+
+  const char* positive[INCELL_MAX_UNKNOWNS] = {};  ///< never below zero, such as a depth
+  Momentum momenta[INCELL_MAX_UNKNOWNS] = {};      ///< each is its mass times a velocity
+  const char* beds[INCELL_MAX_UNKNOWNS] = {};      ///< levels that act only through their gradient
+};
+
 /// The values that a parameter may take, such as `above(0).at_most(1)`. By default, all.
 struct Range {
   double lowest = -infinity, highest = infinity;

@@ -65,6 +65,12 @@ class Model:
         derived: More variables. Each may use those before it.
         sets: Other lists of variables that fix a state, such as ["h", "u"]. Where SymPy finds no
             single inverse, give a dict with a formula for each unknown that is not in the set.
+        positive: The unknowns that are never below zero, such as a depth.
+        momenta: The mass of each unknown that is a mass times a velocity, such as {"q": "h"}.
+        beds: The unknowns that are levels, and act only through their gradient. The engine works
+            out each of these three roles that is not given.
+        at_rest: The variables that are constant in a state of rest, such as ["eta", "q", "b"]. They
+            fix a state, and include the steady unknowns. The scheme then keeps such states.
         reflection: The mirror image in a wall, such as {"q": "-q"}.
         path: What decides the jump conditions: formulas in s from 0 to 1, NAME_left and NAME_right,
             as a list for the unknowns or a dict for any set. The names of a set mean straight
@@ -96,6 +102,10 @@ class Model:
         admissible: Formula | Sequence[Formula] | None = None,
         derived: Mapping[Any, Formula] | None = None,
         sets: Sequence[Entries] | None = None,
+        positive: Sequence[Any] | None = None,
+        momenta: Mapping[Any, Any] | None = None,
+        beds: Sequence[Any] | None = None,
+        at_rest: Sequence[Any] | None = None,
         reflection: Entries | None = None,
         path: Entries | Sequence[Entries] | None = None,
         viscosity: Sequence[Entries] | None = None,
@@ -119,6 +129,9 @@ class Model:
             system.add_conserved(conserved)
             system.add_rules(admissible)
             system.add_sets(sets)
+            system.set_roles(positive, momenta, beds)
+            if at_rest is not None:
+                system.set_at_rest(at_rest)
             if reflection is not None:
                 system.set_reflection(reflection)
             if path is not None:

@@ -1,6 +1,7 @@
 // The abilities on blocks, as incell/abi.h describes them: vector loops round pointwise functions.
 #pragma once
 
+#include "incell/detail/edge_derivatives.hpp"
 #include "incell/detail/hll.hpp"
 #include "incell/detail/instance.hpp"
 #include "incell/detail/loop.hpp"
@@ -32,6 +33,15 @@ struct BlockAbilities {
       for (int k = 0; k < size; ++k) values[k] += poison;
       store(result, j, values);
     });
+    if constexpr (has_differenced_speeds<M>) {
+      for (Index j = 0; j < count; ++j) {
+        if (!std::isnan(result.data[j])) continue;
+        State values = speeds_of<M>(careful_matrix(self.model, load<size>(u, j)));
+        if (poison_in(values) != 0) continue;
+        sort(values);
+        store(result, j, values);
+      }
+    }
   }
 
   static void spreading(Self& self, Index count, In u, Out result) {
@@ -243,6 +253,7 @@ struct BlockAbilities {
       }
       fastest[j] = fastest_speed(model, u);
     });
+    mend_speeds(self.model, count, states, fastest);
   }
 
   static void update(Self& self, Index count, In old, In plus, In inner, In minus, double ratio,
@@ -254,6 +265,7 @@ struct BlockAbilities {
       store(next, j, u);
       fastest[j] = fastest_speed(model, u);
     });
+    mend_speeds(self.model, count, next, fastest);
   }
 
   /// Gives a function from the model and an entry to the model with that entry's parameters.
@@ -324,7 +336,9 @@ struct BlockAbilities {
     INCELL_OFFER(spreading, IncellBlockMap, has_spreading<M>, false)
     INCELL_OFFER(to_balance, IncellBlockMap, has_to_balance<M>, false)
     INCELL_OFFER(from_balance, IncellBlockMap, has_from_balance<M>, false)
-    INCELL_OFFER(faces, IncellFaces, true, true)
+    // Loops that cannot vectorise would only cost compile time. The engine's pass over zeros.
+    constexpr bool is_small = size <= largest_vectorised_system;
+    INCELL_OFFER(faces, IncellFaces, is_small, true)
     INCELL_OFFER(smooth_integral, IncellBlockPairMap, true, !has_smooth_integral<M>)
     // In a larger model the arithmetic outweighs the passes over memory that these save.
     INCELL_OFFER(predict, IncellPredict, size <= 3, true)
@@ -341,9 +355,14 @@ struct BlockAbilities {
       return StagedAbilities<M>::find(name);
     } else {
       INCELL_OFFER(product, IncellBlockPairMap, true, true)
-      INCELL_OFFER(survey, IncellSurvey, true, true)
-      if (name != "hll_fluctuations") return {};
-      return offer<IncellFluctuations, fluctuations<Solver::hll>>(!has_hll_fluctuations<M>);
+      INCELL_OFFER(survey, IncellSurvey,
+                   is_small || has_speed_bound<M> || knows_eigenvalues<M> || has_clean<M>, true)
+      if constexpr (is_small || has_hll_fluctuations<M>) {
+        if (name == "hll_fluctuations") {
+          return offer<IncellFluctuations, fluctuations<Solver::hll>>(!has_hll_fluctuations<M>);
+        }
+      }
+      return {};
     }
 #undef INCELL_OFFER
   }

@@ -43,6 +43,9 @@ INCELL_CONSTANT(family)
 INCELL_CONSTANT(default_solver)
 INCELL_CONSTANT(varying)
 INCELL_CONSTANT(picture)
+INCELL_CONSTANT(roles)
+INCELL_CONSTANT(convex)
+INCELL_CONSTANT(former_name)
 
 template <class M>
 constexpr int derived_count() {
@@ -146,6 +149,9 @@ constexpr bool check_declarations() {
   INCELL_VALUE(family, Family, "Family family{name, text, legs}");
   INCELL_VALUE(default_solver, Solver, "Solver default_solver = Solver::...");
   INCELL_VALUE(picture, Picture, "incell::Picture picture{...}");
+  INCELL_VALUE(roles, Roles, "incell::Roles roles{...}");
+  INCELL_VALUE(convex, bool, "bool convex = true");
+  INCELL_VALUE(former_name, const char*, "auto former_name = \"...\"");
   INCELL_LIST(unknowns, Variable, "Variable unknowns[] = {...}");
   INCELL_LIST(derived, Variable, "Variable derived[] = {...}");
   INCELL_LIST(sets, Set, "Set sets[] = {{...}}");

@@ -2,6 +2,7 @@
 // entries at a time, and the loops that need it read it from memory.
 #pragma once
 
+#include "incell/detail/edge_derivatives.hpp"
 #include "incell/detail/hll.hpp"
 #include "incell/detail/instance.hpp"
 #include "incell/detail/loop.hpp"
@@ -80,6 +81,7 @@ struct StagedAbilities {
         fastest[first + j] = fastest_of(model, load<size>(u, j), speeds_of<M>(read(a, j)));
       });
     });
+    mend_speeds(self.model, count, states, fastest);
   }
 
   static void hll_fluctuations(Self& self, Index count, In left, In right, Out minus, Out plus,

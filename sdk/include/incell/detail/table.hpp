@@ -9,6 +9,7 @@
 #include "incell/detail/picture.hpp"
 #include "incell/detail/plane.hpp"
 #include "incell/detail/point_abilities.hpp"
+#include "incell/detail/roles.hpp"
 
 namespace incell::detail {
 
@@ -39,7 +40,7 @@ struct CompleteInstance final : Instance<M> {
     return ability.function != nullptr ? ability : BlockAbilities<M>::find(*this, name);
   }
   void matrix(const double* u, double* a) const override {
-    PointAbilities<M>::write(detail::matrix(this->model, PointAbilities<M>::read(u)), a);
+    PointAbilities<M>::write(careful_matrix(this->model, PointAbilities<M>::read(u)), a);
   }
 };
 
@@ -109,6 +110,11 @@ class Table {
     plugin_.matrix = Guarded<matrix>::call;
     plugin_.find = find;
     plugin_.flags = has_viscosity<M> ? INCELL_HAS_VISCOSITY : 0U;
+    if constexpr (has_convex<M>) plugin_.flags |= M::convex ? INCELL_IS_CONVEX : 0U;
+    if constexpr (has_former_name<M>) plugin_.former_name = M::former_name;
+    if constexpr (requires { typename M::OnFlatBed; }) {
+      plugin_.on_flat_bed = Table<typename M::OnFlatBed>::get;
+    }
   }
 
   static std::int32_t count(const auto& list) { return static_cast<std::int32_t>(list.size()); }
@@ -118,6 +124,13 @@ class Table {
       const Variable one = variable<M>(index);
       variables_.push_back({one.name, one.text, one.units,
                             one.motion == Motion::steady ? INCELL_VARIABLE_STEADY : 0U});
+    }
+    if constexpr (has_roles<M>) {
+      constexpr auto unknown = [](const char* name) {
+        return variable_index<M>(name) < size ? variable_index<M>(name) : -1;
+      };
+      static_assert(names_unknowns(M::roles, unknown), "InCell: `roles` may name only unknowns");
+      for (int k = 0; k < size; ++k) variables_[k].flags |= role_flags(M::roles, k, unknown);
     }
     if constexpr (has_sets<M>) {
       for (const auto& set : M::sets) {

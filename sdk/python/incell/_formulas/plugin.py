@@ -102,6 +102,13 @@ class _Writer:
         yield from constant("Set", "sets", sets)
         weights = [_braces([repr(float(one)) for one in row]) for row in system.conserved]
         yield from constant("State", "conserved", weights)
+        roles = {
+            "positive": [literal(one) for one in system.positive],
+            "momenta": [_braces([literal(a), literal(b)]) for a, b in system.momenta.items()],
+            "beds": [literal(one) for one in system.beds],
+        }
+        if given := [f".{role} = {_braces(names)}" for role, names in roles.items() if names]:
+            yield f"static constexpr incell::Roles roles{_braces(given)};"
         if system.legs:
             yield f'static constexpr Family family{{"formulas", "as given", {len(system.legs)}}};'
         if "x" in units:
@@ -128,6 +135,17 @@ class _Writer:
             is_last = k + 1 == len(self.system.sets)
             lines += body if is_last else [f"if (set == {k}) {{", *_indented(body), "}"]
         return _function("State", "from_set", "int set, State values", lines) if lines else []
+
+    def balance(self) -> Lines:
+        at_rest = self.system.at_rest
+        if at_rest is None:
+            return []
+        symbols = [sympy.Symbol(name) for name in at_rest.names]
+        back = self.body(at_rest.unknowns, inputs={"values": symbols})
+        return [
+            *self.of_state("to_balance", [self.system.scope[name] for name in at_rest.names]),
+            *_function("State", "from_balance", "State values", back),
+        ]
 
     def path(self) -> Lines:
         legs, lines = self.system.legs, []
@@ -170,6 +188,7 @@ def plugin_source(name: str, system: System, units: Mapping[str, Expression]) ->
         *writer.admissible(),
         *writer.of_state("derive", derived, f"Vector<{len(derived)}>"),
         *writer.from_set(),
+        *writer.balance(),
         *writer.matrix("matrix", system.matrix),
         *writer.of_state("flux", system.flux),
         *writer.matrix("nonconservative", system.nonconservative),

@@ -109,6 +109,10 @@ class System:
         self.conserved: list[Vector] = []
         self.rules: list[tuple[Expression, str]] = []
         self.sets: list[VariableSet] = []
+        self.positive: list[str] = []
+        self.momenta: dict[str, str] = {}
+        self.beds: list[str] = []
+        self.at_rest: VariableSet | None = None
         self.legs: list[Vector] = []
         self.ends = {
             side: [sympy.Dummy(f"{name}_{side}") for name in self.unknowns]
@@ -291,6 +295,42 @@ class System:
         unknowns = [in_our_terms(found[0].get(one, one)) for one in self.symbols]
         self.sets.append(VariableSet(names, unknowns))
         return self.sets[-1]
+
+    def set_roles(self, positive: Any, momenta: Any, beds: Any) -> None:
+        def unknown(given: Any, place: str) -> str:
+            if str(given) not in self.unknowns:
+                raise InputError(f"{place}: {unknown_name('unknown', str(given), self.unknowns)}")
+            return str(given)
+
+        def unknowns(given: Any, place: str) -> list[str]:
+            return list(dict.fromkeys(unknown(one, place) for one in one_or_more(given, place)))
+
+        self.positive, self.beds = unknowns(positive, "positive"), unknowns(beds, "beds")
+        for name, mass in named(momenta, "momenta").items():
+            self.momenta[unknown(name, "momenta")] = unknown(mass, f"momenta.{name}")
+            if str(mass) == name:
+                raise InputError(f"momenta.{name}: give another unknown as its mass")
+        for name in self.beds:
+            if any(entry.has(sympy.Symbol(name)) for row in self.matrix for entry in row):
+                raise InputError(
+                    f"beds: the matrix depends on {name}, and not only on its gradient"
+                )
+        for name in self.positive:
+            if not any(rule.has(sympy.Symbol(name)) for rule, _ in self.rules):
+                self.add_rules(f"{name} >= 0")
+
+    def set_at_rest(self, given: Any) -> None:
+        names = [str(name) for name in listed(given, "at_rest")]
+        unknowns = self._set_of(names, "at_rest").unknowns
+        for k, name in enumerate(self.unknowns):
+            if name not in names and (self.is_steady(k) or name in self.beds):
+                raise InputError(
+                    f"at_rest: add {name}, since beds and steady unknowns belong to it"
+                )
+        # Each unknown among them keeps its place.
+        others = (name for name in names if name not in self.unknowns)
+        placed = [name if name in names else next(others) for name in self.unknowns]
+        self.at_rest = VariableSet(placed, unknowns)
 
     def set_path(self, given: Any) -> None:
         items = [given] if isinstance(given, Mapping) else listed(given, "path")

@@ -1,18 +1,25 @@
 // Shear shallow water over a bed b. The equations of the flat bed gain
 //
 //   g h b_x in that for hu,   g h u b_x in that for E11,   g h v b_x / 2 in that for E12.
-#include "../shear-shallow-water/edge_solver.hpp"
+#pragma once
+
+#include "edge_solver.hpp"
 
 namespace shear_shallow_water {
-namespace {
 
 struct OverBed : incell::Model<7>, common::BedFriction {
-  static constexpr auto name = "shear-shallow-water-bed";
-  static constexpr auto summary = "Shallow water with vertical shear, over a bed";
-  static constexpr Variable unknowns[] = {Equations::unknowns[0],         Equations::unknowns[1],
-                                          Equations::unknowns[2],         Equations::unknowns[3],
-                                          Equations::unknowns[4],         Equations::unknowns[5],
-                                          {"b", "bed level", "m", steady}};
+  static constexpr auto name = Equations::name;
+  static constexpr auto summary = Equations::summary;
+  static constexpr Variable unknowns[] = {
+      Equations::unknowns[0],
+      Equations::unknowns[1],
+      Equations::unknowns[2],
+      Equations::unknowns[3],
+      Equations::unknowns[4],
+      Equations::unknowns[5],
+      {"b", "bed level; flat if no state gives it", "m", steady}};
+  static constexpr incell::Roles roles{
+      .positive = {"h", "e11", "e22"}, .momenta = {{"hu", "h"}, {"hv", "h"}}, .beds = {"b"}};
   static constexpr Variable derived[] = {Equations::derived[0], Equations::derived[1],
                                          Equations::derived[2], Equations::derived[3],
                                          Equations::derived[4], {"eta", "surface level", "m"}};
@@ -90,7 +97,4 @@ struct OverBed : incell::Model<7>, common::BedFriction {
   }
 };
 
-}  // namespace
 }  // namespace shear_shallow_water
-
-INCELL_PLUGIN(shear_shallow_water::OverBed)

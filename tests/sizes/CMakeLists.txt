@@ -1,0 +1,5 @@
+incell_add_plugin(many-moments QUICK_BUILD fixtures/many_moments.cpp)
+incell_add_plugin(relativistic-gas QUICK_BUILD fixtures/relativistic_gas.cpp)
+incell_add_plugin(chromatography QUICK_BUILD fixtures/chromatography.cpp)
+incell_add_plugin(ten-moments QUICK_BUILD fixtures/ten_moments.cpp)
+incell_add_pytest()

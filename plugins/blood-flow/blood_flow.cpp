@@ -24,6 +24,7 @@ struct BloodFlow : incell::Model<4> {
   static constexpr State conserved[] = {{1, 0, 0, 0}};
   static constexpr Family family{"integral-curves", "a step keeps q and p + rho u^2/2"};
   static constexpr Solver default_solver = Solver::roe;
+  static constexpr incell::Junction junction{.equal = {"p + rho*u^2/2"}};
   static constexpr incell::Picture picture{.x_units = "m"};
 
   Parameter rho{"rho", 1050, above(0), "density of the blood, in kg/m3"};

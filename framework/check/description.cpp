@@ -69,6 +69,7 @@ void add_parts(const Model& model, TextTable& table) {
       {"Roe waves", who(Part::roe_waves)},
       {"exact Riemann solver", who(Part::riemann)},
       {"balance variables", system.has_balance() ? "own" : "none"},
+      {"radial flow", system.has_spreading() ? "own" : "none"},
       {"reflection in a wall", system.has_reflection() ? "own" : "none"}};
   table.rows.resize(parts.size());
   for (std::size_t row = 0; row < parts.size(); ++row) {

@@ -74,6 +74,7 @@ void check_eigenvalues(Trial& trial);
 void check_variables(Trial& trial);
 void check_smooth_integral(Trial& trial);
 void check_reflection(Trial& trial);
+void check_spreading(Trial& trial);
 void check_rotation(Trial& trial);
 void check_source(Trial& trial);
 void check_path_ends(Trial& trial);

@@ -22,7 +22,7 @@ struct NamedCheck {
 };
 
 /// The others need the states that the first finds.
-constexpr std::array<NamedCheck, 20> named_checks{{
+constexpr std::array<NamedCheck, 21> named_checks{{
     {"states", check_states},
     {"matrix-flux", check_matrix_against_flux},
     {"conservation", check_conservation},
@@ -31,6 +31,7 @@ constexpr std::array<NamedCheck, 20> named_checks{{
     {"variables", check_variables},
     {"smooth-integral", check_smooth_integral},
     {"reflection", check_reflection},
+    {"spreading", check_spreading},
     {"source", check_source},
     {"rotation", check_rotation, IfViscous::checks_fallback},
     {"path-ends", check_path_ends},

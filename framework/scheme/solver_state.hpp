@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "scheme/boundary/far_state.hpp"
 #include "scheme/ledger.hpp"
 #include "scheme/steady_watch.hpp"
 #include "scheme/tracking/front.hpp"
@@ -26,6 +27,7 @@ struct SolverState {
   std::map<std::string, std::int64_t> fallbacks;  ///< counts by kind
   Warnings warnings;
   std::array<State, 2> outside;  ///< what each end keeps beyond the domain, if anything
+  std::array<FarState, 2> far;
   Ledger ledger;
   SteadyWatch steady;
   std::vector<double> lumped, lumped_sizes;  ///< the values, and their largest magnitudes so far

@@ -30,6 +30,10 @@ static void members(Archive& archive, std::shared_ptr<const FanProfile>& held) {
   if (archive.reads() && profile) held = std::make_shared<const FanProfile>(*profile);
 }
 
+static void members(Archive& archive, FarState& far) {
+  archive(far.cells, far.inside, far.departure, far.height, far.share, far.has_reflected);
+}
+
 static void members(Archive& archive, Transfers& transfers) {
   archive(transfers.ends[0], transfers.ends[1], transfers.source);
 }
@@ -51,6 +55,7 @@ void pass_state(Sections& section, SolverState& state) {
   section("fallbacks", state.fallbacks);
   section("warnings", state.warnings.list);
   section("outside", state.outside[0], state.outside[1]);
+  section("far field", state.far[0], state.far[1]);
   Ledger& ledger = state.ledger;
   section("ledger", ledger.since, ledger.start, ledger.totals, ledger.lost);
   section("steady", state.steady.since, state.steady.change, state.steady.is_steady);
@@ -109,8 +114,13 @@ bool state_fits(const SolverState& state, int unknowns, Index cells, bool is_pla
                           (!is_plane || (ledger.start.size() > 0 && transfers_fit(sides.totals) &&
                                          transfers_fit(sides.lost)));
   const auto outside_fits = [&](const State& u) { return u.size() == 0 || is_state(u); };
-  return ledger_fits && plane_fits && std::ranges::all_of(state.outside, outside_fits) &&
-         state.time >= 0 && state.steps >= 0 && state.fastest >= 0 && is_state(state.scales) &&
+  const auto far_fits = [&](const FarState& far) {
+    return std::ranges::all_of(far.cells, is_state) && outside_fits(far.inside) &&
+           outside_fits(far.departure);
+  };
+  return ledger_fits && std::ranges::all_of(state.far, far_fits) && plane_fits &&
+         std::ranges::all_of(state.outside, outside_fits) && state.time >= 0 && state.steps >= 0 &&
+         state.fastest >= 0 && is_state(state.scales) &&
          std::ranges::all_of(state.fronts, front_fits) && state.debt.value_or(0) >= 0 &&
          std::ranges::is_sorted(state.fronts, {}, [](const Front& front) {
            return std::pair(front.cell, front.fraction);

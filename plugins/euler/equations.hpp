@@ -102,7 +102,9 @@ struct Euler : incell::Model<3> {
   }
   RoeWaves roe_waves(State left, State right) const {
     const auto [rho, u, h, c2] = roe_mean(left, right);
-    const double slowness = incell::inverse_root(c2), c = c2 * slowness;
+    // Faces with a negative pressure have no waves, and any finite ones would not conserve.
+    const double root = incell::inverse_root(c2);
+    const double slowness = c2 > 0 ? root : 0 * incell::infinity, c = c2 * slowness;
     const double sound = (pressure(right) - pressure(left)) * slowness * slowness;
     const double push = rho * (velocity(right) - velocity(left)) * slowness;
     Matrix r = eigenvectors_at(u, h, c);  // g++ does not vectorise the copy of a const vector.

@@ -114,6 +114,11 @@ struct Equations : incell::Model<5> {
   }
   static State reflect(State state) { return {state[0], state[1], -state[2], state[3], state[4]}; }
 
+  State spreading(State state) const {
+    const Mixture at = mixture(state);
+    return at.u * (state + State{0, 0, 0, at.p, -beta(at)});
+  }
+
   /// Limiting u and p keeps them constant across an interface.
   State to_balance(State state) const { return primitive(state); }
   State from_balance(State balance) const { return from_set(0, balance); }

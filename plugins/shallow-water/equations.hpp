@@ -94,6 +94,7 @@ struct Equations : incell::Model<3>, common::BedFriction {
     return {c * c / g, c * c / g * (speed - sign * c), head[2]};
   }
   static State reflect(State state) { return {state[0], -state[1], state[2]}; }
+  State spreading(State state) const { return {state[1], state[1] * velocity(state), 0}; }
   /// With only a level or only a discharge given, the inside cannot say how fast a rapid inflow is.
   /// Critical flow then takes over, as at the lip of a reservoir.
   State at_boundary(State imposed, State inside, GivenEnd end) const {

@@ -72,6 +72,11 @@ struct TwoLayerShallowWater : incell::Model<5>, common::BedFriction {
   }
   static State reflect(State state) { return {state[0], -state[1], state[2], -state[3], state[4]}; }
 
+  static State spreading(State state) {
+    const auto [h1, q1, h2, q2, b] = state;
+    return {q1, q1 * q1 / h1, q2, q2 * q2 / h2, 0};
+  }
+
   /// The surface and the interface are level at rest.
   static State to_balance(State state) {
     const auto [h1, q1, h2, q2, b] = state;

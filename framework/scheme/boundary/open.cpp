@@ -104,6 +104,20 @@ State OpenCondition::outside_at(double time) const {
   return u == outside_ || discretisation_.admits(u) ? u : outside_;
 }
 
+State OpenCondition::met_at(double time) const {
+  const State outside = outside_at(time);
+  if (departure_.size() == 0) return outside;
+  const State met = outside + departure_;
+  return discretisation_.admits(met) ? met : outside;
+}
+
+void OpenCondition::add_forces(Index count, ConstRows u, double dt, Rows next) const {
+  if (largest(fall_) == 0 && largest(held_) == 0) return;
+  const int unknowns = discretisation_.unknowns;
+  for (Index j = 0; j < count; ++j)
+    next.set(j, next.get(j, unknowns).add(dt, force(u.get(j, unknowns))));
+}
+
 void OpenCondition::set_outside(const State& outside, double time) {
   outside_ = outside;
   time_ = time;
@@ -125,13 +139,13 @@ State OpenCondition::outside_after(const Step& step) {
 }
 
 State OpenCondition::state(const State& inside, double time) const {
-  const State beyond = incident_ ? incident_->state(outside_at(time), time) : outside_at(time);
+  const State beyond = incident_ ? incident_->state(outside_at(time), time) : met_at(time);
   return state_on_end(discretisation_.model, side_, beyond, inside).value_or(inside);
 }
 
 EndFlow OpenCondition::flow(const State& inside, double time) const {
   EndFlow result{State(inside.size())};
-  State beyond = outside_at(time);
+  State beyond = met_at(time);
   if (incident_) result = incident_->flow(beyond, time, beyond);
   if (!is_finite(result.fluctuation)) return result;
   const Model& model = discretisation_.model;

@@ -203,11 +203,12 @@ void Stepper::commit(double time, int retries, int /*threads*/) {
   if (retries > 0) attempt.fallbacks[fallback::step_retried] += retries;
   budget_.value().earn();
   state_.debt = budget_.value().debt();
-  for (const Side side : both_sides) {
-    BoundaryCondition& boundary = discretisation_.boundary(side);
-    state_.outside[index_of(side)] = boundary.outside_after(step);
-    boundary.set_outside(state_.outside[index_of(side)], time);
-  }
+  for (const Side side : both_sides)
+    state_.outside[index_of(side)] = discretisation_.boundary(side).outside_after(step);
+  far_fields_.advance(step, grid_, state_);
+  for (const Side side : both_sides)
+    discretisation_.boundary(side).set_outside(state_.outside[index_of(side)], time);
+
   bookkeeper_.close_step(step, attempt.tracked, state_);
   if (diffusion_) state_.ledger.add(diffusion_->transfers());
   if (discretisation_.problem.until_steady > 0) watch_for_steadiness(time, attempt.fastest);

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "scheme/boundary/far_field.hpp"
 #include "scheme/control/bookkeeper.hpp"
 #include "scheme/control/failure.hpp"
 #include "scheme/control/stability.hpp"
@@ -101,6 +102,7 @@ class Stepper final : public Stepping {
   Grid grid_;
   Tracker tracker_;
   Bookkeeper bookkeeper_;
+  FarFields far_fields_{discretisation_};
   std::optional<Diffusion> diffusion_;
   SolverState state_;
   Step step_;  ///< that of the last attempt

@@ -113,6 +113,7 @@ void Stepper::resume(const SolverState& state) {
       outside = grid_.gather_cell(discretisation_.mesh.end_cell(side));
     boundary.set_outside(outside, state_.time);
   }
+  far_fields_.apply(state_);
   const double tolerance = discretisation_.problem.until_steady;
   if (tolerance == 0 || state_.steady.change > tolerance) state_.steady = {state_.time};
 }

@@ -100,7 +100,7 @@ std::vector<Front> initial_fronts(const Discretisation& discretisation) {
         piece_before(discretisation, breaks, b + 1, at.cell));
   }
   add_at_end(Side::right, last);
-  capture(fronts, is_continuous);
+  capture(fronts, is_continuous, discretisation.mesh);
   return fronts;
 }
 

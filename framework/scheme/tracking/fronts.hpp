@@ -32,7 +32,7 @@ double importance(const Discretisation& discretisation, const Front& front);
 
 /// Captures the fronts that are marked, and any edge that is then left without a fan. The pieces on
 /// the two sides of each become their average, so no cell changes. Returns the number of jumps.
-Index capture(std::vector<Front>& fronts, const std::vector<char>& marked, const Mesh& mesh = {});
+Index capture(std::vector<Front>& fronts, const std::vector<char>& marked, const Mesh& mesh);
 
 /// Takes the profile from the fan between two fronts. The edges of one that is slow and still
 /// narrow go on as two jumps, and `capture` takes any others.

@@ -253,6 +253,7 @@ typedef struct IncellOutput {
 
 /* "derive": the derived variables.
  * "eigenvalues": all N, in ascending order; NaN if they are complex.
+ * "spreading": G(u) in u_t + A(u) u_r + (m / r) G(u) = S, for flow from an axis (m = 1) or a centre.
  * "to_balance", "from_balance": to and from the N variables whose slopes order 2 limits, chosen to
  * be constant in the model's states of rest. A steady unknown keeps its place among them. */
 typedef int32_t (*IncellBlockMap)(void* model, int64_t count, IncellInput u, IncellOutput result);

@@ -72,6 +72,8 @@ class Model:
         at_rest: The variables that are constant in a state of rest, such as ["eta", "q", "b"]. They
             fix a state, and include the steady unknowns. The scheme then keeps such states.
         reflection: The mirror image in a wall, such as {"q": "-q"}.
+        spreading: G in u_t + A u_r + (m / r) G = S, which allows `mesh.symmetry`. It is mostly the
+            flux without the pressure, and needs `reflection`.
         path: What decides the jump conditions: formulas in s from 0 to 1, NAME_left and NAME_right,
             as a list for the unknowns or a dict for any set. The names of a set mean straight
             segments in it. A list of several such is a path of several legs.
@@ -107,6 +109,7 @@ class Model:
         beds: Sequence[Any] | None = None,
         at_rest: Sequence[Any] | None = None,
         reflection: Entries | None = None,
+        spreading: Entries | None = None,
         path: Entries | Sequence[Entries] | None = None,
         viscosity: Sequence[Entries] | None = None,
         dissipation: Entries | None = None,
@@ -134,6 +137,8 @@ class Model:
                 system.set_at_rest(at_rest)
             if reflection is not None:
                 system.set_reflection(reflection)
+            if spreading is not None:
+                system.set_spreading(spreading)
             if path is not None:
                 system.set_path(path)
             system.set_viscosity(viscosity, dissipation)

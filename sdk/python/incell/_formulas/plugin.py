@@ -197,6 +197,7 @@ def plugin_source(name: str, system: System, units: Mapping[str, Expression]) ->
         *writer.dissipation(),
         *writer.source(),
         *writer.of_state("reflect", system.reflection),
+        *writer.of_state("spreading", system.spreading),
         *writer.path(),
     ]
     lines = [

@@ -106,6 +106,7 @@ class System:
         self.gradients = [sympy.Dummy(f"{name}_x") for name in self.unknowns]
         self.eigenvalues: Vector = []
         self.reflection: Vector = []
+        self.spreading: Vector = []
         self.conserved: list[Vector] = []
         self.rules: list[tuple[Expression, str]] = []
         self.sets: list[VariableSet] = []
@@ -225,6 +226,11 @@ class System:
         sums = [sympy.Add(*(value**k for value in self.eigenvalues)) for k in (1, 2)]
         if self._differ(zip(traces, sums, strict=True), everywhere=True):
             raise InputError("eigenvalues: they are not those of the model's matrix")
+
+    def set_spreading(self, given: Any) -> None:
+        if not self.reflection:
+            raise InputError('spreading: the axis is a mirror; give reflection, such as {"q": "-q"}')
+        self.spreading = self.vector(given, "spreading")
 
     def set_reflection(self, given: Any) -> None:
         self.reflection = self.vector(given, "reflection", rest=self.symbols)

@@ -15,7 +15,7 @@ void check_mesh(const RunDescription& run) {
   const Index count = domain_of(run)->cells();
   const auto cells = static_cast<double>(count);
   const int envelope_rows = run.output.envelope ? Envelope::rows_for(run.declaration()) : 0;
-  constexpr double bytes_of_reach = 1.2e5;  // Its work space, as measured.
+  constexpr double bytes_of_reach = 2e5;  // Its work space, as measured.
   const double reaches = has_reaches(run) ? static_cast<double>(run.network->reaches.size()) : 0;
   if (const double available = available_memory();
       reaches * bytes_of_reach * share_on_this_machine() > available) {

@@ -83,6 +83,7 @@ void NetworkSimulation::advance(double until, const Pause& pause) {
 
 SolverState NetworkSimulation::whole_state() {
   SolverState whole = solver_state();
+  whole.reaches.reserve(network_.reaches.size());
   std::vector<std::string> part;
   for (Index r = stepper_.own().first; r < stepper_.own().end(); ++r) {
     if (communicator_.size() == 1) {

@@ -1,18 +1,9 @@
 #include "simulation/reaches.hpp"
 
-#include "problem/states.hpp"
+#include "scheme/network/end_roles.hpp"
 
 namespace incell::engine {
 namespace {
-
-/// Whether the fluxes of that conserved combination sum to zero at a junction.
-bool is_summed(const Problem& reach, const State& weights) {
-  const System& system = *reach.model.system;
-  if (!system.has_flux()) return false;
-  State u = initial_state_at_end(reach, Side::left);
-  for (int k = 0; k < u.size(); ++k) u[k] = weights[k] != 0 ? std::abs(u[k]) + 1 : u[k];
-  return times(weights, system.reflect(u)) == times(weights, u);
-}
 
 const SolverState& no_state() {
   static const SolverState empty;
@@ -42,9 +33,11 @@ std::vector<Balance> network_balances(const Snapshot& now) {
   for (const Junction& junction : problem.network->junctions) {
     for (const End& end : junction.ends) junction_at[end.number()] = &junction;
   }
+  // Without a flux, each reach counts its own from another state.
+  const State parity = EndRoles(Discretisation(problem.reaches[0])).parity;
   std::vector<bool> summed;
   for (const State& weights : now.declaration().conserved)
-    summed.push_back(is_summed(problem.reaches[0], weights));
+    summed.push_back(now.problem().model.system->has_flux() && times(weights, parity) == weights);
 
   std::vector<Balance> totals;
   for (Index r = 0; r < std::ssize(problem.reaches); ++r) {

@@ -148,6 +148,12 @@ void bind_run(const nb::module_& module) {
       .def("cells", [](const Run& run, std::string_view name) { return array(run.cells(name)); })
       .def("gauges", [](const Run& run) { return columns(run.gauges()); })
       .def("envelope", [](const Run& run) { return columns(run.envelope()); })
+      .def("lumped",
+           [](const Run& run) {
+             nb::dict values;
+             for (const auto& [name, value] : run.lumped()) values[text(name)] = value;
+             return values;
+           })
       .def("notices", [](const Run& run) { return texts(run.notices()); })
       .def("summary", &Run::summary, Unlocked())
       .def("resolved", [](const Run& run) {

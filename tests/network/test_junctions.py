@@ -136,15 +136,63 @@ def test_a_gas_that_says_nothing_has_equal_pressures_and_mixes(solve):
             "reaches": {
                 "cold": pipe(2, 0.05, {"rho": 2, "u": 0.05}, at("tee")),
                 "hot": pipe(1, 0.15, {"rho": 1, "u": 0.15}, at("tee")),
-                "out": pipe(1, 0.2, at("tee"), {"p": 1}),
+                "out": pipe(1, 0.2, at("tee"), "open"),
             },
             "time": {"end": 25},
         }
     )
-    assert result["out"]["rho"] == pytest.approx((2 * 0.05 + 0.15) / 0.2, 5e-3)
-    assert result.all["p"] == pytest.approx(1, 5e-3)
+    cold, hot, out = ((one["energy"] + one["p"]) / one["rho"] for one in (result[name] for name in ("cold", "hot", "out")))
+    assert out == pytest.approx((0.1 * cold + 0.15 * hot) / 0.25, 1e-3)
+    assert result["out"]["momentum"] == pytest.approx(0.25, 1e-3)
+    assert np.ptp(result.all["p"]) < 1e-3
     for balance in result.summary["balance"].values():
         assert abs(balance["residual"]) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("model", "state", "pulse"),
+    [
+        ("blood", {"A": 3.1353e-4, "u": 0, "K": 2100}, "A"),
+        ("duct", {"rho": 1.4, "u": 0, "p": 1, "a": 2}, "p"),
+    ],
+)
+def test_a_plugin_that_declares_only_its_equations_gets_a_junction(solve, build_dir, model, state, pulse):
+    """Sound moves at 1 in both. Three equal reaches pass on 2/3 of a pulse, and reflect -1/3."""
+    raised = state | {pulse: f"{state[pulse]}*(1 + 2e-4*exp(-((x - 0.5)/0.1)^2))"}
+    result = solve(
+        {
+            "model": {"name": model, "search": str(build_dir / "tests/gallery")},
+            "reaches": {
+                "a": reach(1, 150, raised, "open", at("j")),
+                "b": reach(1, 150, state, at("j"), "open"),
+                "c": reach(1, 150, state, "open", at("j")),
+            },
+            "time": {"end": 1},
+        }
+    )
+    heights = {name: (result[name][pulse] / state[pulse] - 1) / 1e-4 for name in "abc"}
+    found = heights["a"].min(), heights["b"].max(), heights["c"].max()
+    assert found == pytest.approx((-1 / 3, 2 / 3, 2 / 3), 0.015)
+
+
+def test_two_roads_share_the_capacity_of_a_third(solve, build_dir):
+    roads = {"a": reach(1, 40, {"rho": 0.4}, "open", at("j")), "b": reach(1, 40, {"rho": 0.2}, "open", at("j"))}
+    roads["c"] = reach(1, 40, {"rho": 0.1}, at("j"), "open")
+    model = {"name": "lwr", "search": str(build_dir / "tests/gallery")}
+    result = solve({"model": model, "reaches": roads, "time": {"end": 1.5}})
+    assert result["a"]["rho"][-1] == pytest.approx(0.5 + 0.125**0.5, 1e-3)
+    assert result.summary["reaches"]["c"]["balance"]["rho"]["left"] == pytest.approx(0.25 * 1.5, 5e-3)
+
+
+def test_blood_enters_a_collapsed_vessel_no_faster_than_its_waves(solve):
+    def vessel(p, *ends):
+        return reach(1, 100, {"p": p, "u": 0, "K": 2e4, "A0": 3e-4}, *ends)
+
+    reaches = {"a": vessel(3e4, "open", at("j")), "b": vessel(-1.5e4, at("j"), "open")}
+    reaches["c"] = vessel(0, "open", at("j"))
+    result = solve({"model": {"name": "blood-flow"}, "reaches": reaches, "time": {"end": 0.08}})
+    b = result["b"]
+    assert b["u"][0] == pytest.approx(np.sqrt((b["p"][0] + 2e4) / 2100), 0.15)
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])

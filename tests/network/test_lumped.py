@@ -92,6 +92,19 @@ def test_a_reservoir_drains_by_torricellis_law_and_loses_no_water(solve):
     assert min(orders(errors)) > 1.8
 
 
+def test_a_swing_that_the_steps_miss_is_reported(solve):
+    problem = {
+        "model": {"name": "shallow-water"},
+        **reach(20, 10, {"h": 1, "u": 0, "b": 0}),
+        "lumped": {"y": {"initial": 1, "rate": "z"}, "z": {"initial": 0, "rate": "-400*y"}},
+        "time": {"end": 2 * np.pi},
+    }
+    assert solve(problem).warnings == ["lumped_not_resolved"]
+    resolved = solve(problem, "--set", "time.max_step=0.002")
+    assert resolved.warnings == []
+    assert resolved.summary["lumped"]["y"] == pytest.approx(1, 1e-3)
+
+
 def test_unknowns_join_distant_ends_and_each_other(solve):
     """A pump with inertia lifts water from one pond to another, which spills back."""
     still = {"h": 1, "u": 0, "b": 0}

@@ -18,6 +18,8 @@ class CoupledCondition final : public BoundaryCondition {
   EndFlow flow(const State& inside, double /*time*/) const override {
     if (face_.size() == 0) return {State(inside.size())};
     if (inside == face_) return flow_;
+    // The sweep then takes the cell again, with its mean as its faces.
+    if (!discretisation_.system.keeps_rules(inside)) return {std::nan("") * inside};
     State between(inside.size());
     discretisation_.system.smooth_integral(1, as_rows(face_), as_rows(inside), as_rows(between));
     discretisation_.system.conserve(face_, inside, between);

@@ -30,7 +30,7 @@ class DrivenCoupling final : public Coupling {
     if (!is_finite(wanted(end.inside))) return false;
     end.flow = condition_.flow(end.inside, values_.time, end.state);
     if (!is_finite(end.flow.fluctuation)) return false;
-    end.inflow = end.discretisation->inflow(end.side, end.inside, end.flow.fluctuation);
+    end.inflow = end.inflow_without_waves() - end.flow.fluctuation;
     end.speed = end.discretisation->fastest(end.state);
     values_.publish(end);
     return true;
@@ -71,8 +71,7 @@ class WatchedEnd final : public Coupling {
     Port& end = port(0);
     const BoundaryCondition& condition = end.discretisation->boundary(end.side);
     end.state = condition.state(end.inside, values_.time);
-    end.inflow = end.discretisation->inflow(end.side, end.inside,
-                                            condition.flow(end.inside, values_.time).fluctuation);
+    end.inflow = end.inflow_without_waves() - condition.flow(end.inside, values_.time).fluctuation;
     values_.publish(end);
     return true;
   }
@@ -139,7 +138,7 @@ void CouplingValues::publish(Port& port) const {
   if (!port.is_read) return;
   const System& system = port.discretisation->system;
   write_variables(system, port.state, port.variables.data());
-  if (roles->flux_variable < 0 || !system.has_flux() || !is_finite(port.inflow)) return;
+  if (roles->flux_variable < 0 || !is_finite(port.inflow)) return;
   port.variables[roles->flux_variable] =
       inward_at(port.side) * dot(roles->summed[0], port.inflow) / roles->flux_factor;
 }

@@ -18,7 +18,12 @@ struct Port {
   Side side = Side::left;
   bool is_read = false;  ///< whether a formula names its variables
 
+  State flux_origin;  ///< see EndRoles
+
   State inside;  ///< the last cell's state at the end
+  State inflow_without_waves() const {
+    return inward_at(side) * (discretisation->conserved_flux(inside) - flux_origin);
+  }
 
   State state;  ///< on the end
   EndFlow flow;

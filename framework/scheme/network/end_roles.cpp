@@ -1,6 +1,7 @@
 #include "scheme/network/end_roles.hpp"
 
 #include <bit>
+#include <optional>
 
 #include "model/riemann_solution.hpp"
 #include "problem/states.hpp"
@@ -25,6 +26,46 @@ std::vector<State> probes_of(const Discretisation& discretisation) {
   return {initial_state_at_end(discretisation.problem, Side::left)};
 }
 
+/// The signs S with S A(S u) S = -A(u). The first unknown that moves keeps its sign.
+std::optional<State> find_parity(const Discretisation& discretisation, const State& u) {
+  constexpr std::size_t most_tried_unknowns = 16;
+  const System& system = discretisation.system;
+  const std::vector<int>& moving = discretisation.moving;
+  State signs(u.size());
+  if (system.has_reflection()) {
+    const State image = system.reflect(u);
+    for (int k = 0; k < u.size(); ++k) signs[k] = u[k] * image[k] < 0 ? -1 : 1;
+    return signs;
+  }
+  const Matrix a = system.matrix(u);
+  std::ranges::fill(signs, 1);
+  for (Mask odd = 2; moving.size() <= most_tried_unknowns && odd < only(static_cast<int>(moving.size())); odd += 2) {
+    for (int m = 0; m < std::ssize(moving); ++m) signs[moving[m]] = holds(odd, m) ? -1 : 1;
+    if (!system.keeps_rules(times(u, signs))) continue;
+    const Matrix image = system.matrix(times(u, signs));
+    const auto turns = [&](int k) {
+      return largest(times(a.row(k) + signs[k] * times(image.row(k), signs), u)) <=
+             probing_noise * largest(times(a.row(k), u));
+    };
+    if (std::ranges::all_of(moving, turns)) return signs;
+  }
+  return std::nullopt;
+}
+
+/// The unknowns for which the integral of A du vanishes round the loop of the probes.
+std::vector<State> in_conservation_form(const Discretisation& discretisation, const std::vector<State>& probes) {
+  State loop(discretisation.unknowns), sizes = loop;
+  for (std::size_t p = 0; p < probes.size(); ++p) {
+    const State leg = discretisation.system.integral_along_segment(probes[p], probes[(p + 1) % probes.size()]);
+    loop += leg, sizes = magnitudes(sizes, leg);
+  }
+  std::vector<State> found;
+  for (const int k : discretisation.moving) {
+    if (std::abs(loop[k]) < probing_noise * sizes[k]) found.emplace_back(loop.size())[k] = 1;
+  }
+  return found;
+}
+
 /// The gradient of each variable, for the unknowns over their scales.
 std::vector<State> variable_gradients(const System& system, const State& u, const State& scales) {
   std::vector<State> gradients(system.declaration().variables.size(), State(u.size()));
@@ -43,35 +84,42 @@ std::vector<State> variable_gradients(const System& system, const State& u, cons
 
 }  // namespace
 
-State state_at_rest(const Discretisation& discretisation) {
+State EndRoles::at_rest(const Discretisation& discretisation) const {
   const State probe = probes_of(discretisation).front();
-  const State rest = 0.5 * (probe + discretisation.system.reflect(probe));
+  const State rest = 0.5 * (probe + times(probe, parity));
   return discretisation.system.keeps_rules(rest) ? rest : probe;
+}
+
+State EndRoles::flux_origin(const Discretisation& discretisation) const {
+  if (discretisation.system.has_flux() || !has_mirror) return State(parity.size());
+  return discretisation.conserved_flux(at_rest(discretisation));
 }
 
 EndRoles::EndRoles(const Discretisation& discretisation) : parity(discretisation.unknowns) {
   const System& system = discretisation.system;
   const std::vector<State> probes = probes_of(discretisation);
+  const std::optional<State> signs = find_parity(discretisation, probes[0]);
+  std::ranges::fill(parity, 1);
+  has_mirror = signs.has_value(), parity = signs.value_or(parity);
   const std::vector<double> plain = all_variables(system, probes[0]),
-                            mirrored = all_variables(system, system.reflect(probes[0]));
+                            mirrored = all_variables(system, times(probes[0], parity));
   for (std::size_t v = 0; v < plain.size(); ++v) is_odd.push_back(plain[v] * mirrored[v] < 0);
-  for (int k = 0; k < parity.size(); ++k) parity[k] = is_odd[k] ? -1 : 1;
-  for (const State& weights : system.declaration().conserved) {
+  const std::vector<State>& declared = system.declaration().conserved;
+  for (const State& weights : declared.empty() ? in_conservation_form(discretisation, probes) : declared) {
     if (times(weights, parity) == weights) extend_basis(summed, weights);
   }
   const auto even = std::ranges::count_if(discretisation.moving, [&](int k) { return !is_odd[k]; });
   carries_unconserved = even > std::ssize(summed);
 
-  const State rest = state_at_rest(discretisation), speeds = discretisation.eigenvalues(rest);
-  conditions = static_cast<int>(
-      system.has_reflection()
+  const State rest = at_rest(discretisation), speeds = discretisation.eigenvalues(rest);
+  conditions = static_cast<int>(has_mirror
           ? std::ranges::count_if(speeds,
                                   [&](double s) { return s > probing_noise * largest(speeds); })
           : std::ssize(summed));
   if (summed.empty()) return;
 
+  const State origin = flux_origin(discretisation);
   const auto ratio = [&](const State& u, int v) {
-    const State origin = system.has_flux() ? State(u.size()) : discretisation.conserved_flux(rest);
     return dot(summed[0], discretisation.conserved_flux(u) - origin) / all_variables(system, u)[v];
   };
   for (const std::vector<int>& set : system.declaration().sets) {
@@ -92,12 +140,12 @@ std::vector<std::string> equal_at_rest(const Discretisation& discretisation, con
   const System& system = discretisation.system;
   const std::vector<VariableInfo>& variables = system.declaration().variables;
   const int unknowns = discretisation.unknowns;
-  const State rest = state_at_rest(discretisation);
+  const State rest = roles.at_rest(discretisation);
   const State scales = natural_scales(system, magnitudes(rest, rest), rest);
   const Mask all = all_up_to(unknowns), varied = has_steps ? all : all & ~system.steady();
 
   std::vector<State> standing;
-  if (system.has_reflection()) {
+  if (roles.has_mirror) {
     const Elimination waves(part(scaled(system.matrix(rest), scales), varied), 0,
                             2 * roles.conditions);
     for (int n = 0; n < std::popcount(varied) - waves.rank(); ++n) {
@@ -118,7 +166,7 @@ std::vector<std::string> equal_at_rest(const Discretisation& discretisation, con
   // A derived variable is more likely than an unknown to stay continuous once the fluid moves.
   const std::vector<State> gradients = variable_gradients(system, rest, scales);
   for (std::size_t n = 0; n < variables.size(); ++n) {
-    const std::size_t v = system.has_reflection() ? (n + unknowns) % variables.size() : n;
+    const std::size_t v = roles.has_mirror ? (n + unknowns) % variables.size() : n;
     if (!roles.is_odd[v]) consider(variables[v].name, gradients[v]);
   }
   for (int a = 0; a < unknowns; ++a) {

@@ -1,4 +1,4 @@
-// What a junction needs to know of a model, found from its reflection and its matrix at rest.
+// What a junction needs to know of a model, found by trying states.
 #pragma once
 
 #include <string>
@@ -11,12 +11,21 @@ namespace incell::engine {
 struct EndRoles {
   explicit EndRoles(const Discretisation& discretisation);
 
-  /// The factor by which the reflection multiplies each unknown.
+  /// An admissible state of that reach, at rest if the model has a mirror image.
+  State at_rest(const Discretisation& discretisation) const;
+  /// What Discretisation::conserved_flux gives in that reach where nothing flows.
+  State flux_origin(const Discretisation& discretisation) const;
+
+  /// Whether the equations keep their form if x and some unknowns change sign. A model need not
+  /// declare that.
+  bool has_mirror = false;
+  /// Those signs.
   State parity;
   /// For each variable, whether it changes sign with the direction of x.
   std::vector<bool> is_odd;
   /// The conserved combinations that have no direction, whose fluxes sum to zero at a junction.
-  /// They are orthogonal, and the first is as the model declares it.
+  /// They are orthogonal, and the first is as the model declares it. For a model that
+  /// declares none, they are the unknowns whose equations are in conservation form.
   std::vector<State> summed;
   /// How many quantities must be equal at a junction: the waves that enter a fluid at rest.
   int conditions = 0;
@@ -26,9 +35,6 @@ struct EndRoles {
   /// Whether the flow carries an unknown that has no direction and is not conserved.
   bool carries_unconserved = false;
 };
-
-/// An admissible state of that reach, at rest if the model has a reflection.
-State state_at_rest(const Discretisation& discretisation);
 
 /// For a model that says nothing: formulas for what is continuous through every standing wave of a
 /// fluid at rest, such as a level or a pressure. Steps of the steady unknowns count only if

@@ -93,6 +93,20 @@ bool Group::find_slopes(double dt, bool all) {
   return true;
 }
 
+// A decay needs no short step, but a swing between two unknowns or a growth does.
+void Group::watch_pace(double dt) {
+  constexpr double most_turn = 0.5;
+  const std::size_t count = unknowns_.size();
+  const auto slope = [&](std::size_t i, std::size_t j) { return dt * slopes_[j * count + i]; };
+  for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t j = 0; j <= i && rates_[i] != 0; ++j) {
+      const double mean = (slope(i, i) + slope(j, j)) / 2, gap = (slope(i, i) - slope(j, j)) / 2;
+      const double turn = i == j ? mean : std::sqrt(-slope(i, j) * slope(j, i) - gap * gap);
+      if (turn > most_turn && turn > -mean && (i != j || count == 1)) too_quick_ = i;
+    }
+  }
+}
+
 // The first slopes are at hand. They are found again only where they no longer serve.
 bool Group::solve_by_newton(double dt) {
   constexpr int most_rounds = 12;
@@ -186,6 +200,8 @@ std::optional<std::string> Group::solve(double dt, const std::vector<double>& no
 
   const bool is_small = count <= most_in_newton;
   if (!find_slopes(dt, is_small)) return fault_;
+  too_quick_.reset();
+  if (is_small) watch_pace(dt);
   for (std::size_t i = 0; i < count; ++i)
     steps_[i] = dt * fitted_theta(-dt * slopes_[is_small ? i * count + i : i]);
   if (!(is_small && solve_by_newton(dt)) && !solve_one_by_one()) return fault_;
@@ -196,6 +212,9 @@ std::optional<std::string> Group::solve(double dt, const std::vector<double>& no
 
 void Group::warn(double time, Warnings& warnings) const {
   for (const Member& member : members_) member.coupling->warn(time, warnings);
+  if (!too_quick_) return;
+  warnings.add("lumped_not_resolved",
+               fmt::format("The lumped unknown {} swings or grows faster than the steps can follow. If that motion matters, lower time.max_step.", network_.lumped[unknowns_[*too_quick_]].name), time, std::nan(""));
 }
 
 }  // namespace incell::engine

@@ -42,6 +42,7 @@ class Group {
   double residual(std::size_t i) { return stage(i) - start_[i] - steps_[i] * rate(i); }
   double size_of(std::size_t i) { return std::max(sizes_[i], std::abs(stage(i))); }
   bool find_slopes(double dt, bool all);
+  void watch_pace(double dt);
   bool solve_by_newton(double dt);
   bool solve_one_by_one();
 
@@ -56,6 +57,7 @@ class Group {
   std::vector<double> start_, sizes_, steps_, rates_;
   std::vector<double> slopes_;  ///< df/dy, column after column, or only its diagonal
   std::string fault_;
+  std::optional<std::size_t> too_quick_;  ///< an unknown that swung or grew too far in the step
 };
 
 }  // namespace incell::engine

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "numerics/spectrum.hpp"
 
 namespace incell::engine {
@@ -28,8 +30,11 @@ HalfRiemann::HalfRiemann(const CouplingValues& values, Port& port, Quantities qu
   condition_.emplace(discretisation_, port.side,
                      GivenEnd(discretisation_.system, choose_variables(), port.side,
                               [this](const State& u) { return wanted(u); }));
+  const auto is_odd = [&](int k) { return values.roles->is_odd[k]; };
+  if (slopes_.size() == 1 && !is_odd(given()[0].variable) && std::ranges::count_if(discretisation_.moving, is_odd) == 1)
+    momentum_ = *std::ranges::find_if(discretisation_.moving, is_odd);
   const std::vector<State>& probes = discretisation_.roles().probes;
-  const State u = probes.empty() ? state_at_rest(discretisation_) : probes.front();
+  const State u = probes.empty() ? values_.roles->at_rest(discretisation_) : probes.front();
   for (int i = 0; i < slopes_.size(); ++i) {
     State moved = given().found(u);
     const double step = 1e3 * quotient_step * (moved[i] != 0 ? std::abs(moved[i]) : 1);
@@ -89,7 +94,7 @@ State HalfRiemann::wanted(const State& u) const {
 
 void HalfRiemann::prepare() {
   inside_values_ = quantities_at(port_.inside);
-  inside_inflow_ = discretisation_.inflow(port_.side, port_.inside, State(port_.inside.size()));
+  inside_inflow_ = port_.inflow_without_waves();
   is_linear_ = linearise();
   is_dry_ = !is_linear_ && discretisation_.fastest(port_.inside) == 0;
 }
@@ -104,7 +109,7 @@ bool HalfRiemann::linearise() {
   const auto field = [&](int m) { return inward > 0 ? fields - 1 - m : m; };
   const auto speed = [&](int m) { return inward * spectrum.values[field(m)]; };
   const double margin =
-      std::min(speed(count - 1), system.has_reflection() ? -speed(fields - count) : HUGE_VAL);
+      std::min(speed(count - 1), values_.roles->has_mirror ? -speed(fields - count) : HUGE_VAL);
   if (!(margin > 0)) return false;
   weakest_turn_ =
       std::min(linear_contrast, margin / (speed_change_by_contrast * largest(spectrum.values)));
@@ -142,7 +147,7 @@ double HalfRiemann::admittance(const State& weights) const {
 }
 
 double HalfRiemann::scale(int i) const {
-  const State u = state_at_rest(discretisation_);
+  const State u = values_.roles->at_rest(discretisation_);
   double most = 0;
   for (const int k : discretisation_.moving) {
     State moved = u;
@@ -150,6 +155,45 @@ double HalfRiemann::scale(int i) const {
     most = std::fmax(most, std::abs(quantities_at(moved)[i] - quantities_at(u)[i]));
   }
   return most / linear_contrast;
+}
+
+double HalfRiemann::slowest_inward_speed(const State& u) const {
+  State speeds = inward_at(port_.side) * discretisation_.eigenvalues(u);
+  // The steady unknowns add zeros.
+  for (std::size_t n = 0; n < discretisation_.steady.size(); ++n)
+    *std::ranges::min_element(speeds, {}, [](double s) { return std::abs(s); }) = HUGE_VAL;
+  return std::ranges::min(speeds);
+}
+
+// One value cannot say how fast a rapid inflow is, and its speed would come from the inside and feed
+// on itself. Unless the model has seen to that, the inflow is critical, as at the lip of a lake.
+void HalfRiemann::choke_inflow() {
+  constexpr int rounds = 12;
+  constexpr double clearly_rapid = 1e-3;
+  const State& inside = port_.inside;
+  const State seen = is_finite(port_.flow.fluctuation) ? port_.state : inside;
+  if (!(slowest_inward_speed(seen) > clearly_rapid * discretisation_.fastest(seen))) return;
+  State u = seen;
+  const auto excess = [&](double part) {
+    u = seen;
+    for (int round = 0; round < rounds; ++round) {
+      u[momentum_] = part * seen[momentum_];
+      const State next = given().with(u, wanted(u));
+      if (next == std::exchange(u, next)) break;
+    }
+    return discretisation_.admits(u) ? slowest_inward_speed(u) : std::nan("");
+  };
+  if (find_rising_root(excess, {0, excess(0)}, 1)) meet(u);
+}
+
+// The Riemann problem between that state and the inside decides what passes.
+void HalfRiemann::meet(const State& u) {
+  const State& inside = port_.inside;
+  const bool is_left = port_.side == Side::left;
+  State minus(u.size()), plus(u.size());
+  std::vector<Index> fell_back;
+  discretisation_.model.godunov_solver->fluctuations(1, as_rows(is_left ? u : inside), as_rows(is_left ? inside : u), as_rows(minus), as_rows(plus), fell_back);
+  port_.state = u, port_.flow = {is_left ? plus : minus};
 }
 
 bool HalfRiemann::solve(const State& targets) {
@@ -171,9 +215,15 @@ bool HalfRiemann::solve(const State& targets) {
     // A given end keeps an inside that has its values to the bit, even if that is a rapid inflow
     // which no value beside them would keep up.
     if (targets == inside_values_ && !is_dry_) targets_[0] = std::nextafter(targets[0], HUGE_VAL);
-    // Nothing passes between a dry reach and a junction that lies below it.
-    if (!is_dry_ || given().imposed(inside, values_.time) != inside) {
+    // Values that make a whole state need no search. Nothing passes between a dry reach and a junction
+    // that lies below it.
+    if (targets.size() == std::ssize(discretisation_.moving)) {
+      const State whole = given().imposed(inside, values_.time);
+      if (!discretisation_.admits(whole)) return false;
+      meet(whole);
+    } else if (!is_dry_ || given().imposed(inside, values_.time) != inside) {
       port_.flow = {condition_->flow(inside, values_.time, port_.state).fluctuation};
+      if (momentum_ >= 0) choke_inflow();
       if (!is_finite(port_.flow.fluctuation)) return false;
       port_.speed = discretisation_.fastest(port_.state);
     }

@@ -47,6 +47,9 @@ class HalfRiemann {
   std::vector<int> choose_variables() const;
   State wanted(const State& u) const;
   bool linearise();
+  double slowest_inward_speed(const State& u) const;
+  void choke_inflow();
+  void meet(const State& u);
 
   const CouplingValues& values_;
   Port& port_;
@@ -54,6 +57,7 @@ class HalfRiemann {
   const Quantities quantities_;
   mutable std::vector<double> own_;
   std::optional<GivenCondition> condition_;
+  int momentum_ = -1;  ///< the only unknown with a direction, if no quantity is given through one
   State slopes_;  ///< of each quantity with its given variable
 
   State inside_values_, inside_inflow_, targets_;

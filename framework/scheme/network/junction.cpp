@@ -41,7 +41,7 @@ class EdgeCoupling final : public Coupling {
       Port& end = *ports[i];
       end.state = end.inside;
       end.flow = {turned(i, fluctuations[i])};
-      end.inflow = end.discretisation->inflow(end.side, end.inside, end.flow.fluctuation);
+      end.inflow = end.inflow_without_waves() - end.flow.fluctuation;
     }
     for (Port* end : ports) values_.publish(*end);
     return true;
@@ -250,7 +250,7 @@ bool JunctionMaker::is_edge(const Junction& junction) const {
   if (junction.ends.size() != 2 || junction.equal || junction.inflow) return false;
   const Port &a = values_.ports[junction.ends[0].number()],
              &b = values_.ports[junction.ends[1].number()];
-  if (a.side == b.side && !a.discretisation->system.has_reflection()) return false;
+  if (a.side == b.side && !values_.roles->has_mirror) return false;
   const auto agrees = [](const Port& own, const Port& other) {
     const Discretisation& reach = *own.discretisation;
     const auto holds_for = [&](const State& u) {

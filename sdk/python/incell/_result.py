@@ -118,6 +118,7 @@ class Run:
         import pandas
 
         keys, names = ["x", "speed", "family", "kind"], [name for name, _, _ in self._variables]
+        keys = keys if self._shape else ["reach", *keys]
         sides = [(side, name) for side in ("left", "right") for name in names]
         table = pandas.DataFrame(
             [
@@ -153,10 +154,11 @@ class Run:
     ) -> Figure:
         """Draws some or all variables over x, at the frame nearest to `time` or at the end."""
         from ._plot import profiles
+        from ._plot_reaches import reach_profiles
 
-        if time is None:
-            return profiles(self.data.isel(time=-1), variables)
-        return profiles(self.data.sel(time=time, method="nearest"), variables)
+        data = self.data
+        frame = data.isel(time=-1) if time is None else data.sel(time=time, method="nearest")
+        return (profiles if self._shape else reach_profiles)(frame, variables)
 
     def report(self) -> str:
         """The text of report.html. Without an output folder, this repeats the run to make it."""

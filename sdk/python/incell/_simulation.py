@@ -97,6 +97,12 @@ class Simulation:
         with self._lock:
             return self._run.centres()
 
+    @property
+    def lumped(self) -> dict[str, float]:
+        """The lumped unknowns, now."""
+        with self._lock:
+            return self._run.lumped()
+
     def __getitem__(self, variable: str) -> Array:
         """A copy of one variable's cell averages, now."""
         with self._lock:

@@ -99,8 +99,14 @@ def _fields(run: Run, taken: Iterable[str]) -> dict[str, Field]:
         add(f"final_{variable[0]}", cells, run._shaped(values[-1]), attributes(variable))
     for variable, values in run._envelope[len(run._coordinates) :]:
         add(variable[0], cells, run._shaped(values), attributes(variable))
-    for k, variable in enumerate(variables if run._gauges else ()):
-        columns = run._gauges[1 + k :: len(variables)]
+    first_lumped = len(run._gauges) - len(run.summary.get("lumped", {}))
+    for (name, _, _), values in run._gauges[first_lumped:]:
+        add(name, {"gauge_time": run._gauges[0][1]}, values, {})
+        add(f"final_{name}", {}, run.summary["lumped"][name], {})
+    for variable, values, _ in () if run._shape else run._coordinates:
+        add(f"cell_{variable[0]}", cells, values, attributes(variable))
+    for k, variable in enumerate(variables if first_lumped > 1 else ()):
+        columns = run._gauges[1 + k : first_lumped : len(variables)]
         names = [name.removesuffix(f".{variable[0]}") for (name, _, _), _ in columns]
         along = {"gauge_time": run._gauges[0][1], "gauge": np.array(names)}
         values = np.column_stack([values for _, values in columns])
@@ -187,6 +193,11 @@ def _dataset(axes: Mapping[str, Sequence[Any]], outcomes: Sequence[Outcome]) -> 
     coordinates: dict[str, Any] = {key: _labels(values) for key, values in axes.items()}
     for one in longest:
         coordinates[one] = (one, union[one], labels[one]) if one in union else variables.pop(one)
+    # The cells of networks have coordinates only if all members have the same.
+    networks = [run for run in runs.values() if not run._shape]
+    if len({run._coordinates[-1][1].tobytes() for run in networks}) == 1:
+        coordinates |= networks[0]._cell_coordinates()
+        del variables["cell_reach"], variables["cell_x"]
     return xarray.Dataset(variables, coordinates)
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from cases import SMOOTH_STATES, TWINS, SmoothCases, riemann, run_file, steps_for
 from measure import Bench, printed, timed
 from peer import compare_with_clawpack
+from plane import compare_in_plane
 from stopping import print_stopping_times
 
 MOMENTS = "shallow-water-moments"
@@ -200,6 +201,10 @@ class Sections:
                     over_one("the default, beside a busy process", cells, threads=0)
             finally:
                 rival.kill()
+
+    def plane(self) -> None:
+        """Two dimensions"""
+        compare_in_plane(self.bench, self.peer_folder)
 
     def size(self) -> None:
         """Large meshes"""

@@ -12,6 +12,7 @@
 #include "io/run_file/resolved.hpp"
 #include "io/summary.hpp"
 #include "problem/network/network.hpp"
+#include "plugin/model_data.hpp"
 
 namespace incell::engine {
 namespace {
@@ -46,13 +47,15 @@ Runner::Runner(const RunDescription& run, int threads, Host& host)
                     "another folder with --output",
                     file.string()));
   };
-  if (run.initial.table) protect(run.initial.table->file, run.initial.place);
+  const auto protect_line = [&](const RunDescription& line) {
+    if (const ModelData* data = line.model.plugin.data()) protect(data->file, {run.name, 0, "model." + data->info.name});
+    if (line.initial.table) protect(line.initial.table->file, line.initial.place);
+  };
+  protect_line(run);
   for (std::size_t n = 0; run.plane && n < run.plane->rasters.size(); ++n)
     protect(run.plane->rasters[n]->description().file, run.plane->rasters[n]->description().place);
-  for (std::size_t r = 0; has_reaches(run) && r < run.network->reaches.size(); ++r) {
-    const InitialChoice& initial = run.network->reaches[r].run.initial;
-    if (initial.table) protect(initial.table->file, initial.place);
-  }
+  for (std::size_t r = 0; has_reaches(run) && r < run.network->reaches.size(); ++r)
+    protect_line(run.network->reaches[r].run);
   for (const auto& table : run.tables)
     protect(table->description().file, table->description().place);
 }

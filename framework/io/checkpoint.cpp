@@ -10,6 +10,7 @@
 #include "io/run_file/resolved.hpp"
 #include "io/run_file/toml_text.hpp"
 #include "problem/network/network.hpp"
+#include "plugin/model_data.hpp"
 #include "simulation/envelope.hpp"
 #include "simulation/state_sections.hpp"
 
@@ -50,6 +51,9 @@ StoredSettings problem_settings(StoredSettings settings, const RunDescription& r
       const std::string name = key.starts_with("model.") ? key.substr(key.find('.') + 1) : key;
       settings[fmt::format("reaches.{}.{}", toml_key(reach.name), name)] = checksums;
     }
+  }
+  if (const ModelData* data = run.model.plugin.data()) {
+    settings["model." + data->info.name] = fmt::format("a table with checksum {:x}", data->digest);
   }
   for (const auto& table : run.tables) {
     const TableFunction::Description& about = table->description();
@@ -157,6 +161,7 @@ void Checkpoint::check_problem(const RunDescription& run) {
     if (key == "model.name" && then == toml_string(run.declaration().former_name)) return;
     // A later release may add to the scheme. A new constant or table changes no formula.
     if (then.empty() && is_in_tables(key, {"scheme", "constants", "tables"})) return;
+    if (then.empty() && key == "initial.geometry") return;
     if (key == "model.parameters" && !then.empty() && has_parameters(run, then)) return;
     // Version 1 holds a table's checksum of a kind that is no longer computed.
     if (key == "initial.file" && file_.version() == 1 && !then.empty() && !now.empty()) {

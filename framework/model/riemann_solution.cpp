@@ -31,7 +31,11 @@ State wave_integral(const System& system, const ExactRiemannSolver& solver, cons
     return integral_at_mean_speed(system, wave);
   }
 
-  if (!system.has_remainder()) return system.flux(wave.right) - system.flux(wave.left);
+  // A fan does not change the steady unknowns, which may be all that the remainder acts on.
+  const auto is_idle = [&](const State& u) { return largest(system.remainder(u) * (wave.right - wave.left)) == 0; };
+  if (!system.has_remainder() || (system.has_flux() && is_idle(wave.left) && is_idle(wave.right))) {
+    return system.flux(wave.right) - system.flux(wave.left);
+  }
 
   // An unknown that holds only noise must not be refined to the round-off of that noise.
   const State scales = natural_scales(system, magnitudes(wave.left, wave.right), wave.left);

@@ -15,6 +15,11 @@ struct Violation {
   std::string rule;   ///< such as "tau must be positive"
 };
 
+/// A doubt that a model has about a state; see Warning.
+struct ModelWarning {
+  const char *kind, *text;
+};
+
 /// At how many edges of a block a system gave its own fluctuations.
 enum class Coverage { none, some, all };
 
@@ -109,6 +114,8 @@ class System {
   virtual State source(const State& /*u*/, double /*x*/, double /*t*/) const {
     return State(unknowns_);
   }
+  virtual bool has_warnings() const { return false; }
+  virtual std::optional<ModelWarning> warning(const State& /*u*/) const { return std::nullopt; }
   /// Tells the model a typical magnitude of each unknown. Not to be called during a step.
   virtual void set_scales(const State& scales) { scales_ = scales; }
   /// Zero until the problem is known.

@@ -99,6 +99,10 @@ void Abilities::find_all(bool parameters_vary) {
   find(picture, "picture");
   find(junction, "junction");
   find(diagnose, "diagnose");
+  find(data_file, "data_file");
+  find(read_data, "read_data");
+  find(station, "station");
+  find(warning, "warning");
 
   // Its `source` would pass over the varying parameters in silence.
   Ability<IncellFunction> retired;

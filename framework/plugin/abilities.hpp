@@ -52,6 +52,10 @@ class Abilities {
     if (status != INCELL_OK) fail(ability.name, last_error());
   }
   [[noreturn]] void fail(const char* ability, const std::string& cause) const;
+  /// Asks for the abilities again, which may depend on data that the model has read since.
+  void find_all(bool parameters_vary);
+  /// The plugin's reason for this thread's last failure.
+  std::string last_error() const;
 
   Ability<IncellStateMap> matrix, flux, nonconservative, viscosity, reflect;
   Ability<IncellAdmissible> admissible;
@@ -83,10 +87,12 @@ class Abilities {
   Ability<IncellGetPicture> picture;
   Ability<IncellGetJunction> junction;
   Ability<IncellStateMap> diagnose;
+  Ability<IncellGetDataFile> data_file;
+  Ability<IncellReadData> read_data;
+  Ability<IncellGetStation> station;
+  Ability<IncellWarning> warning;
 
  private:
-  void find_all(bool parameters_vary);
-  std::string last_error() const;
   static std::string escaped_exception();
 
   std::shared_ptr<const PluginDescriptor> descriptor_;

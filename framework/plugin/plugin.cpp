@@ -18,6 +18,7 @@
 #include "plugin/child_process.hpp"
 #include "plugin/descriptor.hpp"
 #include "plugin/discovery.hpp"
+#include "plugin/model_data.hpp"
 #include "plugin/plugin_viscosity.hpp"
 
 namespace incell::engine {
@@ -173,13 +174,19 @@ Plugin Plugin::with_table(const IncellPlugin* table, const std::string& form) co
   }
 }
 
+std::shared_ptr<const Abilities> Plugin::create(const std::vector<double>& parameters, int path, bool parameters_vary) const {
+  auto model = std::make_shared<Abilities>(sized_for(parameters).descriptor_, parameters, path, parameters_vary);
+  if (data_) give_data(*model, *data_), model->find_all(parameters_vary);
+  return model;
+}
+
 std::shared_ptr<PluginSystem> Plugin::make_system(const std::vector<double>& parameters, int path,
                                                   LocalParameters local) const {
   if (parameters.size() != declaration().parameters.size() || path < 0 ||
       path >= std::ssize(declaration().paths)) {
     throw std::invalid_argument("the parameters or the path do not fit the model's declaration");
   }
-  auto abilities = std::make_shared<Abilities>(sized_for(parameters).descriptor_, parameters, path,
+  auto abilities = create(parameters, path,
                                                static_cast<bool>(local));
   return std::make_shared<PluginSystem>(std::move(abilities), std::move(local));
 }
@@ -188,7 +195,7 @@ std::shared_ptr<const Viscosity> Plugin::make_viscosity(
     const std::vector<double>& parameters) const {
   if (!declaration().has_viscosity) return nullptr;
   return std::make_shared<PluginViscosity>(
-      std::make_shared<Abilities>(sized_for(parameters).descriptor_, parameters, 0));
+      create(parameters, 0, false));
 }
 
 Model Plugin::make_model(const std::vector<double>& parameters, int path, LocalParameters local,

@@ -12,8 +12,10 @@ struct IncellPlugin;
 
 namespace incell::engine {
 
+class Abilities;
 class PluginSystem;
 class Viscosity;
+struct ModelData;
 struct PluginDescriptor;
 
 /// The values at some points of each parameter that may vary, valid until this thread's next call.
@@ -44,11 +46,17 @@ class Plugin {
   std::shared_ptr<PluginSystem> make_system(const std::vector<double>& parameters, int path,
                                             LocalParameters local = {}) const;
   std::vector<double> default_parameters() const;
+  /// What every model that it makes reads first; see with_data. Null if there are none.
+  const ModelData* data() const { return data_.get(); }
+  void set_data(std::shared_ptr<const ModelData> data) { data_ = std::move(data); }
 
  private:
   /// `form` says which, for the message if it is not sound.
   Plugin with_table(const IncellPlugin* table, const std::string& form) const;
 
+  std::shared_ptr<const Abilities> create(const std::vector<double>& parameters, int path, bool parameters_vary) const;
+
+  std::shared_ptr<const ModelData> data_;
   std::filesystem::path file_;
   std::shared_ptr<const PluginDescriptor> descriptor_;
 };

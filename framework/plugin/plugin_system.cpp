@@ -113,6 +113,12 @@ State PluginSystem::source(const State& u, double x, double t) const {
   return result;
 }
 
+std::optional<ModelWarning> PluginSystem::warning(const State& u) const {
+  ModelWarning found{};
+  if (plugin_->warning) plugin_->call(plugin_->warning, u.data(), &found.kind, &found.text);
+  return found.kind != nullptr && found.text != nullptr ? std::optional(found) : std::nullopt;
+}
+
 void PluginSystem::set_scales(const State& scales) {
   System::set_scales(scales);
   if (plugin_->set_scales) plugin_->call(plugin_->set_scales, scales.data());

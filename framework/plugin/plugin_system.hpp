@@ -39,6 +39,8 @@ class PluginSystem final : public System {
   State reflect(const State& u) const override;
   bool has_source() const override { return (plugin_->source || plugin_->relax) && !omits_source_; }
   State source(const State& u, double x, double t) const override;
+  bool has_warnings() const override { return static_cast<bool>(plugin_->warning); }
+  std::optional<ModelWarning> warning(const State& u) const override;
   void set_scales(const State& scales) override;
 
   void derive(Index count, ConstRows u, Rows derived) const override;

@@ -35,6 +35,8 @@ enum class BoundaryKind { open, periodic, wall, uniform, given, incident, couple
 struct Boundary {
   BoundaryKind kind = BoundaryKind::open;
   GivenValues given = {};  ///< on the end, or in the incident wave
+  std::optional<double> slope = {};  ///< of the bed beyond a uniform end
+  Place place = {};
 };
 
 /// A doubt about the input, which becomes a warning when the run starts.
@@ -63,6 +65,15 @@ struct PlaneProblem;
 
 struct NetworkProblem;
 
+/// A point at which the steady unknowns may control the flow, such as the crest of a weir.
+struct Extreme {
+  double x = 0;
+  State u;
+  Mask highest = 0, lowest = 0;  ///< the unknowns that turn there; none at a model's station
+  /// If the point starts dry: whether the two ends of its cell do not.
+  std::array<bool, 2> is_wet = {};
+};
+
 struct Problem {
   Model model;
   Mesh mesh;
@@ -77,6 +88,7 @@ struct Problem {
   std::vector<Caution> cautions;
   /// In two dimensions it has the data and the sides, and `mesh` is that along x.
   std::shared_ptr<const PlaneProblem> plane;
+  std::vector<Extreme> extremes;  ///< in ascending order of x
   std::shared_ptr<const Domain> domain;  ///< null if it is the line of `mesh`; see domain_of
   std::shared_ptr<const NetworkProblem> network;  ///< null for a line whose ends are not coupled
 

@@ -2,11 +2,12 @@
 
 #include "plugin/plugin_system.hpp"
 #include "problem/cautions.hpp"
+#include "problem/extremes.hpp"
 #include "problem/given_viscosity.hpp"
-#include "problem/initial_jumps.hpp"
 #include "problem/local_parameters.hpp"
 #include "problem/network/network.hpp"
 #include "problem/states.hpp"
+#include "problem/surveyed.hpp"
 #include "problem/table_initial.hpp"
 
 namespace incell::engine {
@@ -57,18 +58,17 @@ Problem make_problem(const RunDescription& run) {
   problem.max_step = run.max_step.value_or(problem.max_step);
   problem.until_steady = run.until_steady.value_or(0);
   const std::shared_ptr<const System> system = problem.model.system;
-  if (run.initial.table) {
+  if (!run.initial.table) {
+    problem.initial = states_on_mesh(run, system);
+  } else if (stations_of(run).empty()) {
     problem.initial = table_on_mesh(run.initial.table, system, run.mesh);
   } else {
-    std::vector<double> breaks = run.initial.breaks;
-    std::vector<Piece> pieces = initial_pieces(run, system);
-    split_at_jumps(run.mesh, system->size(), breaks, pieces);
-    problem.initial =
-        std::make_shared<Piecewise>(run.mesh, system->size(), breaks, std::move(pieces));
+    problem.initial = surveyed_table(run, system);
   }
   for (const Side side : both_sides) check_given_at_start(problem, side);
   check_viscosity(run, problem);
   problem.forcings = find_forcings(problem);
+  problem.extremes = find_extremes(run, problem);
   problem.cautions = find_cautions(run, problem);
   return problem;
 }

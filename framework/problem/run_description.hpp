@@ -62,6 +62,8 @@ struct InitialChoice {
   std::vector<GivenValues> states;         ///< each is exactly one of the model's sets
   std::shared_ptr<const DataTable> table;  ///< from `initial.file`, in place of the two above
   Place place;
+  /// Beside a table of cell averages: the states that have its steady unknowns within the cells.
+  std::shared_ptr<const InitialChoice> geometry = {};
 };
 
 struct Gauge {

@@ -5,6 +5,7 @@
 #include "problem/states.hpp"
 #include "scheme/boundary/condition.hpp"
 #include "scheme/stepped_cells.hpp"
+#include "scheme/throat_list.hpp"
 
 namespace incell::engine {
 namespace {
@@ -40,6 +41,7 @@ Discretisation::Discretisation(const Problem& given, Sourced sourced)
   }
   for (const Side side : both_sides) boundaries_[index_of(side)] = make_condition(*this, side);
   stepped_cells_ = find_stepped_cells(*this);
+  throat_list_ = std::make_unique<ThroatList>(*this);
 }
 
 Discretisation::~Discretisation() = default;

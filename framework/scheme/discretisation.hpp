@@ -16,13 +16,7 @@
 namespace incell::engine {
 
 class BoundaryCondition;
-
-/// The change of a steady unknown across a cell beside its peak; see find_crest_slopes.
-struct CrestSlope {
-  Index cell;
-  int unknown;
-  double slope;
-};
+struct ThroatList;
 
 /// Whether a step takes the sources, or leaves them to its caller.
 enum class Sourced { no, yes };
@@ -42,7 +36,6 @@ class Discretisation {
   const int unknowns;
   const bool periodic, has_balance, has_source;
   const std::vector<int> steady, moving;  ///< the unknowns with u_t = 0, and the others
-  std::vector<CrestSlope> crest_slopes;   ///< set once the grid is filled
 
   const CellShapes shapes{mesh, periodic};
   /// Only at orders 3 and 5, where the shapes are not plain.
@@ -94,6 +87,7 @@ class Discretisation {
   /// Those that must have no slope; see find_stepped_cells.
   const std::vector<Index>& stepped_cells() const { return stepped_cells_; }
   const Sources& sources() const { return sources_; }
+  const ThroatList& throat_list() const { return *throat_list_; }
   /// See Sources for these two.
   void relax(Index count, Rows u, const double* x, double t, const double* dt) const;
   void gains(Index count, ConstRows u, const double* x, double t, double dt, Rows result) const;
@@ -117,6 +111,7 @@ class Discretisation {
   State scales_;
   State flux_origin_;
   std::vector<Index> stepped_cells_;
+  std::unique_ptr<const ThroatList> throat_list_;
   UnknownRoles roles_;
   Sources sources_{problem, roles_};
   std::array<std::unique_ptr<BoundaryCondition>, 2> boundaries_;

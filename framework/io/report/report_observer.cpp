@@ -5,6 +5,7 @@
 #include "io/folder.hpp"
 #include "io/journal.hpp"
 #include "io/observers.hpp"
+#include "io/report/cross_sections.hpp"
 #include "io/report/gauge_plots.hpp"
 #include "io/report/page.hpp"
 #include "io/report/profiles.hpp"
@@ -18,9 +19,9 @@ namespace incell::engine {
 namespace {
 
 /// The shares of a page's 10 MB. The frames also get what the others leave, and give up
-/// what the gauges and the envelope take.
+/// what the gauges, the envelope and the cross-sections take.
 constexpr double last_frame_bytes = 2e6, sample_bytes = 2e6, frame_bytes = 5e6, gauge_bytes = 1.5e6,
-                 envelope_bytes = 1e6;
+                 envelope_bytes = 1e6, section_bytes = 1e6;
 constexpr double samples_per_run = 150;
 
 /// The first byte of a record of the journal; the rest is a JSON object.
@@ -119,7 +120,7 @@ class ReportObserver final : public Observer {
     extremes_.include(last);
     Page page;
     page.body = "report.html";
-    page.scripts = {"plots.js",          "profiles.js",   "side_view.js", "gauges.js",
+    page.scripts = {"plots.js",          "profiles.js",   "side_view.js", "cross_sections.js", "gauges.js",
                     "shock_profiles.js", "space_time.js", "report.js"};
     page.title = run_.name;
     page.subtitle = fmt::format(
@@ -170,6 +171,8 @@ class ReportObserver final : public Observer {
     page.data["gauges"] = gauge_plots(run_, result, gauge_bytes);
     if (Json shocks = shock_profiles(last); !shocks.empty())
       page.data["shocks"] = std::move(shocks);
+    if (Json sections = cross_sections(run_, section_bytes); !sections.empty())
+      page.data["sections"] = std::move(sections);
     if (run_.output.envelope) {
       page.data["envelope"] =
           envelope_profiles(last, view_, stretches_that_fit(envelope_bytes, curves_));

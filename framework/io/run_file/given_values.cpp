@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "io/run_file/definitions.hpp"
+#include "problem/surveyed.hpp"
 
 namespace incell::engine {
 namespace {
@@ -47,12 +48,15 @@ GivenValues read_values(const Node& table, const RunDescription& run, Uses uses)
 }
 
 /// "(tau, u, e) or (tau, u, p)"
-std::string sets_in_words(const Declaration& declaration) {
+std::string sets_in_words(const RunDescription& run) {
+  const Declaration& declaration = run.declaration();
   std::string text;
   for (const std::vector<int>& set : declaration.sets) {
     std::vector<std::string> names;
     names.reserve(set.size());
-    for (const int k : set) names.push_back(declaration.variables[k].name);
+    for (const int k : set) {
+      if (!is_surveyed(run, k)) names.push_back(declaration.variables[k].name);
+    }
     text += fmt::format("{}({})", text.empty() ? "" : " or ", listed(names));
   }
   return text;
@@ -61,9 +65,10 @@ std::string sets_in_words(const Declaration& declaration) {
 GivenValues read_state(const Node& table, const RunDescription& run) {
   const Declaration& declaration = run.declaration();
   GivenValues state = read_values(table, run, {.x = true});
+  add_surveyed(run, state);
   const std::optional<int> around = state.set_around(declaration);
   if (!around) {
-    throw table.error("these variables do not form a state; give " + sets_in_words(declaration));
+    throw table.error("these variables do not form a state; give " + sets_in_words(run));
   }
   std::vector<std::string> missing;
   for (const int k : declaration.sets[*around]) {
@@ -77,7 +82,7 @@ GivenValues read_state(const Node& table, const RunDescription& run) {
   std::ranges::sort(state.values, {}, &GivenValue::variable);
   if (!missing.empty()) {
     throw table.error(
-        fmt::format("missing {}; a state gives {}", listed(missing), sets_in_words(declaration)));
+        fmt::format("missing {}; a state gives {}", listed(missing), sets_in_words(run)));
   }
   return state;
 }
@@ -169,10 +174,23 @@ InitialChoice read_initial(const Node& table, const RunDescription& run) {
   return initial;
 }
 
+std::shared_ptr<const InitialChoice> read_geometry(const Node& table, const RunDescription& run) {
+  if (const Node* geometry = table.find("geometry")) {
+    return std::make_shared<InitialChoice>(read_initial(geometry->with_keys({"breaks", "states"}), run));
+  }
+  const bool has_steady = std::ranges::any_of(run.declaration().variables, &VariableInfo::steady);
+  if (!has_steady || !stations_of(run).empty() || table.find("states") == nullptr) return nullptr;
+  try {
+    return std::make_shared<InitialChoice>(read_initial(table, run));
+  } catch (const Error&) {
+    return nullptr;  // They are for another mesh or model.
+  }
+}
+
 Boundary read_boundary(const Node& side, const RunDescription& run, const System& system,
                        std::optional<PlaneSide> of_plane) {
   const Declaration& declaration = run.declaration();
-  Boundary boundary;
+  Boundary boundary{.place = side.place};
   if (side.kind != Node::Kind::table) {
     boundary.kind =
         static_cast<BoundaryKind>(side.as_choice({boundary_names.begin(), boundary_names.end()}));
@@ -183,6 +201,12 @@ Boundary read_boundary(const Node& side, const RunDescription& run, const System
                       declaration.name));
     }
     return boundary;
+  }
+  if (const Node* uniform = side.find("uniform")) {
+    if (side.children.size() > 1) throw uniform->error("variables are given beside it; an end has one or the other");
+    const Node& slope = uniform->with_keys({"slope"}).require("slope", "0.001");
+    if (slope.as_real() < 0) throw slope.error("must not be negative; it is the bed's fall along the flow");
+    return {.kind = BoundaryKind::uniform, .slope = slope.real, .place = side.place};
   }
   const Node* incident = side.find("incident");
   if (incident != nullptr && side.children.size() > 1) {
@@ -195,7 +219,7 @@ Boundary read_boundary(const Node& side, const RunDescription& run, const System
     throw side.error("gives no variable; give one, or use \"open\"");
   if (!of_plane && !boundary.given.set_around(declaration)) {
     throw side.error("these variables cannot be given together; give some of " +
-                     sets_in_words(declaration));
+                     sets_in_words(run));
   }
   try_formulas(boundary.given, run, 0, of_plane ? of_plane->axis : 0);
   return boundary;

@@ -11,6 +11,7 @@
 #include "io/run_file/resolved_network.hpp"
 #include "io/run_file/toml_text.hpp"
 #include "problem/network/network.hpp"
+#include "problem/surveyed.hpp"
 
 namespace incell::engine {
 namespace {
@@ -72,6 +73,7 @@ class Resolver {
     std::vector<std::string> pairs;
     pairs.reserve(given.values.size());
     for (const GivenValue& value : given.values) {
+      if (is_surveyed(run_, value.variable) && value.formula.uses(Axis::x)) continue;
       pairs.push_back(key_of(value) + " = " + toml_formula(value.formula));
     }
     return toml_inline_table(pairs);
@@ -80,6 +82,7 @@ class Resolver {
   std::string boundary(const Boundary& side) const {
     if (side.kind == BoundaryKind::incident) return "{ incident = " + values(side.given) + " }";
     if (side.kind == BoundaryKind::coupled) return {};
+    if (side.slope) return "{ uniform = { slope = " + toml_real(*side.slope) + " } }";
     if (side.kind == BoundaryKind::given) return values(side.given);
     return toml_string(boundary_names[static_cast<int>(side.kind)]);
   }
@@ -91,6 +94,9 @@ class Resolver {
     std::error_code missing;
     if (!std::filesystem::equivalent(library.parent_path(), installed_plugin_folder(), missing)) {
       add("model", "library", toml_string(library.string()));
+    }
+    if (const ModelData* data = run_.model.plugin.data()) {
+      add("model", data->info.name, toml_string(std::filesystem::absolute(data->file).string()));
     }
     add("model", "path", toml_string(run_.model.path_name()));
     std::vector<std::string> pairs(declaration_.parameters.size());
@@ -136,6 +142,11 @@ class Resolver {
   }
 
   void add_initial() {
+    if (const auto& geometry = run_.initial.geometry) {
+      std::vector<std::string> states;
+      for (const GivenValues& state : geometry->states) states.push_back(values(state));
+      add("initial", "geometry", fmt::format("{{ breaks = {}, states = [{}] }}", toml_reals(geometry->breaks), listed(states)));
+    }
     if (const auto& table = run_.initial.table) {
       return add("initial", "file", toml_string(std::filesystem::absolute(table->file).string()));
     }

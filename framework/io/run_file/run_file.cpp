@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "io/file_names.hpp"
+#include "io/run_file/data_keys.hpp"
 #include "io/run_file/definitions.hpp"
 #include "io/run_file/document.hpp"
 #include "io/run_file/flat_bed.hpp"
@@ -23,6 +24,7 @@
 #include "io/text_file.hpp"
 #include "plugin/discovery.hpp"
 #include "problem/output_times.hpp"
+#include "problem/surveyed.hpp"
 
 namespace incell::engine {
 namespace {
@@ -42,7 +44,7 @@ const std::vector<TableKeys> run_file_tables{
     {"mesh", {"x_min", "x_max", "y_min", "y_max", "cells", "spacing", "edges", "symmetry"}},
     {"constants", {}},
     {"tables", {}},
-    {"initial", {"breaks", "states", "file"}},
+    {"initial", {"breaks", "states", "file", "geometry"}},
     {"source", {}},
     {"inflows", {}},
     {"boundary", {"left", "right", "bottom", "top"}},
@@ -83,7 +85,8 @@ void check_layout(Node& root) {
       added.place = {root.place.source, root.place.line, root.key_of_child(name)};
     } else if (!keys.empty()) {
       refuse_keys_of_other_tables(*table, keys);
-      table->with_keys(keys);
+      // A model may add the key of its data.
+      if (name != "model" || table->find("name") == nullptr) table->with_keys(keys);
     }
   }
 }
@@ -143,6 +146,9 @@ bool is_formula_for(const Node& node, const ParameterInfo& parameter) {
 ModelChoice read_model(const Node& table, Plugin plugin, std::vector<std::string>& notices) {
   ModelChoice model{std::move(plugin), {}};
   const Declaration& declaration = model.plugin.declaration();
+  std::vector<std::string> keys = std::ranges::find(run_file_tables, "model", &TableKeys::name)->keys;
+  if (const std::string key = data_key(model.plugin); !key.empty()) keys.push_back(key);
+  table.with_keys(keys);
   const Node* given = table.find("parameters");
   if (given != nullptr) given->with_keys(names_in(declaration.parameters), "parameter");
   for (const ParameterInfo& info : declaration.parameters) {
@@ -323,6 +329,7 @@ void read_output(const Node& table, const std::filesystem::path& folder, RunDesc
 InitialChoice read_initial_choice(const Node& table, const std::filesystem::path& folder,
                                   const System& system, const RunDescription& run) {
   const Node* file = table.find("file");
+  require_stations_cover(run);
   if (file == nullptr) return read_initial(table, run);
   for (const char* key : {"states", "breaks"}) {
     const Node* other = table.find(key);
@@ -333,8 +340,9 @@ InitialChoice read_initial_choice(const Node& table, const std::filesystem::path
     if (other->place.on_command_line()) return read_initial(table, run);
   }
   InitialChoice initial;
-  initial.table = std::make_shared<DataTable>(read_table(read_path(*file, folder), system));
+  initial.table = std::make_shared<DataTable>(read_table(read_path(*file, folder), system, !stations_of(run).empty()));
   initial.place = file->place;
+  initial.geometry = read_geometry(table, run);
   return initial;
 }
 
@@ -362,6 +370,7 @@ RunDescription read_reach(Node root, const std::filesystem::path& folder,
   std::vector<std::string> said_before;
   RunDescription run{.name = whole.name,
                      .model = read_model(*root.find("model"), whole.model.plugin, said_before)};
+  read_data_file(*root.find("model"), folder, run.model);
   if (run.declaration().unknowns != whole.declaration().unknowns)
     throw root.error("its parameters change the model's unknowns; give those under [model]");
   read_constants(*root.find("constants"), run);
@@ -383,6 +392,8 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
       .model = read_model(table("model"), read_plugin(table("model"), folder, notices), notices)};
   run.model.plugin = form_for_initial_data(run.model.plugin, table("initial"), folder);
   NetworkReader network(root, run, folder, notices);
+  // Each reach may bring its own data.
+  if (!network.has_reaches() || table("model").find(data_key(run.model.plugin)) != nullptr) read_data_file(table("model"), folder, run.model);
   const bool is_plane = is_plane_mesh(table("mesh"));
   refuse_keys_of_other_dimension(root, is_plane);
   if (!network.has_reaches())

@@ -14,6 +14,8 @@ namespace {
 /// Two sets of variables in one table may differ by this part of an unknown's size: rounding.
 constexpr double allowed_disagreement = 0.01;
 
+constexpr std::size_t left_out = SIZE_MAX;
+
 /// The columns, counted from 0, that hold one of Declaration::sets.
 struct SetColumns {
   int set = 0;
@@ -22,8 +24,8 @@ struct SetColumns {
 
 class TableReader {
  public:
-  TableReader(const std::filesystem::path& file, const System& system)
-      : system_(system),
+  TableReader(const std::filesystem::path& file, const System& system, bool has_steady_elsewhere)
+      : system_(system), has_steady_elsewhere_(has_steady_elsewhere),
         lines_(file),
         layout_(read_layout(lines_, {{"x"}, {"x"}}, {}, "name x and the variables in a header")),
         rows_(lines_, layout_),
@@ -76,6 +78,10 @@ class TableReader {
       std::vector<std::string> missing(column_named("x") ? 0 : 1, "x");
       for (const int k : model.sets[set]) {
         const std::optional<std::size_t> column = column_named(model.variables[k].name);
+        if (!column && has_steady_elsewhere_ && model.variables[k].steady) {
+          found.columns.push_back(left_out);
+          continue;
+        }
         column ? found.columns.push_back(*column) : missing.push_back(model.variables[k].name);
       }
       if (missing.empty()) sets_.push_back(std::move(found));
@@ -94,8 +100,9 @@ class TableReader {
     row_lines_.push_back(rows_.line());
     const SetColumns& given = sets_.front();
     State values(table_.width);
-    for (int k = 0; k < values.size(); ++k) values[k] = rows_.number(given.columns[k]);
+    for (int k = 0; k < values.size(); ++k) values[k] = given.columns[k] != left_out ? rows_.number(given.columns[k]) : 0;
     table_.values.insert(table_.values.end(), values.begin(), values.end());
+    if (std::ranges::count(given.columns, left_out) > 0) return;
 
     const State u = given.set == 0 ? values : system_.from_set(given.set, values);
     if (const auto violation = system_.violation(u)) {
@@ -151,6 +158,7 @@ class TableReader {
   }
 
   const System& system_;
+  bool has_steady_elsewhere_;
   TableLines lines_;
   TableLayout layout_;
   std::vector<SetColumns> sets_;  ///< that the table holds in full, in the model's order
@@ -163,8 +171,8 @@ class TableReader {
 
 }  // namespace
 
-DataTable read_table(const std::filesystem::path& file, const System& system) {
-  DataTable table = TableReader(file, system).read();
+DataTable read_table(const std::filesystem::path& file, const System& system, bool has_steady_elsewhere) {
+  DataTable table = TableReader(file, system, has_steady_elsewhere).read();
   table.file = file;
   const std::uint32_t of_x = checksum(bytes_of<double>(table.x), table.set);
   table.digest = checksum(bytes_of<double>(table.values), of_x);

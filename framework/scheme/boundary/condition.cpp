@@ -1,7 +1,5 @@
 #include "scheme/boundary/condition.hpp"
 
-#include <fmt/format.h>
-
 #include <limits>
 
 #include "model/riemann_solution.hpp"
@@ -9,62 +7,10 @@
 #include "scheme/boundary/given.hpp"
 #include "scheme/boundary/open.hpp"
 #include "scheme/boundary/wall.hpp"
+#include "scheme/boundary/uniform.hpp"
 
 namespace incell::engine {
 namespace {
-
-/// The last cell's state goes on for ever, on a floor that keeps the slope that it started with.
-class UniformCondition final : public BoundaryCondition {
- public:
-  UniformCondition(const Discretisation& discretisation, Side side)
-      : BoundaryCondition(discretisation, side),
-        fall_(initial_outward_change()),
-        has_step_(find_step()) {}
-
-  State state(const State& inside, double /*time*/) const override { return inside; }
-  // A constant cell meets the slope as a step at its edge. Any other holds its share within itself.
-  EndFlow flow(const State& inside, double /*time*/) const override {
-    if (discretisation_.scheme.order > 1) return {State(inside.size())};
-    const EdgeSolver& solver = discretisation_.model.edge_solver(discretisation_.scheme.solver);
-    return {fluctuation(solver, repeated(inside, fall_), inside)};
-  }
-  State ghost(const State& last, const State& /*second*/, const State& /*third*/) const override {
-    return repeated(last, fall_);
-  }
-  bool repeats(const State& /*last*/, const State& /*second*/) const override { return true; }
-  void warn(const EndFlow& /*flow*/, double time, Warnings& warnings) const override {
-    if (!has_step_ || time > 0) return;
-    warnings.add(fmt::format("{}_slope_unknown", name_of(side_)),
-                 fmt::format("The floor steps within two cells of the {} boundary, so the slope on "
-                             "which the uniform flow goes on is wrong. Make the domain longer.",
-                             name_of(side_)),
-                 time, discretisation_.mesh.end(side_));
-  }
-
- private:
-  bool find_step() const {
-    // In slivers this thin, a slope changes a level far less than it does over a cell.
-    constexpr double sliver = 1e-6, least_part_of_fall = 0.01, reach = 2;
-    const InitialData& initial = *discretisation_.problem.initial;
-    const Mask levels = discretisation_.roles().levels;
-    const auto size = [&](const State& u) {
-      return largest(with_entries(State(u.size()), levels, u));
-    };
-    const auto cells = static_cast<double>(discretisation_.mesh.cells);
-    return std::ranges::any_of(initial.breaks(), [&](const Break& at) {
-      const double x = static_cast<double>(at.cell) + at.fraction;
-      if ((side_ == Side::left ? x : cells - x) > reach || size(fall_) == 0) return false;
-      const double to = at.fraction > 0 ? at.fraction : 1;
-      const State step =
-          initial.average(at.cell, at.fraction, std::min(at.fraction + sliver, 1.0)) -
-          initial.average(at.cell - (at.fraction > 0 ? 0 : 1), std::max(to - sliver, 0.0), to);
-      return size(step) > least_part_of_fall * size(fall_);
-    });
-  }
-
-  State fall_;
-  bool has_step_;
-};
 
 /// The grid joins the two ends, and nothing passes here.
 class PeriodicCondition final : public BoundaryCondition {
@@ -178,7 +124,7 @@ std::unique_ptr<BoundaryCondition> make_condition(const Discretisation& discreti
     case BoundaryKind::wall:
       return std::make_unique<WallCondition>(discretisation, side);
     case BoundaryKind::uniform:
-      return std::make_unique<UniformCondition>(discretisation, side);
+      return make_uniform_condition(discretisation, side);
     case BoundaryKind::given:
       return std::make_unique<GivenCondition>(discretisation, side);
     case BoundaryKind::coupled:

@@ -114,11 +114,6 @@ void Bookkeeper::close_step(const Step& step, const Tracked& tracked, SolverStat
     transfers.source[k] = (source_[k].value() + tracked.transfers.source[k]) * dx;
   }
   state.ledger.add(transfers);
-
-  constexpr std::int64_t steps_between_looks = 8;
-  if (state.steps % steps_between_looks != 0) return;
-  if (!crests_) find_crests();
-  crests_->look(grid_, step.time, state.warnings);
 }
 
 }  // namespace incell::engine

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "parallel/exact_sum.hpp"
-#include "scheme/control/crest_watch.hpp"
+#include "scheme/grid.hpp"
 #include "scheme/line/sweep.hpp"
 #include "scheme/solver_state.hpp"
 #include "scheme/tracking/tracker.hpp"
@@ -44,8 +44,7 @@ class Bookkeeper {
   void exchange(std::span<double> news);
 
   /// Searches the initial data, once the ranks have agreed that they are sound.
-  void find_crests() { crests_.emplace(discretisation_); }
-  /// Enters the step, and adds the warnings of its ends and crests. All ranks call it.
+  /// Enters the step, and adds the warnings of its ends. All ranks call it.
   void close_step(const Step& step, const Tracked& tracked, SolverState& state);
 
  private:
@@ -56,7 +55,6 @@ class Bookkeeper {
   std::array<std::vector<double>, 2> ends_;
   std::vector<ExactSum> source_, untold_;
   std::vector<double> message_;
-  std::optional<CrestWatch> crests_;
 };
 
 }  // namespace incell::engine

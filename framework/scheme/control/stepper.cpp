@@ -4,8 +4,10 @@
 
 #include "base/error.hpp"
 #include "parallel/parallel_for.hpp"
+#include "scheme/control/model_watch.hpp"
 #include "scheme/control/pacing.hpp"
 #include "scheme/control/shock_watch.hpp"
+#include "scheme/throat_list.hpp"
 #include "scheme/tracking/births.hpp"
 #include "scheme/tracking/breaks.hpp"
 
@@ -92,6 +94,8 @@ double Stepper::propose(double& until, int threads) {
     scan(threads, limit);
   }
   capture_near_coupled_ends();
+  if (state_.steps % scan_interval == 0) watch_model(discretisation_, grid_, communicator_, state_.time, state_.warnings);
+  capture_at_throats(discretisation_, fronts_);
   blow_up_watch_.look(discretisation_, grid_, communicator_, state_.time);
 
   const double dt = std::min(longest_step(threads), discretisation_.problem.max_step);

@@ -6,7 +6,6 @@
 #include "parallel/parallel_for.hpp"
 #include "scheme/control/shock_watch.hpp"
 #include "scheme/control/stepper.hpp"
-#include "scheme/crest_slopes.hpp"
 #include "scheme/tracking/breaks.hpp"
 #include "scheme/tracking/migration.hpp"
 
@@ -20,9 +19,7 @@ void Stepper::start() {
     discretisation_.problem.initial->fill(own.first, own.count, grid_.now(own.first));
   }));
   find_initial_scales();
-  discretisation_.crest_slopes = find_crest_slopes(discretisation_, grid_, communicator_);
   state_.ledger = bookkeeper_.open_ledger(0);
-  bookkeeper_.find_crests();
   for (const Side side : both_sides) {
     state_.outside[index_of(side)] = discretisation_.boundary(side).outside();
   }
@@ -101,7 +98,6 @@ void Stepper::find_initial_scales() {
 void Stepper::resume(const SolverState& state) {
   state_ = state;
   discretisation_.set_scales(state_.scales);
-  discretisation_.crest_slopes = find_crest_slopes(discretisation_, grid_, communicator_);
   if (!state_.debt) adopt_fronts(discretisation_, grid_, state_.fronts);
   state_.debt = state_.debt.value_or(0);
   // A checkpoint of version 1 has no ledger, and its open ends repeated the last cell.

@@ -1,30 +1,11 @@
 #include "scheme/line/muscl_hancock.hpp"
 
 #include "model/hidden_speeds.hpp"
-#include "scheme/crest_slopes.hpp"
 #include "scheme/line/stencil_kernels.hpp"
+#include "scheme/throat_list.hpp"
 
 namespace incell::engine {
 namespace {
-
-// The alpha of MusclHancock::find_slopes, for one cell.
-double alpha_at(const Discretisation& discretisation, ConstRows u) {
-  const Mask thinning = discretisation.thinning();
-  double evenness = 1;
-  for (int k = 0; k < discretisation.unknowns; ++k) {
-    if (holds(thinning, k)) evenness = lesser(evenness, evenness_of(u[k][-1], u[k][0], u[k][1]));
-  }
-  return 1 + (discretisation.scheme.alpha - 1) * evenness;
-}
-
-void steepen_crests(const Discretisation& discretisation, const Range& cells, ConstRows u,
-                    Rows slope) {
-  for_listed_cells(discretisation, cells, discretisation.crest_slopes, &CrestSlope::cell,
-                   [&](Index j, const CrestSlope& crest) {
-                     double& entry = slope[crest.unknown][j];
-                     entry = steepened(entry, crest, alpha_at(discretisation, u.from(j)));
-                   });
-}
 
 // The predictor knows only the speed of a cell's mean. A scalar law would leave its bounds in a
 // steep cell that spans a peak of the speed, or that lies at an end, where no neighbour limits its
@@ -107,7 +88,9 @@ void MusclHancock::reconstruct(const Step& step, const Line& line, const Range& 
       discretisation_.has_balance ? ConstRows(balance_.from(stencil_reach)) : u;
   find_slopes(cells, u, balance, inner[0]);
   if (unknowns == 1) flatten_steep_cells(discretisation_, cells, u, slope_);
-  steepen_crests(discretisation_, cells, u, slope_);
+  for_listed_cells(discretisation_, cells, discretisation_.throat_list().abrupt_cells, std::identity(), [&](Index j, Index /*cell*/) {
+    for (const int k : discretisation_.steady) slope_[k][j] = holds(discretisation_.roles().levels, k) ? slope_[k][j] : 0;
+  });
   for_stepped_cells(discretisation_, line, cells, [&](Index j) { slope_.set(j, State(unknowns)); });
   const bool is_plain = discretisation_.shapes.are_plain();
   if (system.has_fused_loops() && !discretisation_.has_source && is_plain) {
@@ -116,7 +99,9 @@ void MusclHancock::reconstruct(const Step& step, const Line& line, const Range& 
 
   if (discretisation_.has_balance) {
     system.faces(count, u, balance, slope_, west, east);
+    sheet_flow_.join_faces(step, line, cells, u, balance, faces);
     system.smooth_integral(count, west, east, inner);
+    sheet_flow_.add_pull(inner);
   } else {
     system.product(count, u, slope_, inner);
   }
@@ -133,6 +118,7 @@ void MusclHancock::reconstruct(const Step& step, const Line& line, const Range& 
   }
   uneven_.recentre(cells, west, east);
   system.smooth_integral(count, west, east, inner);
+  sheet_flow_.add_pull(inner);
 }
 
 }  // namespace incell::engine

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "scheme/line/cell_faces.hpp"
+#include "scheme/line/sheet_flow.hpp"
 #include "scheme/line/source.hpp"
 #include "scheme/line/steep_floor.hpp"
 #include "scheme/line/uneven_cells.hpp"
@@ -38,6 +39,7 @@ class MusclHancock {
   UnevenCells uneven_{discretisation_};
   SourceStep source_;
   SteepFloor steep_floor_;
+  SheetFlow sheet_flow_{discretisation_};
   Rows balance_, slope_;
 };
 

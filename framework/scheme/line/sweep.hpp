@@ -12,6 +12,7 @@
 #include "scheme/line/held_jumps.hpp"
 #include "scheme/line/jump_correction.hpp"
 #include "scheme/line/muscl_hancock.hpp"
+#include "scheme/line/throats.hpp"
 
 namespace incell::engine {
 
@@ -115,6 +116,7 @@ class Sweep {
   JumpCorrection correction_;
   SourceStep source_;
   HeldJumps held_jumps_{discretisation_};
+  Throats throats_{discretisation_};
   UnevenCells uneven_{discretisation_};
   RowBuffer west_, east_, inner_, minus_, plus_, gain_, trial_;
   // Its work space is done with before the edges are solved. Sharing leaves room in the cache.

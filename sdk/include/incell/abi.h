@@ -237,6 +237,43 @@ typedef struct IncellJunction {
 
 typedef int32_t (*IncellGetJunction)(void* model, IncellJunction* junction);
 
+/* "data_file": a file of numbers in named columns, which a run file must give as model.NAME. The
+ * first two columns are not optional, and the strings are static.
+ * "read_data": gives the model those columns, in their order, right after `create`. An optional one
+ * has NaN where it has no value. If it fails and sets *bad_row, the data are at fault there.
+ * Without this call, as under `engine check`, the model must work on data of its own. */
+#define INCELL_MAX_DATA_COLUMNS 16
+#define INCELL_COLUMN_OPTIONAL 1u
+
+typedef struct IncellDataFile {
+  const char* name;
+  const char* text; /* may be null */
+  int64_t column_count;
+  IncellVariable columns[INCELL_MAX_DATA_COLUMNS];
+} IncellDataFile;
+
+typedef int32_t (*IncellGetDataFile)(void* model, IncellDataFile* file);
+typedef int32_t (*IncellReadData)(void* model, int64_t rows, const double* const* columns,
+                                  int64_t* bad_row, int32_t* bad_column);
+
+/* "station": one of the places, in ascending order, at which the data give the steady unknowns of u.
+ * These are linear in between, and the run's states leave them out. */
+typedef struct IncellStation {
+  int64_t count; /* of all stations */
+  double x;
+  int64_t row; /* of the data, for messages */
+  /* For pages: the ground across the domain as pairs of an offset and a level, which the model
+   * owns, and the levels of its two banks. */
+  int64_t point_count;
+  const double* outline;
+  double banks[2];
+} IncellStation;
+
+typedef int32_t (*IncellGetStation)(void* model, int64_t index, IncellStation* station, double* u);
+
+/* "warning": sets both to null, or to the static key and text of a doubt about the state. */
+typedef int32_t (*IncellWarning)(void* model, const double* u, const char** kind, const char** text);
+
 /* ---- Abilities on blocks ----
  * Variable k of entry j is data[k * stride + j]. An entry's result depends on that entry alone, to
  * the bit. Entries may be inadmissible or NaN: that gives NaN or any value, never a failure. */

@@ -1,5 +1,6 @@
 """Arrays, data frames and datasets in a problem, turned into what a run file can hold."""
 
+import contextlib
 import datetime
 import hashlib
 import os
@@ -118,6 +119,28 @@ def initial_columns(initial: Any) -> Columns | None:
                 f"each of {rows or 'some'} places"
             )
     return {name: np.broadcast_to(values, rows) for name, values in columns.items()}
+
+
+def data_columns(data: Any, key: str) -> Columns | None:
+    """The columns of a model's file of data, if that key may name one and they are arrays.
+
+    They keep their gaps, which the engine judges.
+    """
+    found = re.fullmatch(r"(?:model|reaches\.[^.]+)\.(\w+)", key)
+    if not found or found[1] in ("parameters", "mesh", "initial", "boundary", "source", "exact"):
+        return None
+    data = _named_columns(data)
+    if not isinstance(data, Mapping) or len(data) < 2 or not any(map(_is_array, data.values())):
+        return None
+    columns = {}
+    for name, values in data.items():
+        with contextlib.suppress(TypeError, ValueError):  # A column of notes is no data.
+            columns[str(name)] = np.ma.filled(np.ma.array(values, dtype=float), np.nan)
+    try:
+        arrays = np.broadcast_arrays(*columns.values())
+    except ValueError:
+        raise InputError(f"{key}: give arrays of one length, with an entry for each row") from None
+    return {name: array.ravel() for name, array in zip(columns, arrays, strict=True)}
 
 
 def table_entry(table: Any, key: str) -> Any:

@@ -30,6 +30,8 @@ def _plain(value: Any, key: str, depth: int = 0) -> Any:
         return int(value) if abs(value) < 2**63 else float(max(min(value, 1e308), -1e308))
     if depth > DEEPEST_NESTING:
         raise InputError(f"{key}: nested deeper than the limit of {DEEPEST_NESTING} levels")
+    if columns := _arrays.data_columns(value, key):
+        return _ModelData(columns)
     if isinstance(value, Mapping):
         return {
             str(name): _plain(item, f"{key}.{name}", depth + 1)
@@ -56,6 +58,13 @@ def _plain(value: Any, key: str, depth: int = 0) -> Any:
 
 class _Columns:
     """Initial data in arrays."""
+
+    def __init__(self, columns: _arrays.Columns) -> None:
+        self.columns = columns
+
+
+class _ModelData:
+    """The arrays that stand for a model's file of data."""
 
     def __init__(self, columns: _arrays.Columns) -> None:
         self.columns = columns
@@ -178,6 +187,11 @@ class Problem:
             return {"name": value.name, "library": str(value.compile())}
         if isinstance(value, _rasters.Raster):
             return value.entry(lambda axis: self._extent(axis, key), folder())
+        if isinstance(value, _ModelData):
+            data = zip(*(values.tolist() for values in value.columns.values()), strict=True)
+            return _arrays.write_table(value.columns, data, "data", folder)
+        if key.partition(".")[0] in ("model", "reaches") and isinstance(value, dict):
+            return {name: self._stored(f"{key}.{name}", value[name], folder) for name in value}
         if isinstance(value, _Columns):
             columns = value.columns
             if "x" not in columns:
@@ -239,6 +253,11 @@ class Problem:
 
 def without_line(message: str) -> str:
     """A dict has no lines and an array no file, so the key and the row place a mistake."""
+    message = re.sub(
+        r": [^:]*data-[0-9a-f]{12}\.csv(?:, line (\d+)(?:, column \d+)?)?",
+        lambda found: f", row {int(found[1]) - 1}" if found[1] and found[1] != "1" else "",
+        message,
+    )
     message = re.sub(
         r"^(?:.*/)?(initial|table)-[0-9a-f]{12}\.csv(?:, line (\d+)(?:, column \d+)?)?",
         lambda found: (

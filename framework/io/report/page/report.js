@@ -20,11 +20,18 @@ function rangeOf(k) {
 }
 
 const topLevel = data.picture.levels.at(-1);
-const sideView =
-  topLevel === undefined ? null : new SideView(data.frames, frameCurve(envelope, "highest", topLevel));
+const sections = topLevel === undefined ? undefined : data.sections;
+const hasOnlyFrames = sections && !data.envelope;
+const highest = hasOnlyFrames ? highestOfFrames(data.frames, topLevel) : frameCurve(envelope, "highest", topLevel);
+const highestStyle = { ...envelopeStyles[1], ...(hasOnlyFrames && { name: "highest of the frames" }) };
+const banks = sections && { curves: bankCurves(sections), styles: bankStyles };
+const sideView = topLevel === undefined ? null : new SideView(data.frames, highest, highestStyle, banks);
+const crossSection = sections && new CrossSection(sections, topLevel, highest, highestStyle);
 // A steady unknown that is the same everywhere, such as a constant width, gets a line and no plot.
+// Where there are cross-sections, they show all that is steady.
 const profiles = data.variables.map((variable, k) => {
   const [low, high] = rangeOf(k);
+  if (sections && variable.steady) return null;
   if (!variable.steady || !(high - low <= 1e-10 * Math.abs(high))) return new Profile(variable, styles, [low, high]);
   byId("constants").append(`${variable.name} = ${`${formatNumber(low)} ${variable.units}`.trim()} everywhere. `);
   return null;
@@ -32,6 +39,8 @@ const profiles = data.variables.map((variable, k) => {
 const hasExact = data.frames.some((frame) => frame.exact.some((flat) => flat.length > 0));
 for (const style of styles.slice(hasExact ? 0 : 1, 2)) addLegendEntry(byId("legend"), style);
 if (data.envelope) addLegendEntry(byId("legend"), { ...envelopeStyles[0], name: "envelope" });
+if (hasOnlyFrames) addLegendEntry(byId("legend"), highestStyle);
+for (const style of banks?.styles ?? []) addLegendEntry(byId("legend"), style);
 if (data.gauges) drawGauges(data.gauges);
 if (data.shocks) drawShockProfiles(data.shocks);
 
@@ -56,6 +65,7 @@ function showFrame() {
   const frame = data.frames[slider.value];
   byId("time").textContent = timeText(frame.time);
   sideView?.showFrame(frame);
+  crossSection?.showFrame(frame);
   profiles.forEach((profile, k) => profile?.show(curvesOf(frame, k)));
   if (spaceTime) {
     spaceTime.time = frame.time;
@@ -67,5 +77,6 @@ slider.value = openingFrame();
 slider.oninput = showFrame;
 byId("frame-control").hidden = data.frames.length < 2;
 showFrame();
+if (sections) sideView.graph.updateOptions({ clickCallback: (_, x) => crossSection.chooseNear(x) });
 
 playOn(slider, showFrame);

@@ -4,18 +4,18 @@ const groundStyle = { name: "ground", color: "#7a5c3a", fill: "#dccbb0", width: 
 const layerFills = ["#b9ddf3", "#7fb8e0", "#559bd0", "#3580bd"];
 
 class SideView extends Profile {
-  // `highest` is the envelope of the top level, if there is one.
-  constructor(frames, highest) {
+  // `highest` is the envelope of the top level, if there is one. `marks` are more curves and their styles.
+  constructor(frames, highest, highestStyle, marks = { curves: [], styles: [] }) {
     const { ground } = data.picture;
     const levels = [...data.picture.levels].reverse();
     const shown = [...levels, ...(ground === null ? [] : [ground])];
     const styles = levels.map((k) => ({ name: data.variables[k].name, color: palette[0], width: 1.5 }));
     if (ground !== null) styles.push({ ...groundStyle, name: data.variables[ground].name });
     const curves = frames.flatMap((frame) => shown.map((k) => frameCurve(frame, "computed", k)));
-    const range = extent([...curves, highest].flatMap(valuesOf).concat(ground === null ? [0] : []));
+    const range = extent([...curves, highest, ...marks.curves].flatMap(valuesOf).concat(ground === null ? [0] : []));
     const { units } = data.variables[levels[0]];
-    super({ name: "Side view", text: "", units }, [...styles, envelopeStyles[1]], range);
-    Object.assign(this, { levels, shown, highest });
+    super({ name: "Side view", text: "", units }, [...styles, highestStyle, ...marks.styles], range);
+    Object.assign(this, { levels, shown, highest, marks });
     this.figure.chart.parentElement.className = "wide";
   }
 
@@ -25,7 +25,7 @@ class SideView extends Profile {
       curve: toCurve(frame.computed[k]),
       fill: i < this.levels.length ? layerFills[i] : groundStyle.fill,
     }));
-    this.show([...this.shown.map((k) => frameCurve(frame, "computed", k)), this.highest]);
+    this.show([...this.shown.map((k) => frameCurve(frame, "computed", k)), this.highest, ...this.marks.curves]);
   }
 
   options() {

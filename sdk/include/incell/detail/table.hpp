@@ -6,6 +6,7 @@
 
 #include "incell/detail/block_abilities.hpp"
 #include "incell/detail/junction.hpp"
+#include "incell/detail/data_abilities.hpp"
 #include "incell/detail/picture.hpp"
 #include "incell/detail/plane.hpp"
 #include "incell/detail/point_abilities.hpp"
@@ -36,6 +37,7 @@ struct CompleteInstance final : Instance<M> {
     if constexpr (has_streams<M> || has_vectors<M>) {
       if (name.starts_with("plane")) return PlaneAbilities<M>::find(name);
     }
+    if (const Ability of_data = DataAbilities<M>::find(name); of_data.function) return of_data;
     const Ability ability = PointAbilities<M>::find(name);
     return ability.function != nullptr ? ability : BlockAbilities<M>::find(*this, name);
   }

@@ -62,6 +62,12 @@ EXHIBITS = {
     "open-channel": Exhibit(
         "contraction", ("h", "u"), "A dam breaks where a channel narrows to half its width."
     ),
+    "reactive-euler": Exhibit(
+        "chapman-jouguet", ("p", "Y"), "A detonation keeps its speed, though no cell resolves it."
+    ),
+    "six-equation": Exhibit(
+        "water-air", ("u", "rho"), "Water drives a shock into air, and their pressures relax at once."
+    ),
     "shallow-water": Exhibit("step", ("eta", "u"), "A dam breaks over a step in the bed."),
     "shear-shallow-water": Exhibit(
         "five-waves", ("h", "v"), "A shock, two shear waves, a contact and a fan."

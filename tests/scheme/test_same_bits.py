@@ -60,6 +60,14 @@ PROBLEMS |= {
         1009,
         boundary=({"q": "0.3 + 0.1*sin(9*t)"}, "open"),
     ).using(order=5),
+    "rough-strip": Problem(
+        replace(SHALLOW, parameters={"manning": "0.45 < x < 0.55 ? 30 : 0", "coulomb": 0.01}),
+        [("1 + 0.1*sin(2*pi*x)", 0, 0)],
+        [],
+        0.03,
+        1011,
+        boundary=("wall", "wall"),
+    ),
 }
 each_problem = pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
 
@@ -102,6 +110,16 @@ def test_ranks(solve, ranks, problem, count):
     # Only threads need several blocks of cells, and ranks wait for each other at every step.
     problem = problem.on(problem.cells // 2) if problem.cells > 1000 else problem
     assert outcome(solve(problem)) == outcome(solve(problem, **ranks(count)))
+
+
+@pytest.mark.long
+def test_the_viscous_equations(solve, ranks):
+    problem = replace(PROBLEMS["collisions"], end=0.01, cells=600)
+    keys = ["epsilon=0.01", "viscosity=[[0,0,0],[0,1,0],[0,0,0]]", 'dissipation=[0,0,"u_x^2"]']
+    viscous = [f"--set=model.{key}" for key in keys]
+    alone = outcome(solve(problem, *viscous, "--threads", 1))
+    assert outcome(solve(problem, *viscous, "--threads", 2)) == alone
+    assert outcome(solve(problem, *viscous, **ranks(3))) == alone
 
 
 def test_more_ranks_than_the_mesh_needs(solve, ranks):

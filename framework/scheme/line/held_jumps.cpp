@@ -7,7 +7,7 @@ namespace {
 /// while a wave crosses half a cell. It counts fully from twice as much.
 constexpr double least_holding_stiffness = 0.25;
 
-enum CellRow { centre_row, crossing_row, speed_row, share_row, cell_rows };
+enum CellRow { centre_row, width_row, crossing_row, speed_row, share_row, cell_rows };
 
 }  // namespace
 
@@ -21,10 +21,12 @@ void HeldJumps::find_stiff_edges(double time, const Range& cells, ConstRows u, C
   find_centres(discretisation_, cells, cell_data_[centre_row]);
   copy_rows(unknowns, count, u, relaxed_);
   discretisation_.system.survey(count, relaxed_, speed);
-  const double half = discretisation_.mesh.dx() / 2;
-  for (Index j = 0; j < count; ++j)
-    crossing[j] =
-        speed[j] > 0 ? half * discretisation_.shapes.width(cells.first + j) / speed[j] : 0;
+  double* width = cell_data_[width_row];
+  const double dx = discretisation_.mesh.dx();
+  for (Index j = 0; j < count; ++j) {
+    width[j] = dx * discretisation_.shapes.width(cells.first + j);
+    crossing[j] = speed[j] > 0 ? width[j] / (2 * speed[j]) : 0;
+  }
   discretisation_.relax(count, relaxed_, cell_data_[centre_row], time, crossing);
 
   // An unknown that is zero and stays so may be held there.
@@ -47,37 +49,53 @@ void HeldJumps::find_stiff_edges(double time, const Range& cells, ConstRows u, C
   }
 }
 
+// The entries are each edge's mean state with the source of its left and of its right cell, first
+// with the impulse and then without.
 void HeldJumps::find_held_parts(double time, ConstRows u) {
   const Index count = std::ssize(edges_);
-  const auto cell_of = [&](Index side) { return edges_[side / 2] + side % 2; };
-  pushed_.reserve(discretisation_.unknowns, 2 * count), pushed_data_.reserve(cell_rows, 2 * count);
-  for (int row = 0; row < cell_rows; ++row) {
-    for (Index side = 0; side < 2 * count; ++side)
-      pushed_data_[row][side] = cell_data_[row][cell_of(side)];
+  pushed_.reserve(discretisation_.unknowns, 4 * count), pushed_data_.reserve(cell_rows, 4 * count);
+  double* speed = pushed_data_[speed_row];
+  discretisation_.system.survey(count, mean_, speed);
+  for (Index copy = 0; copy < 4; ++copy) {
+    for (Index n = 0; n < count; ++n) {
+      const Index cell = edges_[n] + copy % 2;
+      pushed_data_[centre_row][copy * count + n] = cell_data_[centre_row][cell];
+      pushed_data_[crossing_row][copy * count + n] =
+          speed[n] > 0 ? cell_data_[width_row][cell] / (2 * speed[n]) : 0;
+    }
   }
-  const double* speed = pushed_data_[speed_row];
-  const auto impulse = [&](int k, Index side) {
-    return integral_[k][side / 2] / (2 * speed[side]);
+  const auto impulse = [&](int k, Index n) {
+    const double force = integral_[k][n], half_jump = (u[k][edges_[n] + 1] - u[k][edges_[n]]) / 2;
+    const bool is_thickness =
+        holds(discretisation_.thinning() | discretisation_.system.steady(), k);
+    return speed[n] > 0
+               ? force / (2 * speed[n]) + std::copysign(is_thickness ? 0 : half_jump, force)
+               : 0;
   };
   for (int k = 0; k < discretisation_.unknowns; ++k) {
-    for (Index side = 0; side < 2 * count; ++side)
-      pushed_[k][side] = u[k][cell_of(side)] - (speed[side] > 0 ? impulse(k, side) : 0);
+    double* row = pushed_[k];
+    for (Index n = 0; n < count; ++n) {
+      row[n] = row[count + n] = mean_[k][n] - impulse(k, n);
+      row[2 * count + n] = row[3 * count + n] = mean_[k][n];
+    }
   }
-  discretisation_.relax(2 * count, pushed_, pushed_data_[centre_row], time,
-                        pushed_data_[crossing_row]);
-
   // A cell's slope bears the source that it has without the impulse. Constant cells leave that to
   // the edge too.
-  const ConstRows unpushed = discretisation_.scheme.order > 1 ? relaxed_ : u;
+  discretisation_.relax((discretisation_.scheme.order > 1 ? 4 : 2) * count, pushed_,
+                        pushed_data_[centre_row], time, pushed_data_[crossing_row]);
+
+  const double* share = cell_data_[share_row];
   for (int k = 0; k < discretisation_.unknowns; ++k) {
-    std::fill_n(held_[k], count, 0);
-    for (Index side = 0; side < 2 * count; ++side) {
-      const double taken = 1 + (pushed_[k][side] - unpushed[k][cell_of(side)]) / impulse(k, side);
-      const double part =
-          speed[side] > 0 ? pushed_data_[share_row][side] * std::min(taken, 1.0) : 0;
-      if (part > held_[k][side / 2]) held_[k][side / 2] = part;
+    for (Index n = 0; n < count; ++n) {
+      const auto part = [&](Index entry) {
+        const double taken =
+            1 + (pushed_[k][entry] - pushed_[k][2 * count + entry]) / impulse(k, n);
+        return taken > 0 ? std::min(taken, 1.0) * std::max(share[edges_[n]], share[edges_[n] + 1])
+                         : 0;
+      };
+      const double left = part(n), right = part(count + n);
+      held_[k][n] = std::max(left, right) * integral_[k][n], bias_[k][n] = right - left;
     }
-    std::transform(held_[k], held_[k] + count, integral_[k], held_[k], std::multiplies<>());
   }
 }
 
@@ -87,7 +105,7 @@ void HeldJumps::apply(const Step& step, const Range& cells, ConstRows u, Rows mi
   find_stiff_edges(time, cells, u, minus, plus);
   const Index count = std::ssize(edges_);
   if (count == 0) return;
-  for (RowBuffer* rows : {&integral_, &held_, &mean_, &whole_, &part_})
+  for (RowBuffer* rows : {&integral_, &held_, &bias_, &mean_, &whole_, &part_})
     rows->reserve(unknowns, count);
   for (int k = 0; k < unknowns; ++k) {
     for (Index n = 0; n < count; ++n) {
@@ -98,15 +116,23 @@ void HeldJumps::apply(const Step& step, const Range& cells, ConstRows u, Rows mi
   find_held_parts(time, u);
   discretisation_.system.product(count, mean_, integral_, whole_);
   discretisation_.system.product(count, mean_, held_, part_);
-  for (const int k : discretisation_.moving) {
-    for (Index n = 0; n < count; ++n) {
-      const Index j = edges_[n];
-      const double viscosity = plus[k][j] - minus[k][j];
-      const double spare = std::abs(viscosity) - std::abs(integral_[k][n] - held_[k][n]);
-      const double saved = std::min(part_[k][n] / whole_[k][n] * std::abs(viscosity), spare);
-      if (!(saved > 0)) continue;
-      minus[k][j] += std::copysign(saved / 2, viscosity),
-          plus[k][j] -= std::copysign(saved / 2, viscosity);
+  for (Index n = 0; n < count; ++n) {
+    const Index j = edges_[n];
+    double bias = 0;
+    for (const int k : discretisation_.moving)
+      bias = std::abs(bias_[k][n]) > std::abs(bias) ? bias_[k][n] : bias;
+    for (const int k : discretisation_.moving) {
+      const double integral = integral_[k][n], viscosity = plus[k][j] - minus[k][j];
+      const double own = bias_[k][n], passed = bias - own;
+      const double spare =
+          std::abs(viscosity) - (1 - std::abs(passed)) * std::abs(integral - held_[k][n]);
+      const double saved =
+          std::min(std::min(part_[k][n] / whole_[k][n], 1.0) * std::abs(viscosity), spare);
+      double shift = saved > 0 ? std::copysign(saved / 2, viscosity) : 0;
+      // Where only one of the two cells could hold the force, that one bears it and sets the flux.
+      shift += passed * integral / 2 -
+               own * minmod(own > 0 ? minus[k][j] + shift : plus[k][j] - shift, integral);
+      minus[k][j] += shift, plus[k][j] -= shift;
     }
   }
 }

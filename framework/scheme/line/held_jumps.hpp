@@ -21,14 +21,15 @@ class HeldJumps {
   /// Lists the edges beside a cell whose source is stiff.
   void find_stiff_edges(double time, const Range& cells, ConstRows u, ConstRows minus,
                         ConstRows plus);
-  /// H is what an implicit step of either cell's source takes from the impulse of I.
+  /// H is what an implicit step of either cell's source takes from the impulse of I. The
+  /// bias is the part of I that the right cell's takes, less the left one's.
   void find_held_parts(double time, ConstRows u);
 
   const Discretisation& discretisation_;
   std::vector<Index> edges_;
-  RowBuffer cell_data_, relaxed_;                    ///< for each cell
-  RowBuffer integral_, held_, mean_, whole_, part_;  ///< for each of `edges_`
-  RowBuffer pushed_, pushed_data_;                   ///< for each side of those
+  RowBuffer cell_data_, relaxed_;                           ///< for each cell
+  RowBuffer integral_, held_, bias_, mean_, whole_, part_;  ///< for each of `edges_`
+  RowBuffer pushed_, pushed_data_;                          ///< four entries for each of those
 };
 
 }  // namespace incell::engine

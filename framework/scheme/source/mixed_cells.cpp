@@ -3,31 +3,51 @@
 namespace incell::engine {
 namespace {
 
-/// A throw widens the gap to the neighbour by this part of the neighbour's value.
+/// A throw widens the gap to the neighbour by this part of the unknown.
 constexpr double least_throw = 0.25;
-/// A state is at rest under the source if that changes it by less than this part of the throw.
-constexpr double most_stirring = 0.01;
+/// A second step of the source would change the neighbour, and the thrown state, by less than these
+/// parts of the throw.
+constexpr double most_stirring = 0.01, most_continuation = 0.5;
+
+/// Whether a state has not yet passed `far`, seen from `near`, in the unknowns that the source
+/// leaves.
+bool lies_between(const Discretisation& discretisation, const State& near, const State& far,
+                  const State& before, const State& after) {
+  double beyond = 0;
+  for (const int k : discretisation.moving) {
+    const double scale = discretisation.scales()[k];
+    if (before[k] == after[k])
+      beyond += (before[k] - far[k]) * (far[k] - near[k]) / (scale * scale);
+  }
+  return beyond <= 0;
+}
 
 }  // namespace
 
 void spare_mixed_cells(const Discretisation& discretisation, Index count, ConstRows u,
                        const double* x, double time, double dt, ConstRows before, Rows after) {
+  // An instantaneous relaxation has one state of rest, and no other is valid.
+  if (discretisation.system.has_equilibrium()) return;
   const int unknowns = discretisation.unknowns;
   for (const int k : discretisation.moving) {
     const double *row = u[k], *from = before[k], *to = after[k];
     for (Index j = 0; j < count; ++j) {
       if (to[j] == from[j]) continue;
-      for (const Index side : {j - 1, j + 1}) {
-        const double widening = std::abs(to[j] - row[side]) - std::abs(from[j] - row[side]);
-        const double size = std::max(std::abs(row[side]), std::abs(to[j]));
-        if (!(widening > least_throw * size)) continue;
-        const auto rests = [&](State state) {
+      for (const Index way : {-1, 1}) {
+        const double other = row[j + way],
+                     widening = std::abs(to[j] - other) - std::abs(from[j] - other);
+        if (!(widening > least_throw * std::max(std::abs(other), std::abs(to[j])))) continue;
+        const auto stirring = [&](State state) {
           const double value = state[k];
           discretisation.relax(1, as_rows(state), x + j, time, &dt);
-          return std::abs(state[k] - value) < most_stirring * widening;
+          return std::abs(state[k] - value) / widening;
         };
-        if (rests(u.get(side, unknowns)) && rests(after.get(j, unknowns)))
-          after.set(j, before.get(j, unknowns));
+        const State near = u.get(j + way, unknowns), mean = before.get(j, unknowns),
+                    thrown = after.get(j, unknowns);
+        if (lies_between(discretisation, near, u.get(j - way, unknowns), mean, thrown) &&
+            stirring(near) < most_stirring && stirring(thrown) < most_continuation) {
+          after.set(j, mean);
+        }
       }
     }
   }

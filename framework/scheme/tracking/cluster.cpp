@@ -166,6 +166,9 @@ State Cluster::link(const Volume& volume, Side end, const State& u) const {
 // Between the volumes round these movers. At an end of the domain, both states are the inner one.
 Meeting Cluster::meeting(std::size_t first, std::size_t last, double x, double time) const {
   Meeting at{.left = {}, .right = {}, .roughness = roughness_};
+  const Index cells = discretisation_.mesh.cells,
+              cell = origin_ + static_cast<Index>(std::floor(x));
+  at.cell = discretisation_.periodic ? wrapped(cell, cells) : std::clamp<Index>(cell, 0, cells - 1);
   if (movers_[first].end != Side::left) at.left = beside(volumes_[first], Side::right, x, time);
   at.right =
       movers_[last].end == Side::right ? at.left : beside(volumes_[last + 1], Side::left, x, time);

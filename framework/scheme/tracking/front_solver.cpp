@@ -14,6 +14,9 @@ constexpr double slight_wave = 0.02;
 constexpr double rough_fit = 1e-6;
 /// A shore is near where the bed's change over one cell makes this contrast.
 constexpr double shore_contrast = 0.25;
+/// A wave has no front if the source changes its jump by this part while the fastest wave crosses a
+/// cell. The grid then finds the waves that survive the source.
+constexpr double most_relaxation = 0.125;
 
 double mean_speed(const Wave& wave) { return (wave.left_speed + wave.right_speed) / 2; }
 
@@ -119,6 +122,16 @@ bool FrontSolver::stays_narrow(double opening) const {
           opening * time_ < discretisation_.shapes.narrowest() * discretisation_.mesh.dx());
 }
 
+bool FrontSolver::outlasts_source(const Meeting& at, const State& left, const State& right) const {
+  if (discretisation_.sources().is_explicit() || !(fastest_ > 0)) return true;
+  const double x = discretisation_.mesh.centre(at.cell),
+               dt = discretisation_.mesh.width(at.cell) / fastest_;
+  std::array later{left, right};
+  for (State& u : later) discretisation_.relax(1, as_rows(u), &x, time_, &dt);
+  return discretisation_.strength(later[1] - later[0], right - left) <=
+         most_relaxation * discretisation_.strength(left, right) + negligible_wave;
+}
+
 bool FrontSolver::follow(Mover& mover, Meeting& at) {
   Front& front = mover.front;
   if (!front.is_step) level(at);
@@ -158,6 +171,7 @@ bool FrontSolver::follow(Mover& mover, Meeting& at) {
     for (own.end = own.first + 1; is_own(own.end);) ++own.end;
     while (is_own(own.first - 1)) --own.first;
     const State &left = waves_[own.first].left, &right = waves_[own.end - 1].right;
+    if (!outlasts_source(at, left, right)) return false;
     const auto opens = [&] {
       const State opening = discretisation_.eigenvalues(right) - discretisation_.eigenvalues(left);
       return front.kind == WaveKind::shock && !stays_narrow(opening[wave.family]);
@@ -215,7 +229,8 @@ bool FrontSolver::part(Meeting& at, const Parting& parting, std::vector<Mover>& 
       Front& step = add(w, w + 1, 0, WaveKind::contact);
       step.is_step = true, step.kind = WaveKind::contact, step.speed = 0;
     } else if (!is_worth_a_front(discretisation_, wave.left, wave.right, at.roughness,
-                                 parting.bar)) {
+                                 parting.bar) ||
+               !outlasts_source(at, wave.left, wave.right)) {
       continue;
     } else if (stays_narrow(wave.right_speed - wave.left_speed)) {
       add(w, w + 1, mean_speed(wave), wave.kind == WaveKind::shock ? wave.kind : WaveKind::contact);

@@ -25,6 +25,7 @@ struct Mover {
 struct Meeting {
   State left, right;
   State roughness;  ///< as for is_worth_a_front
+  Index cell = 0;   ///< in which they meet
 };
 
 /// Solves the Riemann problems at fronts. The reference states of the fluxes are the meeting's two
@@ -60,6 +61,7 @@ class FrontSolver {
   bool linearise(const Meeting& at);
   bool find_waves(const Front& front, const Meeting& at);
   std::size_t own_wave(const Front& front) const;
+  bool outlasts_source(const Meeting& at, const State& left, const State& right) const;
   bool is_lone_fan(const Wave& fan) const;
   Choice at_own_speed(Mover& mover) const;
   bool stays_narrow(double opening) const;

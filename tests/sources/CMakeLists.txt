@@ -1,0 +1,1 @@
+incell_add_tests(incell_scheme)

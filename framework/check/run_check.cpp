@@ -18,6 +18,10 @@ constexpr std::int64_t most_steps_of_run = 500;
 /// How far a cell may stray from the left state, in the summed heights of the exact waves.
 constexpr double farthest = 3;
 
+bool is_homogeneous(const System& system) {
+  return !system.has_source() && !system.has_equilibrium();
+}
+
 /// The cells at the end of a Riemann problem on [-1/2, 1/2]. Throws Error if the run fails.
 std::vector<State> run_to(double end, Trial& trial, const StatePair& pair, Reconstruction how,
                           double height) {
@@ -39,7 +43,7 @@ std::vector<State> run_to(double end, Trial& trial, const StatePair& pair, Recon
     for (Index j = 0; j < cells_of_run; ++j) {
       simulation->read_cells(j, 1, as_rows(cells[j]));
       const double strayed = distance(cells[j], pair.left, pair.scales) / height;
-      if (strayed > farthest && !trial.system.has_source()) {
+      if (strayed > farthest && is_homogeneous(trial.system)) {
         trial.expect(strayed, farthest, "a run from this jump is unstable");
       }
     }
@@ -76,7 +80,7 @@ void check_short_runs(Trial& trial) {
           fmt::format("reconstruction: {}\n", reconstruction_names[static_cast<int>(how)]);
       const std::vector<State> cells = run_to(end, trial, pair, how, height);
       double error = 0;
-      for (Index j = 0; j < cells_of_run && !system.has_source(); ++j) {
+      for (Index j = 0; j < cells_of_run && is_homogeneous(system); ++j) {
         const double x = (static_cast<double>(j) + 0.5) / cells_of_run - 0.5;
         error += distance(cells[j], sample(*trial.model.riemann, waves, pair.left, x / end),
                           pair.scales);

@@ -77,6 +77,7 @@ void check_reflection(Trial& trial);
 void check_spreading(Trial& trial);
 void check_rotation(Trial& trial);
 void check_source(Trial& trial);
+void check_equilibrium(Trial& trial);
 void check_path_ends(Trial& trial);
 void check_path_integral(Trial& trial);
 void check_roe_property(Trial& trial);

@@ -49,6 +49,7 @@ void check_own_roe_waves(Trial& trial, const StatePair& pair, const Matrix& roe,
 /// Calls `examine` with each wave of each exact solution, and the wave before it or null.
 void for_each_wave(Trial& trial,
                    const std::function<void(const StatePair&, const Wave&, const Wave*)>& examine) {
+  if (trial.system.has_equilibrium()) Trial::skip("these waves do not survive the relaxation");
   int problems = 0, solved = 0;
   RiemannOutcome cause = RiemannOutcome::no_solution_found;
   std::vector<Wave> waves;

@@ -22,7 +22,7 @@ struct NamedCheck {
 };
 
 /// The others need the states that the first finds.
-constexpr std::array<NamedCheck, 21> named_checks{{
+constexpr std::array<NamedCheck, 22> named_checks{{
     {"states", check_states},
     {"matrix-flux", check_matrix_against_flux},
     {"conservation", check_conservation},
@@ -33,6 +33,7 @@ constexpr std::array<NamedCheck, 21> named_checks{{
     {"reflection", check_reflection},
     {"spreading", check_spreading},
     {"source", check_source},
+    {"equilibrium", check_equilibrium},
     {"rotation", check_rotation, IfViscous::checks_fallback},
     {"path-ends", check_path_ends},
     {"path-integral", check_path_integral, IfViscous::checks_fallback},

@@ -11,8 +11,8 @@
 #include "io/observers.hpp"
 #include "io/run_file/resolved.hpp"
 #include "io/summary.hpp"
-#include "problem/network/network.hpp"
 #include "plugin/model_data.hpp"
+#include "problem/network/network.hpp"
 
 namespace incell::engine {
 namespace {
@@ -48,7 +48,8 @@ Runner::Runner(const RunDescription& run, int threads, Host& host)
                     file.string()));
   };
   const auto protect_line = [&](const RunDescription& line) {
-    if (const ModelData* data = line.model.plugin.data()) protect(data->file, {run.name, 0, "model." + data->info.name});
+    if (const ModelData* data = line.model.plugin.data())
+      protect(data->file, {run.name, 0, "model." + data->info.name});
     if (line.initial.table) protect(line.initial.table->file, line.initial.place);
   };
   protect_line(run);

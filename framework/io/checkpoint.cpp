@@ -9,8 +9,8 @@
 #include "io/run_file/document.hpp"
 #include "io/run_file/resolved.hpp"
 #include "io/run_file/toml_text.hpp"
-#include "problem/network/network.hpp"
 #include "plugin/model_data.hpp"
+#include "problem/network/network.hpp"
 #include "simulation/envelope.hpp"
 #include "simulation/state_sections.hpp"
 

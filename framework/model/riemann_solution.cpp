@@ -32,7 +32,9 @@ State wave_integral(const System& system, const ExactRiemannSolver& solver, cons
   }
 
   // A fan does not change the steady unknowns, which may be all that the remainder acts on.
-  const auto is_idle = [&](const State& u) { return largest(system.remainder(u) * (wave.right - wave.left)) == 0; };
+  const auto is_idle = [&](const State& u) {
+    return largest(system.remainder(u) * (wave.right - wave.left)) == 0;
+  };
   if (!system.has_remainder() || (system.has_flux() && is_idle(wave.left) && is_idle(wave.right))) {
     return system.flux(wave.right) - system.flux(wave.left);
   }

@@ -174,8 +174,10 @@ Plugin Plugin::with_table(const IncellPlugin* table, const std::string& form) co
   }
 }
 
-std::shared_ptr<const Abilities> Plugin::create(const std::vector<double>& parameters, int path, bool parameters_vary) const {
-  auto model = std::make_shared<Abilities>(sized_for(parameters).descriptor_, parameters, path, parameters_vary);
+std::shared_ptr<const Abilities> Plugin::create(const std::vector<double>& parameters, int path,
+                                                bool parameters_vary) const {
+  auto model = std::make_shared<Abilities>(sized_for(parameters).descriptor_, parameters, path,
+                                           parameters_vary);
   if (data_) give_data(*model, *data_), model->find_all(parameters_vary);
   return model;
 }
@@ -186,16 +188,14 @@ std::shared_ptr<PluginSystem> Plugin::make_system(const std::vector<double>& par
       path >= std::ssize(declaration().paths)) {
     throw std::invalid_argument("the parameters or the path do not fit the model's declaration");
   }
-  auto abilities = create(parameters, path,
-                                               static_cast<bool>(local));
+  auto abilities = create(parameters, path, static_cast<bool>(local));
   return std::make_shared<PluginSystem>(std::move(abilities), std::move(local));
 }
 
 std::shared_ptr<const Viscosity> Plugin::make_viscosity(
     const std::vector<double>& parameters) const {
   if (!declaration().has_viscosity) return nullptr;
-  return std::make_shared<PluginViscosity>(
-      create(parameters, 0, false));
+  return std::make_shared<PluginViscosity>(create(parameters, 0, false));
 }
 
 Model Plugin::make_model(const std::vector<double>& parameters, int path, LocalParameters local,

@@ -54,7 +54,8 @@ class Plugin {
   /// `form` says which, for the message if it is not sound.
   Plugin with_table(const IncellPlugin* table, const std::string& form) const;
 
-  std::shared_ptr<const Abilities> create(const std::vector<double>& parameters, int path, bool parameters_vary) const;
+  std::shared_ptr<const Abilities> create(const std::vector<double>& parameters, int path,
+                                          bool parameters_vary) const;
 
   std::shared_ptr<const ModelData> data_;
   std::filesystem::path file_;

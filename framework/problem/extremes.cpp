@@ -29,7 +29,8 @@ State data_at(const InitialData& data, const Mesh& mesh, double x) {
   return data.average(cell, fraction, std::min(fraction + sliver, 1.0));
 }
 
-/// Follows one steady unknown along a trace, and notes where it turns. A plateau has two such points.
+/// Follows one steady unknown along a trace, and notes where it turns. A plateau has two such
+/// points.
 class TurnFinder {
  public:
   TurnFinder(const InitialData& data, const Mesh& mesh, int unknown, std::vector<Extreme>& found)
@@ -49,7 +50,8 @@ class TurnFinder {
  private:
   /// Of the turns of one kind in half a cell, only the furthest is kept.
   void add(const TracePoint& point) {
-    const Extreme turn{point.x, point.u, direction_ > 0 ? only(k_) : 0, direction_ < 0 ? only(k_) : 0};
+    const Extreme turn{point.x, point.u, direction_ > 0 ? only(k_) : 0,
+                       direction_ < 0 ? only(k_) : 0};
     auto& [half_cell, index] = latest_[direction_ > 0 ? 1 : 0];
     const double here = std::floor(2 * mesh_.place(point.x));
     if (std::exchange(half_cell, here) != here) {
@@ -98,7 +100,8 @@ bool is_wet(const System& system, State u) {
   return speed > 0;
 }
 
-void find_wet_sides(const InitialData& data, const System& system, const Mesh& mesh, Extreme& extreme) {
+void find_wet_sides(const InitialData& data, const System& system, const Mesh& mesh,
+                    Extreme& extreme) {
   constexpr double inset = 1e-3;
   const Index cell = locate(mesh, extreme.x).cell;
   if (cell == mesh.cells || is_wet(system, extreme.u)) return;
@@ -106,10 +109,13 @@ void find_wet_sides(const InitialData& data, const System& system, const Mesh& m
                     is_wet(system, data_at(data, mesh, mesh.x(cell, 1 - inset)))};
 }
 
-/// Whether the table of cell averages has the steady unknowns of that run's states, on a mesh of its own.
-bool has_geometry_of(RunDescription earlier, const std::shared_ptr<const DataTable>& cells, const std::shared_ptr<const System>& system) {
+/// Whether the table of cell averages has the steady unknowns of that run's states, on a mesh of
+/// its own.
+bool has_geometry_of(RunDescription earlier, const std::shared_ptr<const DataTable>& cells,
+                     const std::shared_ptr<const System>& system) {
   const DataTable& table = *cells;
-  if (table.rows() != earlier.mesh.cells) earlier.mesh = {earlier.mesh.x_min, earlier.mesh.x_max, table.rows()};
+  if (table.rows() != earlier.mesh.cells)
+    earlier.mesh = {earlier.mesh.x_min, earlier.mesh.x_max, table.rows()};
   if (!are_cell_centres(table.x, earlier.mesh)) return false;
   RowBuffer given(system->size(), table.rows()), made(system->size(), table.rows());
   table_on_mesh(cells, system, earlier.mesh)->fill(0, table.rows(), given);
@@ -133,13 +139,15 @@ std::vector<Extreme> find_extremes(const RunDescription& run, const Problem& pro
   std::vector<Extreme> extremes;
   if (const std::span<const Station> stations = stations_of(run); !stations.empty()) {
     for (const Station& station : stations) {
-      if (station.x > run.mesh.x_min && station.x < run.mesh.x_max) extremes.push_back({station.x, station.u});
+      if (station.x > run.mesh.x_min && station.x < run.mesh.x_max)
+        extremes.push_back({station.x, station.u});
     }
   } else {
     if (run.initial.geometry) {
       RunDescription earlier = run;
       earlier.initial = *run.initial.geometry;
-      if (has_geometry_of(earlier, run.initial.table, system)) data = states_on_mesh(earlier, system);
+      if (has_geometry_of(earlier, run.initial.table, system))
+        data = states_on_mesh(earlier, system);
     }
     extremes = turns_of(*data, *system, run.mesh);
   }

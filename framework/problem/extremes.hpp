@@ -1,4 +1,5 @@
-// The points at which the steady unknowns may control the flow: crests, throats and surveyed sections.
+// The points at which the steady unknowns may control the flow: crests, throats and surveyed
+// sections.
 #pragma once
 
 #include "problem/run_description.hpp"

@@ -34,7 +34,7 @@ enum class BoundaryKind { open, periodic, wall, uniform, given, incident, couple
 /// What the user says of one end. scheme/boundary has what each kind does.
 struct Boundary {
   BoundaryKind kind = BoundaryKind::open;
-  GivenValues given = {};  ///< on the end, or in the incident wave
+  GivenValues given = {};            ///< on the end, or in the incident wave
   std::optional<double> slope = {};  ///< of the bed beyond a uniform end
   Place place = {};
 };
@@ -88,7 +88,7 @@ struct Problem {
   std::vector<Caution> cautions;
   /// In two dimensions it has the data and the sides, and `mesh` is that along x.
   std::shared_ptr<const PlaneProblem> plane;
-  std::vector<Extreme> extremes;  ///< in ascending order of x
+  std::vector<Extreme> extremes;         ///< in ascending order of x
   std::shared_ptr<const Domain> domain;  ///< null if it is the line of `mesh`; see domain_of
   std::shared_ptr<const NetworkProblem> network;  ///< null for a line whose ends are not coupled
 

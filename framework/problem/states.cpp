@@ -136,13 +136,13 @@ std::vector<Piece> initial_pieces(const RunDescription& run,
   return pieces;
 }
 
-std::shared_ptr<const InitialData> states_on_mesh(const RunDescription& run, const std::shared_ptr<const System>& system) {
-    std::vector<double> breaks = run.initial.breaks;
-    std::vector<Piece> pieces = initial_pieces(run, system);
-    split_at_jumps(run.mesh, system->size(), breaks, pieces);
-    return
-        std::make_shared<Piecewise>(run.mesh, system->size(), breaks, std::move(pieces));
-  }
+std::shared_ptr<const InitialData> states_on_mesh(const RunDescription& run,
+                                                  const std::shared_ptr<const System>& system) {
+  std::vector<double> breaks = run.initial.breaks;
+  std::vector<Piece> pieces = initial_pieces(run, system);
+  split_at_jumps(run.mesh, system->size(), breaks, pieces);
+  return std::make_shared<Piecewise>(run.mesh, system->size(), breaks, std::move(pieces));
+}
 
 State initial_state_at_end(const Problem& problem, Side side) {
   const double sliver =

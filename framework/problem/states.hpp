@@ -22,7 +22,8 @@ std::vector<Piece> initial_pieces(const RunDescription& run,
                                   const std::shared_ptr<const System>& system);
 
 /// Those states, parted at their jumps.
-std::shared_ptr<const InitialData> states_on_mesh(const RunDescription& run, const std::shared_ptr<const System>& system);
+std::shared_ptr<const InitialData> states_on_mesh(const RunDescription& run,
+                                                  const std::shared_ptr<const System>& system);
 
 /// The limit of the initial data at an end of the domain.
 State initial_state_at_end(const Problem& problem, Side side);

@@ -10,9 +10,13 @@ namespace incell::engine {
 namespace {
 
 /// Straight lines between the points, and constant beyond them.
-GivenValue joined_points(int variable, std::vector<double> x, std::vector<double> values, const Place& place) {
-  const TableFunction::Description about{.name = "surveyed", .place = place, .outside = Outside::hold};
-  const FormulaNames names{.x = true, .tables = {std::make_shared<TableFunction>(about, std::move(x), std::move(values))}};
+GivenValue joined_points(int variable, std::vector<double> x, std::vector<double> values,
+                         const Place& place) {
+  const TableFunction::Description about{
+      .name = "surveyed", .place = place, .outside = Outside::hold};
+  const FormulaNames names{
+      .x = true,
+      .tables = {std::make_shared<TableFunction>(about, std::move(x), std::move(values))}};
   return {variable, Formula("surveyed(x)", names, place), place};
 }
 
@@ -30,10 +34,12 @@ void require_stations_cover(const RunDescription& run) {
   const bool starts_late = stations.front().x > run.mesh.x_min + slack;
   if (!starts_late && stations.back().x >= run.mesh.x_max - slack) return;
   const ModelData& data = *run.model.plugin.data();
-  throw table_error(data.file, data.lines[(starts_late ? stations.front() : stations.back()).row], 0,
-                    fmt::format("the {} run from x = {} to {}, but the mesh from {} to {}; add rows, or change mesh.{}",
-                                data.info.name, stations.front().x, stations.back().x, run.mesh.x_min,
-                                run.mesh.x_max, starts_late ? "x_min" : "x_max"));
+  throw table_error(
+      data.file, data.lines[(starts_late ? stations.front() : stations.back()).row], 0,
+      fmt::format(
+          "the {} run from x = {} to {}, but the mesh from {} to {}; add rows, or change mesh.{}",
+          data.info.name, stations.front().x, stations.back().x, run.mesh.x_min, run.mesh.x_max,
+          starts_late ? "x_min" : "x_max"));
 }
 
 void add_surveyed(const RunDescription& run, GivenValues& state) {
@@ -41,7 +47,8 @@ void add_surveyed(const RunDescription& run, GivenValues& state) {
   for (int k = 0; k < run.declaration().unknowns && !stations.empty(); ++k) {
     if (!run.declaration().variables[k].steady) continue;
     if (const GivenValue* given = state.find(k)) {
-      throw given->place.error(fmt::format("comes from model.{}; remove it", run.model.plugin.data()->info.name));
+      throw given->place.error(
+          fmt::format("comes from model.{}; remove it", run.model.plugin.data()->info.name));
     }
     std::vector<double> x, values;
     for (const Station& station : stations) x.push_back(station.x), values.push_back(station.u[k]);
@@ -50,7 +57,8 @@ void add_surveyed(const RunDescription& run, GivenValues& state) {
   std::ranges::sort(state.values, {}, &GivenValue::variable);
 }
 
-std::shared_ptr<const InitialData> surveyed_table(const RunDescription& run, const std::shared_ptr<const System>& system) {
+std::shared_ptr<const InitialData> surveyed_table(const RunDescription& run,
+                                                  const std::shared_ptr<const System>& system) {
   const DataTable& table = *run.initial.table;
   const Declaration& model = run.declaration();
   const std::vector<int>& set = model.sets[table.set];

@@ -33,10 +33,11 @@ struct ThroatList {
 
   std::vector<int> carried;  ///< the unknowns that are conserved and can run out
   std::optional<Surface> surface;
-  bool has_stations = false;  ///< whether the throats are the model's stations
+  bool has_stations = false;    ///< whether the throats are the model's stations
   std::vector<Throat> throats;  ///< in ascending order of their edges
-  /// A station's unknowns may only name a shape, and a limiter cannot tell when a slope in them takes
-  /// a face to a far narrower one. In these cells, of the steady unknowns only levels have slopes.
+  /// A station's unknowns may only name a shape, and a limiter cannot tell when a slope in them
+  /// takes a face to a far narrower one. In these cells, of the steady unknowns only levels have
+  /// slopes.
   std::vector<Index> abrupt_cells;
 };
 

@@ -18,6 +18,10 @@ struct ReactiveEuler : incell::Model<4> {
       {"momentum", "momentum in a unit of volume", "kg m-2 s-1"},
       {"energy", "total energy in a unit of volume, with the heat that is still bound", "J m-3"},
       {"fuel", "unburnt mass in a unit of volume", "kg m-3"}};
+  static constexpr incell::Roles roles{.positive = {"rho", "energy"},
+                                       .momenta = {{"momentum", "rho"}}};
+  static constexpr bool convex = true;
+  static constexpr incell::Stream streams[] = {euler::Euler::streams[0]};
   static constexpr Variable derived[] = {{"u", "velocity", "m s-1"},
                                          {"p", "pressure", "Pa"},
                                          {"Y", "unburnt share of the mass", "1"},
@@ -44,6 +48,9 @@ struct ReactiveEuler : incell::Model<4> {
   State from_set(int /*set*/, State values) const { return from_balance(values); }
   Verdict admissible(State state) const { return gas.admissible(inert(state)); }
   static State reflect(State state) { return {state[0], -state[1], state[2], state[3]}; }
+  State spreading(State state) const {
+    return with_fuel(gas.spreading(inert(state)), state[1] * unburnt(state));
+  }
   State to_balance(State state) const {
     const auto [rho, u, p] = gas.to_balance(inert(state));
     return {rho, u, p, unburnt(state)};

@@ -38,8 +38,9 @@ std::vector<Point> points_in(incell::Columns columns, const Rows& rows, bool has
     // The last point starts no ground.
     if (!(manning > 0) && (row + 1 < rows.end || std::isnan(manning))) {
       throw incell::BadRow(row, manning_column,
-                           std::isnan(manning) ? "is empty; give it at the first point of each section"
-                                               : "must be positive, such as 0.035");
+                           std::isnan(manning)
+                               ? "is empty; give it at the first point of each section"
+                               : "must be positive, such as 0.035");
     }
     points.push_back({columns[offset_column][row], columns[level_column][row], manning});
   }
@@ -61,20 +62,23 @@ Stretch::Stretch(const Section& first, const Section& second, double its_x, doub
       const auto [a, b, below] = layers.back();
       deepest = std::max({below, a.area_at(h) / a.width_at(h), b.area_at(h) / b.width_at(h)});
     }
-    layers.push_back({band_at(first.bands(), h).from(h), band_at(second.bands(), h).from(h), deepest});
+    layers.push_back(
+        {band_at(first.bands(), h).from(h), band_at(second.bands(), h).from(h), deepest});
     areas.push_back({layers.back().upper.area, layers.back().lower.area});
   }
 }
 
 Reach::Reach(incell::Columns columns)
-    : has_roughness_(!std::ranges::all_of(columns[manning_column], [](double n) { return std::isnan(n); })) {
+    : has_roughness_(
+          !std::ranges::all_of(columns[manning_column], [](double n) { return std::isnan(n); })) {
   const std::vector<Rows> all = sections_in(columns[x_column]);
   for (const Rows& rows : all) {
     const std::vector<Point> points = points_in(columns, rows, has_roughness_);
     const Section& section = sections_.emplace_back(points, rows.first);
     const double x = columns[x_column][rows.first];
     stations_.push_back({x, {0, 0, section.thalweg(), x}, rows.first, {}, section.banks()});
-    for (const Point& point : points) stations_.back().outline.push_back({point.offset, point.level});
+    for (const Point& point : points)
+      stations_.back().outline.push_back({point.offset, point.level});
     widest_ = std::max(widest_, section.bands().back().width);
   }
   if (all.size() < 2) {

@@ -31,7 +31,10 @@ class Shape {
   static constexpr bool is_tabulated = true;
 
   Shape() = default;
-  Shape(const Stretch& stretch, double x) : stretch_(&stretch), part_((x - stretch.x) / stretch.length), is_inside_(part_ >= 0 && part_ <= 1) {
+  Shape(const Stretch& stretch, double x)
+      : stretch_(&stretch),
+        part_((x - stretch.x) / stretch.length),
+        is_inside_(part_ >= 0 && part_ <= 1) {
     part_ = incell::min(incell::max(part_, 0), 1);
   }
   static Shape choose(bool first, Shape a, Shape b) { return first ? a : b; }
@@ -86,8 +89,9 @@ class Reach {
 
   /// Beyond the survey, the last section goes on.
   Shape at(double x) const;
-  /// The place that stands for all from one x to another. It is their middle, unless the bankfull area
-  /// there is far from its mean, as under a short bridge. Then it is the nearest place with that mean.
+  /// The place that stands for all from one x to another. It is their middle, unless the bankfull
+  /// area there is far from its mean, as under a short bridge. Then it is the nearest place with
+  /// that mean.
   double typical(double from, double to) const;
   /// If not, conveyances are those for a Manning's n of 1.
   bool has_roughness() const { return has_roughness_; }

@@ -16,7 +16,8 @@ using incell::max;
 /// What the model is until it has read a survey, as under `engine check`: a trapezoid that widens.
 std::shared_ptr<const river::Reach> sample_reach() {
   static constexpr double x[] = {-1e3, -1e3, -1e3, -1e3, 1e3, 1e3, 1e3, 1e3},
-                          offset[] = {-50, 0, 1, 51, -50, 0, 3, 53}, level[] = {100, 0, 0, 100, 100, 0, 0, 100};
+                          offset[] = {-50, 0, 1, 51, -50, 0, 3, 53},
+                          level[] = {100, 0, 0, 100, 100, 0, 0, 100};
   const std::vector<double> manning(std::size(x), incell::not_a_number);
   const std::span<const double> columns[] = {x, offset, level, manning};
   return std::make_shared<river::Reach>(columns);
@@ -29,7 +30,8 @@ struct River : common::Channel<River> {
                                           {"discharge", "discharge", "m3 s-1"},
                                           {"b", "lowest level of the bed", "m", steady},
                                           {"chainage", "place among the sections", "m", steady}};
-  static constexpr incell::Roles roles{.positive = {"area"}, .momenta = {{"discharge", "area"}}, .beds = {"b"}};
+  static constexpr incell::Roles roles{
+      .positive = {"area"}, .momenta = {{"discharge", "area"}}, .beds = {"b"}};
   static constexpr Variable derived[] = {{"h", "depth above the lowest point", "m"},
                                          {"u", "mean velocity", "m s-1"},
                                          {"eta", "surface level", "m"},
@@ -39,11 +41,13 @@ struct River : common::Channel<River> {
                                  {"eta", "discharge", "b", "chainage"},
                                  {"eta", "u", "b", "chainage"}};
   static constexpr incell::DataFile data_file{
-      "sections", "the surveyed cross-sections, a row for each point",
+      "sections",
+      "the surveyed cross-sections, a row for each point",
       {{"x", "m"}, {"offset", "m"}, {"level", "m"}, {.name = "manning", .is_optional = true}}};
 
   Parameter g{"g", 9.81, above(0), "acceleration of gravity"};
-  Parameter manning{"manning", 0, at_least(0), "Manning's roughness n in s/m^(1/3), if the sections give none"};
+  Parameter manning{"manning", 0, at_least(0),
+                    "Manning's roughness n in s/m^(1/3), if the sections give none"};
   static constexpr Parameter River::*varying[] = {&River::manning};
 
   std::shared_ptr<const river::Reach> reach = sample_reach();
@@ -57,7 +61,9 @@ struct River : common::Channel<River> {
     const double h = depth(state);
     return {h, velocity(state), h + state[2], h > 0 ? section(state).top_width(h) : 0};
   }
-  static Verdict admissible(State state) { return require(state[0] >= 0, "h must not be negative"); }
+  static Verdict admissible(State state) {
+    return require(state[0] >= 0, "h must not be negative");
+  }
   incell::Warning warning(State state) const {
     if (depth(state) <= section(state).brim()) return {};
     return {"above_sections",
@@ -80,7 +86,8 @@ struct River : common::Channel<River> {
   Solution riemann(State left, State right) const {
     Solution solution = Channel::riemann(left, right);
     if (left[2] != right[2] || left[3] != right[3]) return solution;
-    const bool are_simple = std::all_of(solution.begin(), solution.end(), [&](const Wave& wave) { return is_simple(wave); });
+    const bool are_simple = std::all_of(solution.begin(), solution.end(),
+                                        [&](const Wave& wave) { return is_simple(wave); });
     return are_simple ? solution : Outcome::not_genuinely_nonlinear;
   }
   /// A fan must not overturn, and a shock must outrun every lower one (Liu's condition).
@@ -95,7 +102,8 @@ struct River : common::Channel<River> {
       return std::sqrt(g) * here.overturn(here.depth(low), here.depth(high)) <= slack;
     }
     const auto speed = [&](double area) { return std::sqrt(stiffness(thin, area) * area / low); };
-    return std::ranges::all_of(here.corner_areas(low, high), [&](double area) { return speed(area) <= speed(high) + slack; });
+    return std::ranges::all_of(here.corner_areas(low, high),
+                               [&](double area) { return speed(area) <= speed(high) + slack; });
   }
 
   /// The water yields, since the geometry must not depend on it.
@@ -108,7 +116,8 @@ struct River : common::Channel<River> {
     const double surface = surface_among(mean, samples);
     if (surface == level(mean)) return mean;
     const State filled = from_set(2, {surface, mean[1], mean[2], mean[3]});
-    return filled[0] < mean[0] / 2 ? from_set(3, {surface, velocity(mean), mean[2], mean[3]}) : filled;
+    return filled[0] < mean[0] / 2 ? from_set(3, {surface, velocity(mean), mean[2], mean[3]})
+                                   : filled;
   }
 
   bool source_is_zero() const { return manning == 0 && !reach->has_roughness(); }

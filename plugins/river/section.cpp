@@ -8,7 +8,8 @@
 namespace river {
 namespace {
 
-/// Depths are rounded to this many metres, so that ground which is level but for round-off is level.
+/// Depths are rounded to this many metres, so that ground which is level but for round-off is
+/// level.
 constexpr double depth_resolution = 0x1p-36;
 /// The search for crossings and for the parts is quadratic in the points at worst.
 constexpr std::size_t most_points = 5000;
@@ -37,7 +38,8 @@ struct Ground {
       }
     }
     if (first == 0) corners.push_back({points[0].level, 0, 0, 0, weight(0)});
-    if (last + 1 == points.size()) corners.push_back({points[last].level, 0, 0, 0, weight(last - 1)});
+    if (last + 1 == points.size())
+      corners.push_back({points[last].level, 0, 0, 0, weight(last - 1)});
     std::ranges::stable_sort(corners, {}, &Corner::depth);
 
     Bands bands{{corners[0].depth}};
@@ -81,8 +83,10 @@ struct Ground {
     double flattest = 0;
     for (std::size_t k = first; k < last; ++k) {
       const auto [low, high] = std::minmax(points[k].level, points[k + 1].level);
-      const double flatness = (points[k + 1].offset - points[k].offset) / (high - low + depth_resolution);
-      if (low > *depth || high < *depth || (high == *depth && low < high) || flatness <= flattest) continue;
+      const double flatness =
+          (points[k + 1].offset - points[k].offset) / (high - low + depth_resolution);
+      if (low > *depth || high < *depth || (high == *depth && low < high) || flatness <= flattest)
+        continue;
       const std::size_t foot = points[k].level < points[k + 1].level ? k
                                : low < high || k < bottom            ? k + 1
                                                                      : k;
@@ -132,7 +136,8 @@ std::vector<Ground> parts_of(std::span<const Point> points) {
       parts.push_back(ground);
     }
   }
-  std::ranges::stable_sort(parts, {}, [&](const Ground& part) { return points[part.lowest()].level; });
+  std::ranges::stable_sort(parts, {},
+                           [&](const Ground& part) { return points[part.lowest()].level; });
   return parts;
 }
 
@@ -186,12 +191,14 @@ Section::Section(std::vector<Point> points, std::size_t row)
     : thalweg_(std::ranges::min(points, {}, &Point::level).level) {
   constexpr int x_column = 0, offset_column = 1;
   if (points.size() < 2) {
-    throw incell::BadRow(row, x_column,
-                         "this section has one point, and needs at least two; give all its rows the same x");
+    throw incell::BadRow(
+        row, x_column,
+        "this section has one point, and needs at least two; give all its rows the same x");
   }
   if (points.size() > most_points) {
-    throw incell::BadRow(row + most_points, x_column,
-                         "a section has at most " + std::to_string(most_points) + " points; thin them out");
+    throw incell::BadRow(
+        row + most_points, x_column,
+        "a section has at most " + std::to_string(most_points) + " points; thin them out");
   }
   const bool is_mirrored = points.back().offset < points.front().offset;
   for (Point& point : points) {
@@ -205,16 +212,19 @@ Section::Section(std::vector<Point> points, std::size_t row)
   }
   bands_ = Ground{points, 0, points.size() - 1}.bands();
   for (const Band& band : bands_) {
-    if (std::isfinite(band.moment) && (band.width > 0 || (band.depth == 0 && band.flare > 0))) continue;
+    if (std::isfinite(band.moment) && (band.width > 0 || (band.depth == 0 && band.flare > 0)))
+      continue;
     const auto point = std::ranges::find(points, band.depth, &Point::level);
-    throw incell::BadRow(row + (point - points.begin()), offset_column,
-                         "the section has no width at this level; leave it open from its lowest point to the sky");
+    throw incell::BadRow(
+        row + (point - points.begin()), offset_column,
+        "the section has no width at this level; leave it open from its lowest point to the sky");
   }
   brim_ = std::min(points.front().level, points.back().level);
 
   const std::vector<Ground> parts = parts_of(points);
   for (const Ground& part : parts) parts_.push_back(part.bands());
-  banks_ = {thalweg_ + bank_level(points, parts[0].first), thalweg_ + bank_level(points, parts[0].last)};
+  banks_ = {thalweg_ + bank_level(points, parts[0].first),
+            thalweg_ + bank_level(points, parts[0].last)};
   if (is_mirrored) banks_ = {banks_[1], banks_[0]};
 }
 

@@ -40,8 +40,8 @@ struct Band {
   }
 };
 
-/// The last index at which a condition holds that holds up to some index, or 0. This bisection has no
-/// branches, which the processor could not predict.
+/// The last index at which a condition holds that holds up to some index, or 0. This bisection has
+/// no branches, which the processor could not predict.
 std::size_t last_where(std::size_t count, const auto& holds) {
   std::size_t first = 0;
   for (; count > 1; count -= count / 2) first += holds(first + count / 2) * (count / 2);

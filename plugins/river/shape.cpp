@@ -53,24 +53,29 @@ double Shape::area(double h) const {
 
 std::size_t Shape::layer_of(double area) const {
   const auto& areas = stretch_->areas;
-  return last_where(areas.size(), [&](std::size_t k) { return mixed(areas[k][0], areas[k][1], part_) <= area; });
+  return last_where(areas.size(),
+                    [&](std::size_t k) { return mixed(areas[k][0], areas[k][1], part_) <= area; });
 }
 
 double Shape::depth(double area) const {
   const double size = std::abs(area);
   const Band last = band(layer_of(size));
-  return std::copysign(last.depth + 2 * (size - last.area) / (last.width + last.width_of(size) + tiny), area);
+  return std::copysign(
+      last.depth + 2 * (size - last.area) / (last.width + last.width_of(size) + tiny), area);
 }
 
 double Shape::width_of(double area) const { return band(layer_of(area)).width_of(area); }
 
 std::vector<double> Shape::corner_areas(double low, double high) const {
   std::vector<double> areas;
-  for (std::size_t k = layer_of(high), first = layer_of(low); k > first; --k) areas.push_back(band(k).area);
+  for (std::size_t k = layer_of(high), first = layer_of(low); k > first; --k)
+    areas.push_back(band(k).area);
   return areas;
 }
 
-double Shape::top_width(double h) const { return band(layer_at(std::abs(h))).width_at(std::abs(h)); }
+double Shape::top_width(double h) const {
+  return band(layer_at(std::abs(h))).width_at(std::abs(h));
+}
 
 double Shape::hydraulic_depth(double h) const {
   const Band last = band(layer_at(h));
@@ -97,7 +102,8 @@ double Shape::mean_area(double first, double second) const {
 
 double Shape::mean_width(double first, double second) const {
   const double low = min(first, second), high = max(first, second);
-  if (const std::size_t k = layer_at(low); !(high > top_of(k))) return band(k).width_at((low + high) / 2);
+  if (const std::size_t k = layer_at(low); !(high > top_of(k)))
+    return band(k).width_at((low + high) / 2);
   double total = 0;
   for_bands(low, high, [&](const Band& part, double from, double to) {
     total += (to - from) * part.width_at((from + to) / 2);
@@ -114,7 +120,9 @@ incell::Vector<2> Shape::taper(double h) const {
 
 double Shape::invariant(double low, double high) const {
   double total = 0;
-  for_bands(low, high, [&](const Band& part, double from, double to) { total += invariant_in(part, from, to); });
+  for_bands(low, high, [&](const Band& part, double from, double to) {
+    total += invariant_in(part, from, to);
+  });
   return total;
 }
 
@@ -122,7 +130,9 @@ double Shape::conveyance(double h) const {
   return mixed(stretch_->upper->conveyance(h), stretch_->lower->conveyance(h), part_);
 }
 
-double Shape::brim() const { return mixed(stretch_->upper->brim(), stretch_->lower->brim(), part_); }
+double Shape::brim() const {
+  return mixed(stretch_->upper->brim(), stretch_->lower->brim(), part_);
+}
 
 // The discharge is A sqrt(2 g (head - h)). In a band it peaks where 2 T (head - h) = A.
 double Shape::critical_depth(double head) const {
@@ -131,9 +141,11 @@ double Shape::critical_depth(double head) const {
     const double left = head - from, linear = 3 * part.width - 2 * part.flare * left;
     const double constant = 2 * part.width * left - part.area;
     const double root = std::sqrt(max(linear * linear + 10 * part.flare * constant, 0));
-    const double rise = linear > 0 ? 2 * constant / (linear + root) : (root - linear) / (5 * part.flare + tiny);
+    const double rise =
+        linear > 0 ? 2 * constant / (linear + root) : (root - linear) / (5 * part.flare + tiny);
     const double h = min(max(from + rise, from), to);
-    if (const double flow = incell::square(part.area_at(h)) * (head - h); flow > most) most = flow, best = h;
+    if (const double flow = incell::square(part.area_at(h)) * (head - h); flow > most)
+      most = flow, best = h;
   });
   return best;
 }
@@ -174,7 +186,8 @@ double Shape::overturn(double low, double high) const {
   for_bands(low, high, [&](const Band& part, double from, double to) {
     pass(part, from);
     const double turn = std::sqrt(max(2 * part.flare * part.area - part.width * part.width, 0) / 5);
-    const double lowest = part.flare > 0 ? min(max(part.depth + (turn - part.width) / part.flare, from), to) : from;
+    const double lowest =
+        part.flare > 0 ? min(max(part.depth + (turn - part.width) / part.flare, from), to) : from;
     if (lowest > from) u += invariant_in(part, from, lowest), pass(part, lowest);
     u += invariant_in(part, lowest, to), pass(part, to);
   });

@@ -3,8 +3,8 @@
 //
 //   (m_k)_t + (m_k u)_x = 0,   (rho u)_t + (rho u^2 + p)_x = 0,   E_t + ((E + p) u)_x = 0,
 //   alpha_t + u alpha_x = r,   r = mu (p_1 - p_2),
-//   (P_k)_t + u (P_k)_x + gamma_k (P_k + alpha_k pi_k) u_x = -/+ ((gamma_k - 1) p_I + gamma_k pi_k)
-//   r.
+//   (P_k)_t + u (P_k)_x + gamma_k (P_k + alpha_k pi_k) u_x = -/+ L_k r,
+//   L_k = (gamma_k - 1) p_I + gamma_k pi_k,   p_I = (p_1 + p_2) / 2.
 //
 // The last unknown is D = alpha_2 P_1 - alpha_1 P_2. Each fluid's total energy would do too, but in
 // a mean of two velocities the lighter fluid could then be left with less than its kinetic energy.
@@ -28,6 +28,7 @@ struct SixEquation : incell::Model<6> {
       {"energy", "total energy in a unit of volume", "J m-3"},
       {"alpha", "volume fraction of fluid 1", "1"},
       {"excess", "alpha (p1 - p), which relaxation takes to zero", "Pa"}};
+  static constexpr incell::Roles roles{.positive = {"m1", "m2", "energy", "alpha"}};
   static constexpr Variable derived[] = {{"rho1", "density of fluid 1", "kg m-3"},
                                          {"rho2", "density of fluid 2", "kg m-3"},
                                          {"u", "velocity", "m s-1"},
@@ -38,6 +39,7 @@ struct SixEquation : incell::Model<6> {
   static constexpr Set sets[] = {{"alpha", "rho1", "rho2", "u", "p1", "p2"}};
   static constexpr State conserved[] = {
       {1, 0, 0, 0, 0, 0}, {0, 1, 0, 0, 0, 0}, {0, 0, 1, 0, 0, 0}, {0, 0, 0, 1, 0, 0}};
+  static constexpr incell::Stream streams[] = {kapila::Equations::streams[0]};
   static constexpr Family family{"phase-hugoniots", "each fluid follows its own Hugoniot curve"};
   static constexpr Solver default_solver = Solver::hll;
 
@@ -102,6 +104,11 @@ struct SixEquation : incell::Model<6> {
     return state - State{0, 0, 0, 0, 0, 2 * heat * lack};
   }
   static State reflect(State state) { return state[2] = -state[2], state; }
+  State spreading(State state) const {
+    const Fluids at = fluids(state);
+    return flux(state) +
+           State{0, 0, -sum(at.pushes), 0, -state[4] * at.u, (stiffness(at) - state[5]) * at.u};
+  }
 
   /// Limiting u and the pressures keeps them constant across an interface.
   State to_balance(State state) const {

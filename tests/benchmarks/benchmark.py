@@ -18,6 +18,7 @@ from cases import SMOOTH_STATES, TWINS, SmoothCases, riemann, run_file, steps_fo
 from measure import Bench, printed, timed
 from peer import compare_with_clawpack
 from plane import compare_in_plane
+from reaches import compare_networks
 from stopping import print_stopping_times
 
 MOMENTS = "shallow-water-moments"
@@ -201,6 +202,17 @@ class Sections:
                     over_one("the default, beside a busy process", cells, threads=0)
             finally:
                 rival.kill()
+
+    def sources(self) -> None:
+        """Time a step with a formula source, over none, 1e4 cells"""
+        plain = partial(self._rate, "euler", 10**4)
+        gravity = 'source={momentum="-0.1*rho", energy="-0.1*momentum"}'
+        self.bench.compare("gravity in euler", plain, partial(plain, gravity))
+        self.bench.compare("a drag in euler", plain, partial(plain, 'source.momentum="-0.1*u"'))
+
+    def networks(self) -> None:
+        """Reaches of 50 cells"""
+        compare_networks(self.bench)
 
     def plane(self) -> None:
         """Two dimensions"""

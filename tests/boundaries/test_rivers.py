@@ -74,9 +74,9 @@ def test_a_late_inflow_depends_on_max_step_and_not_on_the_end(solve, tmp_path):
     assert (longer.read("frame-0002.csv")["h"] == continued.h).all()
 
 
-@pytest.mark.parametrize(("cells", "is_lost"), [(37, True), (100, True), (120, True), (400, False)])
+@pytest.mark.parametrize("cells", [37, 100, 120, 400])
 @pytest.mark.parametrize("as_table", [True, False])
-def test_a_levee_holds_or_its_loss_is_reported(solve, tmp_path, cells, is_lost, as_table):
+def test_a_levee_holds_on_any_mesh(solve, tmp_path, cells, as_table):
     slopes = "max(0, 3 - abs(x - 50)/2)"
     states = [{"eta": level, "q": 0, "b": slopes} for level in (2.8, 0)]
     problem = reach(100, cells, states, ["wall"] * 2, 30, [50])
@@ -85,8 +85,8 @@ def test_a_levee_holds_or_its_loss_is_reported(solve, tmp_path, cells, is_lost, 
         (tmp_path / "levee.csv").write_text("\n".join(rows.split()))
         problem["initial"] = {"file": "levee.csv"}
     result = solve(problem)
-    assert (result.h[result.x > 53].max() > 0) == is_lost
-    assert result.warnings == ["crest_not_resolved"] * is_lost
+    assert result.h[result.x > 53].max() == 0
+    assert result.warnings == []
 
 
 @pytest.mark.long

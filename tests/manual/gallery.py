@@ -65,15 +65,20 @@ EXHIBITS = {
     "reactive-euler": Exhibit(
         "chapman-jouguet", ("p", "Y"), "A detonation keeps its speed, though no cell resolves it."
     ),
+    "river": Exhibit(
+        "flood", ("eta", "u"), "A flood tops the banks, and backs up behind a bridge."
+    ),
+    "shallow-water-moments": Exhibit(
+        "dam-break", ("h", "a1"), "A dam breaks in a layer whose velocity varies with the depth."
+    ),
     "six-equation": Exhibit(
-        "water-air", ("u", "rho"), "Water drives a shock into air, and their pressures relax at once."
+        "water-air",
+        ("u", "rho"),
+        "Water drives a shock into air, and their pressures relax at once.",
     ),
     "shallow-water": Exhibit("step", ("eta", "u"), "A dam breaks over a step in the bed."),
     "shear-shallow-water": Exhibit(
         "five-waves", ("h", "v"), "A shock, two shear waves, a contact and a fan."
-    ),
-    "shear-shallow-water-bed": Exhibit(
-        "bump", ("eta", "p11"), "A sheared stream runs over a bump, against friction."
     ),
     "two-layer-shallow-water": Exhibit(
         "internal-dam-break", ("eta2", "u2"), "An interface collapses into a fan and a bore."

@@ -15,8 +15,8 @@ def test_a_survey_and_a_hydrograph_give_gauge_plots(engine, source_dir, tmp_path
     engine(*shlex.split(re.search(r"```sh\nengine (.*)", page)[1]))
     summary = json.loads((tmp_path / "river-output/summary.json").read_text())
     assert summary["warnings"] == []
-    assert summary["balance"]["h"]["left"] == pytest.approx(4 * 3600 + 3 * 5400 / 2, 1e-10)
-    assert "22500" in page
+    assert summary["balance"]["area"]["left"] == pytest.approx(12 * 14400 + 78 * 5400 / 2, 1e-10)
+    assert "383400" in page
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
@@ -24,6 +24,7 @@ def test_a_survey_and_a_hydrograph_give_gauge_plots(engine, source_dir, tmp_path
     exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
     assert (tmp_path / "gauges.png").exists()
     gauges = names["gauges"]
-    assert 5400 < gauges["bridge.q"].idxmax() < gauges["village.q"].idxmax() < 7200
-    normal_depth = (0.03 * 1.0 / 0.001**0.5) ** 0.6
-    assert gauges["village.h"].iloc[-1] == pytest.approx(normal_depth, 1e-3)
+    assert 5400 < gauges["bridge.discharge"].idxmax() < gauges["village.discharge"].idxmax() < 9000
+    h = gauges["village.h"].iloc[-1]
+    area, ground = (12 + 1.5 * h) * h, 12 + 13**0.5 * h
+    assert area * (area / ground) ** (2 / 3) * 0.001**0.5 / 0.03 == pytest.approx(12, 0.01)

@@ -137,7 +137,11 @@ def test_a_uniform_expansion_keeps_each_fluids_entropy(solve, name):
     if name == "kapila":
         ratios = [run.p / run.rho1**1.4, (run.p + 2) / 3 / (run.rho2 / 10) ** 4.4]
     else:
-        ratios = [run.p_s / 0.3 / run.rho_s**1.4, run.p_g / 0.3 / run.rho_g**1.4, run.rho_g * 1.1**3]
+        ratios = [
+            run.p_s / 0.3 / run.rho_s**1.4,
+            run.p_g / 0.3 / run.rho_g**1.4,
+            run.rho_g * 1.1**3,
+        ]
     for ratio in ratios:
         assert ratio[inner] == pytest.approx(1, abs=2e-3)
 

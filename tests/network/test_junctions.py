@@ -141,7 +141,10 @@ def test_a_gas_that_says_nothing_has_equal_pressures_and_mixes(solve):
             "time": {"end": 25},
         }
     )
-    cold, hot, out = ((one["energy"] + one["p"]) / one["rho"] for one in (result[name] for name in ("cold", "hot", "out")))
+    cold, hot, out = (
+        (one["energy"] + one["p"]) / one["rho"]
+        for one in (result[name] for name in ("cold", "hot", "out"))
+    )
     assert out == pytest.approx((0.1 * cold + 0.15 * hot) / 0.25, 1e-3)
     assert result["out"]["momentum"] == pytest.approx(0.25, 1e-3)
     assert np.ptp(result.all["p"]) < 1e-3
@@ -156,7 +159,9 @@ def test_a_gas_that_says_nothing_has_equal_pressures_and_mixes(solve):
         ("duct", {"rho": 1.4, "u": 0, "p": 1, "a": 2}, "p"),
     ],
 )
-def test_a_plugin_that_declares_only_its_equations_gets_a_junction(solve, build_dir, model, state, pulse):
+def test_a_plugin_that_declares_only_its_equations_gets_a_junction(
+    solve, build_dir, model, state, pulse
+):
     """Sound moves at 1 in both. Three equal reaches pass on 2/3 of a pulse, and reflect -1/3."""
     raised = state | {pulse: f"{state[pulse]}*(1 + 2e-4*exp(-((x - 0.5)/0.1)^2))"}
     result = solve(
@@ -176,12 +181,17 @@ def test_a_plugin_that_declares_only_its_equations_gets_a_junction(solve, build_
 
 
 def test_two_roads_share_the_capacity_of_a_third(solve, build_dir):
-    roads = {"a": reach(1, 40, {"rho": 0.4}, "open", at("j")), "b": reach(1, 40, {"rho": 0.2}, "open", at("j"))}
+    roads = {
+        "a": reach(1, 40, {"rho": 0.4}, "open", at("j")),
+        "b": reach(1, 40, {"rho": 0.2}, "open", at("j")),
+    }
     roads["c"] = reach(1, 40, {"rho": 0.1}, at("j"), "open")
     model = {"name": "lwr", "search": str(build_dir / "tests/gallery")}
     result = solve({"model": model, "reaches": roads, "time": {"end": 1.5}})
     assert result["a"]["rho"][-1] == pytest.approx(0.5 + 0.125**0.5, 1e-3)
-    assert result.summary["reaches"]["c"]["balance"]["rho"]["left"] == pytest.approx(0.25 * 1.5, 5e-3)
+    assert result.summary["reaches"]["c"]["balance"]["rho"]["left"] == pytest.approx(
+        0.25 * 1.5, 5e-3
+    )
 
 
 def test_blood_enters_a_collapsed_vessel_no_faster_than_its_waves(solve):

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Draws docs/images/ring.png, and prints the errors of a circular explosion. It needs a test build."""
+"""Draws docs/images/ring.png from a test build, and prints the errors of that explosion."""
 
 import os
 import subprocess
@@ -21,15 +21,17 @@ def draw(runs):
     radii = np.linspace(0, 1.42, 8000)
     truth = radial_density(runs, "plane_gas", radii, 4000)
     axes[2].plot(radii, truth, color="#c4c9cf", linewidth=5, label="radial solution")
-    for (scheme, title), plot, colour in zip(TITLES.items(), axes, ("#d55e00", "#0072b2"), strict=False):
+    for (scheme, title), plot, colour in zip(
+        TITLES.items(), axes, ("#d55e00", "#0072b2"), strict=False
+    ):
         for cells in (200, 400):
             end = explosion(runs, "plane_gas", cells, scheme={"reconstruction": scheme})
             radius = np.hypot(end["x"], end["y"])
             error = np.abs(end["rho"] - np.interp(radius, radii, truth)).mean()
             energy = (end["w"] + end["rho"] * (end["u"] ** 2 + end["v"] ** 2) / 2).mean()
             print(
-                f"{scheme}, {cells}² cells: L1 of rho {error:.2e}, energy {energy / ENERGY - 1:+.2%}, "
-                f"round to {np.ptp(ring_radii(end)) * cells:.2f} cells"
+                f"{scheme}, {cells}² cells: L1 of rho {error:.2e}, "
+                f"energy {energy / ENERGY - 1:+.2%}, round to {np.ptp(ring_radii(end)) * cells:.2f} cells"
             )
         whole = np.pad(end["rho"], ((cells, 0), (cells, 0)), "symmetric")
         image = plot.imshow(whole, extent=(-1, 1, -1, 1), vmin=0.1, vmax=1)
@@ -46,6 +48,8 @@ if __name__ == "__main__":
 
         def engine(*arguments, env):
             command = [BUILD / "bin/engine", *map(str, arguments)]
-            subprocess.run(command, cwd=scratch, env=os.environ | env, check=True, capture_output=True)
+            subprocess.run(
+                command, cwd=scratch, env=os.environ | env, check=True, capture_output=True
+            )
 
         draw(Runs(engine, Path(scratch), BUILD / "tests/plane"))

@@ -25,7 +25,10 @@ PROBLEMS = {
     "blast under gravity": lambda cells: (
         ("plane_gas", square(cells) | {"cells": [min(cells, 24), cells]}),
         ({"rho": 1, "u": 0, "v": 0, "p": f"{DISC} ? 100 : 1"}, 0.006),
-        {"source": {"my": "-rho*(1 + x)"}, "boundary": {"bottom": "wall", "left": "uniform", "right": "wall"}},
+        {
+            "source": {"my": "-rho*(1 + x)"},
+            "boundary": {"bottom": "wall", "left": "uniform", "right": "wall"},
+        },
     ),
 }
 
@@ -39,7 +42,9 @@ def write(runs, problem, cells=100, **output):
 
 def outcome(runs):
     summary = runs.summary()
-    files = [(runs.out / name).read_bytes() for name in sorted(os.listdir(runs.out)) if ".csv" in name]
+    files = [
+        (runs.out / name).read_bytes() for name in sorted(os.listdir(runs.out)) if ".csv" in name
+    ]
     return files, [summary[key] for key in ("steps", "balance", "fallbacks", "warnings")]
 
 
@@ -68,7 +73,9 @@ def test_a_restart_changes_no_bit(runs, problem):
     write(runs, problem, 20, times=[half], envelope=True)
     runs.run()
     whole = outcome(runs)
-    step = [line for line in (runs.out / "resolved.toml").read_text().splitlines() if "max_step" in line]
+    step = [
+        line for line in (runs.out / "resolved.toml").read_text().splitlines() if "max_step" in line
+    ]
     flags = ["--set", "time." + step[0].replace(" ", "")] if step else []
     runs.run("--set", f"time.end={half}", *flags)
     runs.run("--restart", *flags)
@@ -125,14 +132,23 @@ def test_the_studies(runs, has_exact):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"model": "lagrangian-gas"}, "model.name: the model lagrangian-gas has no second dimension"),
-        ({"mesh": square(4) | {"cells": 4}}, "mesh.cells: must be the numbers of cells along x and"),
+        (
+            {"model": "lagrangian-gas"},
+            "model.name: the model lagrangian-gas has no second dimension",
+        ),
+        (
+            {"mesh": square(4) | {"cells": 4}},
+            "mesh.cells: must be the numbers of cells along x and",
+        ),
         ({"mesh": square(4) | {"y_max": -1}}, "mesh.y_max: must be greater than y_min"),
         ({"mesh": square(10**7)}, "GB of memory"),
         ({"mesh": square(4) | {"symmetry": "spherical"}}, "mesh.symmetry: is not offered in two"),
         ({"scheme": {"order": 3}}, "scheme.order: order 3 is not offered in two dimensions"),
         ({"scheme": {"reconstruction": "tracked"}}, '"tracked" is not offered in two dimensions'),
-        ({"output": {"gauges": {"a": [0.5, 2]}}}, "output.gauges.a: must lie in the domain, with y"),
+        (
+            {"output": {"gauges": {"a": [0.5, 2]}}},
+            "output.gauges.a: must lie in the domain, with y",
+        ),
         ({"output": {"gauges": {"a": 0.5}}}, "output.gauges.a: must be a point [x, y]"),
         ({"boundary": {"top": "periodic"}}, 'set boundary.bottom = "periodic" too'),
         ({"boundary": {"top": {"u": 1}}}, "boundary.top: gives only the flow along the side"),
@@ -162,6 +178,8 @@ def test_a_failure_says_where_and_keeps_the_last_good_state(runs):
 def test_the_check_turns_the_axes(runs, engine, skew, result):
     model = {"name": "plane_gas", "parameters": {"skew": skew}}
     runs.write(model, square(4), {"rho": 1, "u": 1, "v": 0.5, "p": "1 + x"}, 1)
-    report = engine("check", "plane_gas", "--config", "run.toml", "--json", env=runs.env, status=None)
+    report = engine(
+        "check", "plane_gas", "--config", "run.toml", "--json", env=runs.env, status=None
+    )
     rows = json.loads(report.stdout)["checks"]
     assert [row["result"] for row in rows if row["check"] == "rotation"] == [result]

@@ -51,7 +51,10 @@ def test_data_along_one_axis_give_the_answer_of_one_dimension(runs, case, axis):
     steps = {"time": {"max_step": dt}, "scheme": {"reconstruction": "captured"}}
 
     def along(name):
-        return {key: str(value).replace("s ", f"{name} ").replace("*s", f"*{name}") for key, value in state.items()}
+        return {
+            key: str(value).replace("s ", f"{name} ").replace("*s", f"*{name}")
+            for key, value in state.items()
+        }
 
     mesh = {"x_min": 0, "x_max": 1, "cells": 64}
     boundary = dict(zip(("left", "right"), ends, strict=True))
@@ -116,7 +119,9 @@ def test_thackers_bowls_converge_and_keep_their_volume(runs, kind):
     assert errors[1] < min(errors[0] / 2, 0.03 * volume["start"])
 
 
-@pytest.mark.parametrize(("model", "sides"), [("shallow-water", "wall"), ("shallow-water", "open"), ("exner", "wall")])
+@pytest.mark.parametrize(
+    ("model", "sides"), [("shallow-water", "wall"), ("shallow-water", "open"), ("exner", "wall")]
+)
 def test_a_lake_round_islands_stays_at_rest(runs, model, sides):
     bed = "1.5*sin(9*x)^2*cos(7*y + x)^2 + (x + y > 1.7 ? 0.3 : 0)"
     state = {"eta": 1, "u": 0, "v": 0, "b": bed}
@@ -146,7 +151,9 @@ def test_friction_acts_against_the_whole_velocity(runs):
     assert np.abs(end["v"] / speed - 0.8).max() < 1e-3
 
     state = {"h": 1, "u": 3, "v": -4, "b": 0}
-    end = runs(model, square(4, 0, 100), state, 20, boundary=all_sides("periodic"), time={"max_step": 0.2})
+    end = runs(
+        model, square(4, 0, 100), state, 20, boundary=all_sides("periodic"), time={"max_step": 0.2}
+    )
     share = 1 / (1 + 9.81 * 0.03**2 * 5 * 20)
     assert (end["u"].mean(), end["v"].mean()) == pytest.approx((3 * share, -4 * share), rel=1e-4)
 
@@ -190,7 +197,11 @@ def test_an_oblique_jump_becomes_steady_at_its_angle(runs):
     state = {"h": 1, "u": 8.57 * np.cos(turn), "v": -8.57 * np.sin(turn), "b": 0}
     inflow = {name: state[name] for name in "huv"}
     boundary = {"left": inflow, "top": "uniform", "right": "uniform", "bottom": "wall"}
-    end = runs("shallow-water", square(30), state, 10, boundary=boundary, time={"until_steady": 1e-4})
+    end = runs(
+        "shallow-water", square(30), state, 10, boundary=boundary, time={"until_steady": 1e-4}
+    )
     assert runs.summary()["steady"]
     assert end["h"][2:6, -1] == pytest.approx(1.5, abs=0.01)
-    assert (end["h"][:, -1] - 1).mean() / 0.5 == pytest.approx(np.tan(np.radians(30) - turn), abs=0.015)
+    assert (end["h"][:, -1] - 1).mean() / 0.5 == pytest.approx(
+        np.tan(np.radians(30) - turn), abs=0.015
+    )

@@ -1,4 +1,4 @@
-"""Rasters in each format, as tools save them. All hold the plane 2 x + 3 y, whose means are known."""
+"""Rasters in each format, as tools save them. All hold the plane 2 x + 3 y."""
 
 import numpy as np
 import pytest
@@ -55,10 +55,13 @@ def with_hole(row, column):
 FORMS = {
     "esri": esri,
     "esri from Windows": lambda path: esri(
-        path, change=lambda text: text.upper().replace("\n", " \r\n").replace(".", ","), encoding="utf-16"
+        path,
+        change=lambda text: text.upper().replace("\n", " \r\n").replace(".", ","),
+        encoding="utf-16",
     ),
     "esri by centres": lambda path: esri(
-        path, header=HEADER.replace("corner 1000", "center 1000.5").replace("corner 2000", "center 2001")
+        path,
+        header=HEADER.replace("corner 1000", "center 1000.5").replace("corner 2000", "center 2001"),
     ),
     "esri with a hole beside the mesh": lambda path: esri(path, with_hole(0, 0)),
     "tiff": tiff,
@@ -80,7 +83,13 @@ def test_a_raster_is_a_function_of_x_and_y(runs, tmp_path, form):
 
 def test_a_raster_may_be_scaled_filled_and_held(runs, tmp_path):
     esri(tmp_path / "dem", with_hole(0, 0))
-    entry = {"file": "dem", "scale": [1, 1, -1], "fill": 7, "interpolation": "step", "outside": "hold"}
+    entry = {
+        "file": "dem",
+        "scale": [1, 1, -1],
+        "fill": 7,
+        "interpolation": "step",
+        "outside": "hold",
+    }
     mesh = {"x_min": 999, "x_max": 1002, "y_min": 2000, "y_max": 2002, "cells": [3, 1]}
     start = runs("shallow-water", mesh, STATE, 0, tables={"ground": entry})
     assert start["b"].tolist() == [[7, 7, -VALUES[0, 1]]]
@@ -99,7 +108,9 @@ FAULTS = {
     'line 25: "8004.0x" is no number': lambda path: esri(
         path, change=lambda text: text.replace("8004.0", "8004.0x")
     ),
-    "its header lacks yllcorner": lambda path: esri(path, header=HEADER.replace("yllcorner 2000\n", "")),
+    "its header lacks yllcorner": lambda path: esri(
+        path, header=HEADER.replace("yllcorner 2000\n", "")
+    ),
     "is a damaged TIFF": lambda path: path.write_bytes(b"II*\0" + bytes(range(99))),
 }
 
@@ -115,7 +126,9 @@ def test_a_bad_raster_is_refused(runs, tmp_path, words):
 def test_a_shifted_call_is_checked_where_it_is_made(runs, tmp_path):
     esri(tmp_path / "dem")
     state = STATE | {"b": "ground(x + 10, y)"}
-    assert "does not cover" in runs.refusal("shallow-water", MESH, state, 1, tables={"ground": "dem"})
+    assert "does not cover" in runs.refusal(
+        "shallow-water", MESH, state, 1, tables={"ground": "dem"}
+    )
 
 
 def test_a_restart_notices_another_raster(runs, tmp_path):

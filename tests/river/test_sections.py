@@ -51,7 +51,9 @@ def test_water_stays_at_rest(solve, survey, order, level):
     sections = rough_sections(order, 500, 30)
     raised = {x: [(y, z + 900) for y, z in points] for x, points in sections.items()}
     state = {"eta": level, "discharge": 0}
-    result = solve(reach(survey(raised), 500, 40, state, "wall", "wall", 300, scheme={"order": order}))
+    result = solve(
+        reach(survey(raised), 500, 40, state, "wall", "wall", 300, scheme={"order": order})
+    )
     assert (result.h == 0).any() == (level < 901)
     assert result.eta[result.h > 0] == pytest.approx(level, abs=1e-10)
     assert np.abs(result.discharge).max() < 1e-9
@@ -109,7 +111,9 @@ def test_flow_turns_critical_in_a_triangular_notch(solve, survey, cells):
     notch = [(6, 3), (10, 1), (14, 3), (14, 20)]
     sections = {0: rectangle(20, 0), 48: rectangle(20, 0), 50.3: [(6, 20), *notch]}
     sections |= {53: rectangle(20, 0), 100: rectangle(20, -1)}
-    result = solve(reach(survey(sections), 100, cells, {"h": 2, "u": 0}, {"discharge": 4}, {"h": 0}, 3000))
+    result = solve(
+        reach(survey(sections), 100, cells, {"h": 2, "u": 0}, {"discharge": 4}, {"h": 0}, 3000)
+    )
     critical = (2 * 4**2 / (G * 2**2)) ** 0.2
     assert (result.eta + result.u**2 / (2 * G))[5] == pytest.approx(1 + 1.25 * critical, rel=1e-3)
 

@@ -5,7 +5,8 @@ import pytest
 from reaches import reach, rough_sections
 
 MODEL = {"name": "river", "sections": "sections.csv"}
-GOOD = "x,offset,level,manning 0,0,3,0.05 0,4,1,0.03 0,9,3.5,0.03 100,0,2,0.04 100,5,0,0.04 100,8,3,0.04"
+GOOD = "x,offset,level,manning 0,0,3,0.05 0,4,1,0.03 0,9,3.5,0.03 "
+GOOD += "100,0,2,0.04 100,5,0,0.04 100,8,3,0.04"
 
 
 @pytest.fixture
@@ -21,8 +22,8 @@ def attempt(solve, tmp_path):
 @pytest.mark.parametrize(
     "rows",
     [
-        "Survey_of_May X_[m];Offset_[m];Level_[m];Manning;note 0;0;3;0,05;bank 0;4;1;0,03; 0;9;3,5;; ;;;; "
-        "100;0;2;0,04; 100;5;0;; 100;8;3;;",
+        "Survey_of_May X_[m];Offset_[m];Level_[m];Manning;note 0;0;3;0,05;bank 0;4;1;0,03; "
+        "0;9;3,5;; ;;;; 100;0;2;0,04; 100;5;0;; 100;8;3;;",
         "x,offset,level,manning 100,0,2,0.04 100,5,0 100,8,3 0,0,3,0.05 0,4,1,0.03 0,9,3.5",
         "level,manning,offset,x 3.5,0.03,9,0 1,0.05,4,0 3,,0,0 3,0.04,8,100 0,,5,100 2,,0,100",
     ],

@@ -84,7 +84,9 @@ def test_a_table_with_another_bed_has_no_weir(solve):
     plain = structure("weir")
     plain["initial"]["states"][0]["b"] = "0.001*(5000 - x)"
     first = solve(plain, out="first")
-    assert solve(structure("weir"), "initial.file=first/final.csv").h == pytest.approx(first.h, 1e-4)
+    assert solve(structure("weir"), "initial.file=first/final.csv").h == pytest.approx(
+        first.h, 1e-4
+    )
 
 
 @pytest.mark.parametrize("way", [1, -1])

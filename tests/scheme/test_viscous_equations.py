@@ -23,7 +23,9 @@ def test_a_travelling_wave_converges_at_order_two(solve):
     half = "(2 - tanh(x/0.1))/2"
     errors = []
     for cells in (100, 200, 400):
-        problem = Problem(named("coupled-burgers", "u v"), [(half, half)], [], 0.25, cells, (-1, 1.5))
+        problem = Problem(
+            named("coupled-burgers", "u v"), [(half, half)], [], 0.25, cells, (-1, 1.5)
+        )
         found = solve(problem, *viscous(0.05, viscosity=[[1, 0], [0, 1]])).u.sum(axis=1)
         exact = averages(lambda x: 2 - np.tanh((x - 0.5) / 0.1), problem.edges())
         errors.append(np.abs(found - exact).mean())
@@ -36,7 +38,9 @@ def test_a_small_epsilon_gives_the_tracked_shock_resolved_or_not(solve, epsilon)
     states = [(1, 1.5, 2.5, 1.5), (1, -1.5, 2.5, 1.5)]
     problem = Problem(TWO_TEMPERATURES, states, [0], 0.3, 400, (-1, 1))
     behind = solve(problem).u[290]
-    assert solve(problem, *viscous(epsilon)).u[280:300, 2:].mean(0) == pytest.approx(behind[2:], rel=0.01)
+    assert solve(problem, *viscous(epsilon)).u[280:300, 2:].mean(0) == pytest.approx(
+        behind[2:], rel=0.01
+    )
 
 
 @pytest.mark.parametrize("ends", ["wall", "periodic"])
@@ -65,7 +69,10 @@ def test_given_values_hold_and_the_balance_counts_what_diffuses(solve, tmp_path)
 
 @pytest.mark.parametrize(
     ("model", "state", "epsilon", "words"),
-    [(TWO_TEMPERATURES, (1, 0, 1, 1), -1, "at least 0"), (SHALLOW, (1, 0, 0), 1, "model.viscosity")],
+    [
+        (TWO_TEMPERATURES, (1, 0, 1, 1), -1, "at least 0"),
+        (SHALLOW, (1, 0, 0), 1, "model.viscosity"),
+    ],
 )
 def test_a_bad_epsilon_is_named(launch, model, state, epsilon, words):
     message = launch(Problem(model, [state], [], 1, 10), *viscous(epsilon), status=2).stderr

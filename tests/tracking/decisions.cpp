@@ -71,7 +71,7 @@ TEST_CASE_METHOD(Water, "the weakest front is captured first, and a step last") 
 
 TEST_CASE("capturing a front keeps the mean of its cell") {
   std::vector fronts{shock_at(5, 0.2, 1, 2), shock_at(5, 0.6, 2, 4)};
-  capture(fronts, {0, 1});
+  capture(fronts, {0, 1}, Mesh{});
   REQUIRE(fronts.size() == 1);
   CHECK(std::abs(fronts[0].right[0] - 3) < 1e-15);
 }
@@ -169,7 +169,7 @@ TEST_CASE("a slow, narrow fan that is given up goes on as two jumps") {
     for (Front& front : fronts) front.kind = WaveKind::fan, front.speed = 1;
     fronts[1].speed += opening;
     give_up_fan(fronts[0], fronts[1]);
-    capture(fronts, {0, 0});
+    capture(fronts, {0, 0}, Mesh{});
     CHECK(fronts.size() == (opening < 0.01 ? 2U : 0U));
   }
 }

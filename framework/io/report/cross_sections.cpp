@@ -12,7 +12,8 @@ Json cross_sections(const RunDescription& run, double bytes) {
   };
   double total = 0, credit = 0;
   for (const Station& station : stations_of(run)) {
-    if (station.outline.empty() || station.x < run.mesh.x_min || station.x > run.mesh.x_max) continue;
+    if (station.outline.empty() || station.x < run.mesh.x_min || station.x > run.mesh.x_max)
+      continue;
     stations.push_back(&station);
     total += cost(station);
   }

@@ -5,8 +5,8 @@
 
 namespace incell::engine {
 
-/// The outlines and banks of the model's stations within the mesh, evenly thinned to about that many
-/// bytes. Empty if it has none.
+/// The outlines and banks of the model's stations within the mesh, evenly thinned to about that
+/// many bytes. Empty if it has none.
 Json cross_sections(const RunDescription& run, double bytes);
 
 }  // namespace incell::engine

@@ -120,8 +120,8 @@ class ReportObserver final : public Observer {
     extremes_.include(last);
     Page page;
     page.body = "report.html";
-    page.scripts = {"plots.js",          "profiles.js",   "side_view.js", "cross_sections.js", "gauges.js",
-                    "shock_profiles.js", "space_time.js", "report.js"};
+    page.scripts = {"plots.js",  "profiles.js",       "side_view.js",  "cross_sections.js",
+                    "gauges.js", "shock_profiles.js", "space_time.js", "report.js"};
     page.title = run_.name;
     page.subtitle = fmt::format(
         "{}, reconstruction {}, order {}. {} cells, {} steps to {}{}, solved in {:.2g} s.",

@@ -176,7 +176,8 @@ InitialChoice read_initial(const Node& table, const RunDescription& run) {
 
 std::shared_ptr<const InitialChoice> read_geometry(const Node& table, const RunDescription& run) {
   if (const Node* geometry = table.find("geometry")) {
-    return std::make_shared<InitialChoice>(read_initial(geometry->with_keys({"breaks", "states"}), run));
+    return std::make_shared<InitialChoice>(
+        read_initial(geometry->with_keys({"breaks", "states"}), run));
   }
   const bool has_steady = std::ranges::any_of(run.declaration().variables, &VariableInfo::steady);
   if (!has_steady || !stations_of(run).empty() || table.find("states") == nullptr) return nullptr;
@@ -203,9 +204,11 @@ Boundary read_boundary(const Node& side, const RunDescription& run, const System
     return boundary;
   }
   if (const Node* uniform = side.find("uniform")) {
-    if (side.children.size() > 1) throw uniform->error("variables are given beside it; an end has one or the other");
+    if (side.children.size() > 1)
+      throw uniform->error("variables are given beside it; an end has one or the other");
     const Node& slope = uniform->with_keys({"slope"}).require("slope", "0.001");
-    if (slope.as_real() < 0) throw slope.error("must not be negative; it is the bed's fall along the flow");
+    if (slope.as_real() < 0)
+      throw slope.error("must not be negative; it is the bed's fall along the flow");
     return {.kind = BoundaryKind::uniform, .slope = slope.real, .place = side.place};
   }
   const Node* incident = side.find("incident");

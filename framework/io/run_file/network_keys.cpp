@@ -15,7 +15,6 @@ namespace {
 const std::vector<std::string> tables_of_reach{"mesh",    "initial", "boundary", "source",
                                                "inflows", "exact",   "constants"};
 
-
 void require_plain_name(const Node& node, const std::string& name, std::string_view what) {
   if (name.empty() || std::ranges::any_of(name, [](unsigned char c) { return c < ' '; }))
     throw node.error(
@@ -140,7 +139,8 @@ void NetworkReader::take_coupled_ends(Node& boundary, Index reach) {
 
 void NetworkReader::read_reaches(RunDescription& run, const LineReader& read_line) {
   std::vector<std::string> keys = tables_of_reach, model_keys_of_reach{"parameters"};
-  if (const std::string key = data_key(run.model.plugin); !key.empty()) model_keys_of_reach.push_back(key);
+  if (const std::string key = data_key(run.model.plugin); !key.empty())
+    model_keys_of_reach.push_back(key);
   keys.insert(keys.end(), model_keys_of_reach.begin(), model_keys_of_reach.end());
   std::vector<Node> entries = std::move(table("reaches").children);
   std::set<std::string> used;

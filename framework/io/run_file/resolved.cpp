@@ -145,7 +145,9 @@ class Resolver {
     if (const auto& geometry = run_.initial.geometry) {
       std::vector<std::string> states;
       for (const GivenValues& state : geometry->states) states.push_back(values(state));
-      add("initial", "geometry", fmt::format("{{ breaks = {}, states = [{}] }}", toml_reals(geometry->breaks), listed(states)));
+      add("initial", "geometry",
+          fmt::format("{{ breaks = {}, states = [{}] }}", toml_reals(geometry->breaks),
+                      listed(states)));
     }
     if (const auto& table = run_.initial.table) {
       return add("initial", "file", toml_string(std::filesystem::absolute(table->file).string()));

@@ -146,7 +146,8 @@ bool is_formula_for(const Node& node, const ParameterInfo& parameter) {
 ModelChoice read_model(const Node& table, Plugin plugin, std::vector<std::string>& notices) {
   ModelChoice model{std::move(plugin), {}};
   const Declaration& declaration = model.plugin.declaration();
-  std::vector<std::string> keys = std::ranges::find(run_file_tables, "model", &TableKeys::name)->keys;
+  std::vector<std::string> keys =
+      std::ranges::find(run_file_tables, "model", &TableKeys::name)->keys;
   if (const std::string key = data_key(model.plugin); !key.empty()) keys.push_back(key);
   table.with_keys(keys);
   const Node* given = table.find("parameters");
@@ -340,7 +341,8 @@ InitialChoice read_initial_choice(const Node& table, const std::filesystem::path
     if (other->place.on_command_line()) return read_initial(table, run);
   }
   InitialChoice initial;
-  initial.table = std::make_shared<DataTable>(read_table(read_path(*file, folder), system, !stations_of(run).empty()));
+  initial.table = std::make_shared<DataTable>(
+      read_table(read_path(*file, folder), system, !stations_of(run).empty()));
   initial.place = file->place;
   initial.geometry = read_geometry(table, run);
   return initial;
@@ -393,7 +395,8 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   run.model.plugin = form_for_initial_data(run.model.plugin, table("initial"), folder);
   NetworkReader network(root, run, folder, notices);
   // Each reach may bring its own data.
-  if (!network.has_reaches() || table("model").find(data_key(run.model.plugin)) != nullptr) read_data_file(table("model"), folder, run.model);
+  if (!network.has_reaches() || table("model").find(data_key(run.model.plugin)) != nullptr)
+    read_data_file(table("model"), folder, run.model);
   const bool is_plane = is_plane_mesh(table("mesh"));
   refuse_keys_of_other_dimension(root, is_plane);
   if (!network.has_reaches())

@@ -16,7 +16,8 @@ namespace incell::engine {
 namespace {
 
 /// Where each of the model's columns stands in the file.
-std::vector<std::optional<std::size_t>> find_data_columns(const TableLines& lines, const TableLayout& layout,
+std::vector<std::optional<std::size_t>> find_data_columns(const TableLines& lines,
+                                                          const TableLayout& layout,
                                                           const DataFileInfo& info) {
   std::vector<std::optional<std::size_t>> places(info.columns.size());
   std::optional<std::size_t> stranger;
@@ -30,7 +31,8 @@ std::vector<std::optional<std::size_t>> find_data_columns(const TableLines& line
     }
     std::optional<std::size_t>& place = places[column - info.columns.begin()];
     if (place) {
-      throw lines.error(layout.pattern_line, c + 1, fmt::format("column {} has this name too; remove one", *place + 1));
+      throw lines.error(layout.pattern_line, c + 1,
+                        fmt::format("column {} has this name too; remove one", *place + 1));
     }
     place = c;
   }
@@ -40,8 +42,8 @@ std::vector<std::optional<std::size_t>> find_data_columns(const TableLines& line
     const std::string guess = suggestion(column.name, layout.names);
     if (places[k] || (column.is_optional && (!stranger || guess.empty()))) continue;
     throw lines.error(layout.pattern_line, 0,
-                      fmt::format("no column is called {}{}; the columns are {}", in_quotes(column.name), guess,
-                                  info.columns_in_words()));
+                      fmt::format("no column is called {}{}; the columns are {}",
+                                  in_quotes(column.name), guess, info.columns_in_words()));
   }
   return places;
 }
@@ -51,7 +53,8 @@ void refuse_other_units(TableLines& lines, const DataFileInfo& info, std::string
   for (const DataFileInfo::Column& column : info.columns) {
     if (column.is_optional || column.units.empty()) continue;
     lines.rewind(1);
-    const TableLayout layout = read_layout(lines, {{info.columns[0].name}, {column.name}}, {}, remedy);
+    const TableLayout layout =
+        read_layout(lines, {{info.columns[0].name}, {column.name}}, {}, remedy);
     if (!units_differ(layout.units[1], column.units)) continue;
     throw lines.error(layout.pattern_line, layout.value + 1,
                       fmt::format("{} is in {}, but the model takes it in {}; convert the column",
@@ -66,11 +69,13 @@ ModelData read_model_data(const std::filesystem::path& file, const DataFileInfo&
   TableLines lines(file);
   const std::string remedy = "name the columns " + info.columns_in_words() + " in a header";
   refuse_other_units(lines, info, remedy);
-  const TableLayout layout = read_layout(lines, {{info.columns[0].name}, {info.columns[1].name}}, {}, remedy);
+  const TableLayout layout =
+      read_layout(lines, {{info.columns[0].name}, {info.columns[1].name}}, {}, remedy);
   const std::vector<std::optional<std::size_t>> places = find_data_columns(lines, layout, info);
   std::size_t needed_cells = 0;
   for (std::size_t k = 0; k < places.size(); ++k) {
-    if (!info.columns[k].is_optional) needed_cells = std::max(needed_cells, places[k].value_or(0) + 1);
+    if (!info.columns[k].is_optional)
+      needed_cells = std::max(needed_cells, places[k].value_or(0) + 1);
   }
 
   ModelData data{info, file, std::vector<std::vector<double>>(places.size()), {}, 0, {}};
@@ -84,8 +89,10 @@ ModelData read_model_data(const std::filesystem::path& file, const DataFileInfo&
     data.lines.push_back(rows.line());
     for (std::size_t k = 0; k < places.size(); ++k) {
       const std::optional<std::size_t> place = places[k];
-      const bool has_value = place && !(info.columns[k].is_optional && is_no_reading(rows.cell(*place)));
-      data.columns[k].push_back(has_value ? rows.number(*place) : std::numeric_limits<double>::quiet_NaN());
+      const bool has_value =
+          place && !(info.columns[k].is_optional && is_no_reading(rows.cell(*place)));
+      data.columns[k].push_back(has_value ? rows.number(*place)
+                                          : std::numeric_limits<double>::quiet_NaN());
     }
   }
   rows.refuse_ambiguous_commas();

@@ -25,7 +25,8 @@ struct SetColumns {
 class TableReader {
  public:
   TableReader(const std::filesystem::path& file, const System& system, bool has_steady_elsewhere)
-      : system_(system), has_steady_elsewhere_(has_steady_elsewhere),
+      : system_(system),
+        has_steady_elsewhere_(has_steady_elsewhere),
         lines_(file),
         layout_(read_layout(lines_, {{"x"}, {"x"}}, {}, "name x and the variables in a header")),
         rows_(lines_, layout_),
@@ -100,7 +101,8 @@ class TableReader {
     row_lines_.push_back(rows_.line());
     const SetColumns& given = sets_.front();
     State values(table_.width);
-    for (int k = 0; k < values.size(); ++k) values[k] = given.columns[k] != left_out ? rows_.number(given.columns[k]) : 0;
+    for (int k = 0; k < values.size(); ++k)
+      values[k] = given.columns[k] != left_out ? rows_.number(given.columns[k]) : 0;
     table_.values.insert(table_.values.end(), values.begin(), values.end());
     if (std::ranges::count(given.columns, left_out) > 0) return;
 
@@ -171,7 +173,8 @@ class TableReader {
 
 }  // namespace
 
-DataTable read_table(const std::filesystem::path& file, const System& system, bool has_steady_elsewhere) {
+DataTable read_table(const std::filesystem::path& file, const System& system,
+                     bool has_steady_elsewhere) {
   DataTable table = TableReader(file, system, has_steady_elsewhere).read();
   table.file = file;
   const std::uint32_t of_x = checksum(bytes_of<double>(table.x), table.set);

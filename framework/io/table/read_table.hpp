@@ -9,8 +9,9 @@
 
 namespace incell::engine {
 
-/// Throws Error (bad_input) with line, column and cause. If the steady unknowns come from elsewhere,
-/// the table may leave them out, and its states are checked only once they have them.
-DataTable read_table(const std::filesystem::path& file, const System& system, bool has_steady_elsewhere = false);
+/// Throws Error (bad_input) with line, column and cause. If the steady unknowns come from
+/// elsewhere, the table may leave them out, and its states are checked only once they have them.
+DataTable read_table(const std::filesystem::path& file, const System& system,
+                     bool has_steady_elsewhere = false);
 
 }  // namespace incell::engine

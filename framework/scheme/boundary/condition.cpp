@@ -6,8 +6,8 @@
 #include "scheme/boundary/coupled.hpp"
 #include "scheme/boundary/given.hpp"
 #include "scheme/boundary/open.hpp"
-#include "scheme/boundary/wall.hpp"
 #include "scheme/boundary/uniform.hpp"
+#include "scheme/boundary/wall.hpp"
 
 namespace incell::engine {
 namespace {

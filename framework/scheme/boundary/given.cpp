@@ -221,9 +221,11 @@ EndFlow GivenCondition::flow(State inside, double time, State& on_end) const {
   if (found.equations == given_.count()) return result;
   const State wanted = given_.wanted(on_end, time);
   if (found.equations == 0 && is_finite(wanted)) keep_fluxes(inside, wanted, result);
-  const bool keeps_its_flux = found.equations == 0 && given_.count() == 1 && !equations_.given_fluxes().empty();
+  const bool keeps_its_flux =
+      found.equations == 0 && given_.count() == 1 && !equations_.given_fluxes().empty();
   // To give a vacuum is to ask for free outflow, and not for a value.
-  if (!result.lacks_flux && !keeps_its_flux && discretisation_.fastest(given_.with(on_end, wanted)) != 0) {
+  if (!result.lacks_flux && !keeps_its_flux &&
+      discretisation_.fastest(given_.with(on_end, wanted)) != 0) {
     result.unused = unused_values(on_end, wanted);
   }
   return result;

@@ -12,7 +12,8 @@ Side other_than(Side side) { return side == Side::left ? Side::right : Side::lef
 /// The sum of the levels that are steady: the bed.
 double bed_of(const Discretisation& discretisation, const State& u) {
   double bed = 0;
-  for (const int k : discretisation.steady) bed += holds(discretisation.roles().levels, k) ? u[k] : 0;
+  for (const int k : discretisation.steady)
+    bed += holds(discretisation.roles().levels, k) ? u[k] : 0;
   return bed;
 }
 
@@ -58,20 +59,24 @@ class UniformCondition final : public BoundaryCondition {
   }
 
  private:
-  /// Against friction, no depth is uniform unless the bed falls with the flow. Between two such ends
-  /// of a level bed, the flow only slows down.
+  /// Against friction, no depth is uniform unless the bed falls with the flow. Between two such
+  /// ends of a level bed, the flow only slows down.
   void require_slope() const {
     const Problem& problem = discretisation_.problem;
-    if (!discretisation_.system.has_source() || (discretisation_.roles().levels & discretisation_.system.steady()) == 0) return;
+    if (!discretisation_.system.has_source() ||
+        (discretisation_.roles().levels & discretisation_.system.steady()) == 0)
+      return;
     const Side other = other_than(side_);
     const double rise = bed_of(discretisation_, fall_);
-    const double height = bed_of(discretisation_, initial_state_at_end(problem, side_) - initial_state_at_end(problem, other));
+    const double height = bed_of(discretisation_, initial_state_at_end(problem, side_) -
+                                                      initial_state_at_end(problem, other));
     if (rise == 0 && height == 0 && problem.boundary(other).kind == BoundaryKind::uniform) return;
     double outflow = initial_outflow(discretisation_, side_);
     if (outflow == 0) outflow = height > 0 ? -1 : 1;
     if (outflow * rise < 0) return;
     throw problem.boundary(side_).place.error(
-        "the bed does not fall with the flow at this end, so friction allows no uniform flow there; give "
+        "the bed does not fall with the flow at this end, so friction allows no uniform flow "
+        "there; give "
         "the slope of the reach, as in { uniform = { slope = 0.001 } }");
   }
 
@@ -108,20 +113,25 @@ class NormalFlowCondition final : public BoundaryCondition {
     const Boundary& boundary = discretisation.problem.boundary(side);
     const Mask beds = discretisation.roles().levels & discretisation.system.steady();
     if (beds == 0 || !discretisation.has_source) {
-      throw boundary.place.error("a slope needs a model with a bed, and friction to balance it; give the friction, or write \"uniform\"");
+      throw boundary.place.error(
+          "a slope needs a model with a bed, and friction to balance it; give the friction, or "
+          "write \"uniform\"");
     }
     const double way = initial_outflow(discretisation, side) < 0 ? -1 : 1;
     for (const int k : discretisation.steady) {
-      if (holds(beds, k)) fall_[k] = -way * boundary.slope.value_or(0) * discretisation.mesh.end_width(side);
+      if (holds(beds, k))
+        fall_[k] = -way * boundary.slope.value_or(0) * discretisation.mesh.end_width(side);
     }
   }
 
   State state(const State& inside, double time) const override {
-    return state_on_end(discretisation_.model, side_, beyond(inside, time), inside).value_or(inside);
+    return state_on_end(discretisation_.model, side_, beyond(inside, time), inside)
+        .value_or(inside);
   }
   EndFlow flow(const State& inside, double time) const override {
     const Model& model = discretisation_.model;
-    const EdgeSolver& solver = model.edge_solver(model.has_own_riemann() ? Solver::godunov : discretisation_.scheme.solver);
+    const EdgeSolver& solver = model.edge_solver(
+        model.has_own_riemann() ? Solver::godunov : discretisation_.scheme.solver);
     return {fluctuation(solver, beyond(inside, time), inside)};
   }
 
@@ -147,7 +157,8 @@ class NormalFlowCondition final : public BoundaryCondition {
     constexpr double crossings = 1e6;
     const Mesh& mesh = discretisation_.mesh;
     const System& system = discretisation_.system;
-    const double x = mesh.end(side_), dt = crossings * (mesh.x_max - mesh.x_min) / discretisation_.fastest(inside);
+    const double x = mesh.end(side_),
+                 dt = crossings * (mesh.x_max - mesh.x_min) / discretisation_.fastest(inside);
     if (!std::isfinite(dt)) return inside;
     State pull(inside.size());
     system.smooth_integral(1, as_rows(inside), as_rows(inside + fall_), as_rows(pull));
@@ -167,8 +178,10 @@ class NormalFlowCondition final : public BoundaryCondition {
 
 }  // namespace
 
-std::unique_ptr<BoundaryCondition> make_uniform_condition(const Discretisation& discretisation, Side side) {
-  if (discretisation.problem.boundary(side).slope > 0) return std::make_unique<NormalFlowCondition>(discretisation, side);
+std::unique_ptr<BoundaryCondition> make_uniform_condition(const Discretisation& discretisation,
+                                                          Side side) {
+  if (discretisation.problem.boundary(side).slope > 0)
+    return std::make_unique<NormalFlowCondition>(discretisation, side);
   return std::make_unique<UniformCondition>(discretisation, side);
 }
 

@@ -74,7 +74,7 @@ void Stepper::capture_near_coupled_ends() {
             ? 1
             : 0);
   }
-  if (std::ranges::count(marked, 1) > 0) capture(fronts_, marked);
+  if (std::ranges::count(marked, 1) > 0) capture(fronts_, marked, discretisation_.mesh);
 }
 
 double Stepper::propose(double& until, int threads) {
@@ -94,7 +94,8 @@ double Stepper::propose(double& until, int threads) {
     scan(threads, limit);
   }
   capture_near_coupled_ends();
-  if (state_.steps % scan_interval == 0) watch_model(discretisation_, grid_, communicator_, state_.time, state_.warnings);
+  if (state_.steps % scan_interval == 0)
+    watch_model(discretisation_, grid_, communicator_, state_.time, state_.warnings);
   capture_at_throats(discretisation_, fronts_);
   blow_up_watch_.look(discretisation_, grid_, communicator_, state_.time);
 

@@ -88,9 +88,11 @@ void MusclHancock::reconstruct(const Step& step, const Line& line, const Range& 
       discretisation_.has_balance ? ConstRows(balance_.from(stencil_reach)) : u;
   find_slopes(cells, u, balance, inner[0]);
   if (unknowns == 1) flatten_steep_cells(discretisation_, cells, u, slope_);
-  for_listed_cells(discretisation_, cells, discretisation_.throat_list().abrupt_cells, std::identity(), [&](Index j, Index /*cell*/) {
-    for (const int k : discretisation_.steady) slope_[k][j] = holds(discretisation_.roles().levels, k) ? slope_[k][j] : 0;
-  });
+  for_listed_cells(discretisation_, cells, discretisation_.throat_list().abrupt_cells,
+                   std::identity(), [&](Index j, Index /*cell*/) {
+                     for (const int k : discretisation_.steady)
+                       slope_[k][j] = holds(discretisation_.roles().levels, k) ? slope_[k][j] : 0;
+                   });
   for_stepped_cells(discretisation_, line, cells, [&](Index j) { slope_.set(j, State(unknowns)); });
   const bool is_plain = discretisation_.shapes.are_plain();
   if (system.has_fused_loops() && !discretisation_.has_source && is_plain) {

@@ -5,24 +5,26 @@
 namespace incell::engine {
 namespace {
 
-/// Faces begin to join where friction takes this part of the depth in a cell, and are one from twice
-/// as much. From there on, friction damps the sawtooth that a centred surface allows.
+/// Faces begin to join where friction takes this part of the depth in a cell, and are one from
+/// twice as much. From there on, friction damps the sawtooth that a centred surface allows.
 constexpr double least_loss = 0.05;
 /// They part again where the bed's fall differs from that beside it by this much of that fall and
 /// the depth, as at a step. A wave of six cells stays below it.
 constexpr double most_kink = 0.6;
 
 /// From 0 to 1, as the value goes from `start` to twice that. NaN gives 0.
-double ramp_from(double start, double value) { return value > start ? std::min(value / start - 1, 1.0) : 0; }
+double ramp_from(double start, double value) {
+  return value > start ? std::min(value / start - 1, 1.0) : 0;
+}
 
-enum WorkRow { centre_row, friction_row, share_row, work_rows };
+enum WorkRow { sheet_centre_row, friction_row, joining_row, work_rows };
 
 }  // namespace
 
 SheetFlow::SheetFlow(const Discretisation& discretisation) : discretisation_(discretisation) {
   const ThroatList& list = discretisation.throat_list();
-  if (!discretisation.has_source || !list.surface || list.carried.size() != 1 || discretisation.moving.size() != 2 ||
-      discretisation.shapes.are_radial()) {
+  if (!discretisation.has_source || !list.surface || list.carried.size() != 1 ||
+      discretisation.moving.size() != 2 || discretisation.shapes.are_radial()) {
     return;
   }
   mass_ = list.carried[0], momentum_ = discretisation.moving[0] + discretisation.moving[1] - mass_;
@@ -37,7 +39,8 @@ bool SheetFlow::may_slide(Index count, ConstRows balance) const {
   double total = 0;
 #pragma omp simd reduction(+ : total)
   for (Index j = 0; j <= count; ++j) {
-    const double excess = std::abs(surface[j] - surface[j - 1]) - least_loss / 4 * (surface[j] - bed[j]);
+    const double excess =
+        std::abs(surface[j] - surface[j - 1]) - least_loss / 4 * (surface[j] - bed[j]);
     total += surface[j] > bed[j] && excess > 0 ? 1 : 0;
   }
   return total > 0;
@@ -48,8 +51,8 @@ void SheetFlow::find_friction(const Step& step, const Range& cells, ConstRows u)
   const Range wide = cells.widened(1);
   const int unknowns = discretisation_.unknowns;
   gains_.reserve(unknowns, wide.count), speeds_.reserve(unknowns, wide.count);
-  find_centres(discretisation_, wide, work_[centre_row]);
-  discretisation_.gains(wide.count, u.from(-1), work_[centre_row], step.time, 1, gains_);
+  find_centres(discretisation_, wide, work_[sheet_centre_row]);
+  discretisation_.gains(wide.count, u.from(-1), work_[sheet_centre_row], step.time, 1, gains_);
   discretisation_.system.eigenvalues(wide.count, u.from(-1), speeds_);
   const int standing = unknowns - 2;
   const double dx = discretisation_.mesh.dx();
@@ -57,14 +60,17 @@ void SheetFlow::find_friction(const Step& step, const Range& cells, ConstRows u)
     const double slow = speeds_[speeds_[0][j] < 0 ? 0 : standing][j];
     const double fast = speeds_[speeds_[unknowns - 1][j] > 0 ? unknowns - 1 : 1][j];
     const double width = dx * discretisation_.shapes.width(wide.first + j);
-    work_[friction_row][j] = -4 * gains_[momentum_][j] * width / ((fast - slow) * (fast - slow) * u[mass_][j - 1]);
+    work_[friction_row][j] =
+        -4 * gains_[momentum_][j] * width / ((fast - slow) * (fast - slow) * u[mass_][j - 1]);
   }
 }
 
-double SheetFlow::share_at(ConstRows u, ConstRows balance, const double* friction, int inward) const {
+double SheetFlow::share_at(ConstRows u, ConstRows balance, const double* friction,
+                           int inward) const {
   const double *surface = balance[surface_], *bed = balance[bed_], *q = u[momentum_];
   const double way = q[0] > 0 ? 1 : -1;
-  if (!(way * q[-1] > 0 && way * friction[-1] > least_loss && way * friction[0] > least_loss)) return 0;
+  if (!(way * q[-1] > 0 && way * friction[-1] > least_loss && way * friction[0] > least_loss))
+    return 0;
   const auto [shallow, deep] = std::minmax({surface[-1] - bed[-1], surface[0] - bed[0]});
   const double fall = bed[-1] - bed[0], before = bed[-2] - bed[-1], after = bed[0] - bed[1];
   const double beside = inward == 0 ? (before + after) / 2 : inward > 0 ? after : before;
@@ -79,14 +85,17 @@ double SheetFlow::upstream_discharge(Index edge, const double* q) const {
   const CellShapes& shapes = discretisation_.shapes;
   const double behind = (q[from] - q[from - way]) / shapes.distance(edge + from, -way);
   const double ahead = (q[from + way] - q[from]) / shapes.distance(edge + from, way);
-  return q[from] + minmod(discretisation_.scheme.alpha * minmod(behind, ahead), (behind + ahead) / 2) / 2;
+  return q[from] +
+         minmod(discretisation_.scheme.alpha * minmod(behind, ahead), (behind + ahead) / 2) / 2;
 }
 
 // At an outlet the face takes the depth that the end gives to its discharge. The drawdown is far
 // shorter than the cell, and would otherwise draw water from all of it.
 void SheetFlow::meet_end(Side side, double time, State& face) const {
   constexpr int rounds = 2;
-  if (inward_at(side) * face[momentum_] > 0 || discretisation_.problem.boundary(side).kind == BoundaryKind::open) return;
+  if (inward_at(side) * face[momentum_] > 0 ||
+      discretisation_.problem.boundary(side).kind == BoundaryKind::open)
+    return;
   const double own = face[mass_];
   for (int round = 0; round < rounds; ++round) {
     const double on_end = discretisation_.at_end(side, face, time)[mass_];
@@ -95,24 +104,27 @@ void SheetFlow::meet_end(Side side, double time, State& face) const {
   }
 }
 
-void SheetFlow::join_faces(const Step& step, const Line& line, const Range& cells, ConstRows u, ConstRows balance,
-                           const CellFaces& faces) {
+void SheetFlow::join_faces(const Step& step, const Line& line, const Range& cells, ConstRows u,
+                           ConstRows balance, const CellFaces& faces) {
   const Index count = cells.count;
   pull_.clear();
   if (mass_ < 0 || !may_slide(count, balance)) return;
   const int unknowns = discretisation_.unknowns;
-  work_.reserve(work_rows, count + 2), between_.reserve(unknowns, count + 1), joined_.reserve(unknowns, count + 1);
+  work_.reserve(work_rows, count + 2), between_.reserve(unknowns, count + 1),
+      joined_.reserve(unknowns, count + 1);
   find_friction(step, cells, u);
   const auto inward_of = [&](Index edge) {
     if (line.ends_at(Side::left) && edge == 0) return 1;
     return line.ends_at(Side::right) && edge == discretisation_.mesh.cells ? -1 : 0;
   };
-  double* share = work_[share_row];
+  double* share = work_[joining_row];
   const CellShapes& shapes = discretisation_.shapes;
   for (Index j = 0; j <= count; ++j) {
-    share[j] = share_at(u.from(j), balance.from(j), work_[friction_row] + 1 + j, inward_of(cells.first + j));
+    share[j] = share_at(u.from(j), balance.from(j), work_[friction_row] + 1 + j,
+                        inward_of(cells.first + j));
     const double part = 0.5 / shapes.distance(cells.first + j - 1, 1);
-    for (int k = 0; k < unknowns; ++k) between_[k][j] = balance[k][j - 1] + part * (balance[k][j] - balance[k][j - 1]);
+    for (int k = 0; k < unknowns; ++k)
+      between_[k][j] = balance[k][j - 1] + part * (balance[k][j] - balance[k][j - 1]);
   }
   discretisation_.system.from_balance(count + 1, between_, joined_);
   for (Index j = 0; j <= count; ++j) {
@@ -132,7 +144,9 @@ void SheetFlow::join_faces(const Step& step, const Line& line, const Range& cell
   for (Index j = 0; j < count; ++j) {
     const double both = std::min(share[j], share[j + 1]);
     const double excess = u[mass_][j] - (faces.west[mass_][j] + faces.east[mass_][j]) / 2;
-    pull_.push_back(both > 0 ? both * gravity_ * excess * (between_[surface_][j + 1] - between_[surface_][j]) : 0);
+    pull_.push_back(both > 0 ? both * gravity_ * excess *
+                                   (between_[surface_][j + 1] - between_[surface_][j])
+                             : 0);
   }
 }
 

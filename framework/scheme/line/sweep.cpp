@@ -118,7 +118,8 @@ void Sweep::flatten_troubled(const Step& step, const Line& line, ConstRows u) {
         solvers[std::max(attempts_[edge], attempts_[edge + 1]) - 1]->fluctuations(
             1, east_.from(edge), west_.from(edge + 1), minus_.from(edge), plus_.from(edge),
             uncounted);
-        throats_.apply(step.time, line, {origin_ + edge + 1, 1}, west_.from(edge + 1), east_.from(edge + 1), minus_.from(edge), plus_.from(edge));
+        throats_.apply(step.time, line, {origin_ + edge + 1, 1}, west_.from(edge + 1),
+                       east_.from(edge + 1), minus_.from(edge), plus_.from(edge));
       }
     }
   }
@@ -285,7 +286,8 @@ void Sweep::solve_edges(const Step& step, const Line& line, const Range& range, 
     held_jumps_.apply(step, {cells.first, range.count + 2}, u.from(-1), minus_, plus_);
   cross_edges(step, marks, range);
   if (high_order_) high_order_->correct_edges(range.count + 1, minus_, plus_);
-  throats_.apply(step.time, line, {range.first, range.count + 1}, west_.from(1), east_.from(1), minus_, plus_);
+  throats_.apply(step.time, line, {range.first, range.count + 1}, west_.from(1), east_.from(1),
+                 minus_, plus_);
   const auto close = [&](Side side, const State& inside, Index edge) {
     close_end(side, inside,
               high_order_ ? high_order_->flow_at_end(side, step, inside)

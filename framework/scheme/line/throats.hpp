@@ -8,16 +8,18 @@
 
 namespace incell::engine {
 
-/// Cell averages lose a crest or a throat that is narrower than a cell, and cut the peak off a wider
-/// one. So each edge keeps the extremes of the steady unknowns between its two cell centres. Where
-/// one of them passes less than the edge would, the edge's Riemann problem goes through it.
+/// Cell averages lose a crest or a throat that is narrower than a cell, and cut the peak off a
+/// wider one. So each edge keeps the extremes of the steady unknowns between its two cell centres.
+/// Where one of them passes less than the edge would, the edge's Riemann problem goes through it.
 class Throats {
  public:
   explicit Throats(const Discretisation& discretisation);
 
   /// Amends the fluctuations at the left edges of `cells`, which are inside the line. Entry 0 of
-  /// each array is that of the first cell, or of its left edge; the faces reach one cell further back.
-  void apply(double time, const Line& line, const Range& cells, ConstRows west, ConstRows east, Rows minus, Rows plus);
+  /// each array is that of the first cell, or of its left edge; the faces reach one cell further
+  /// back.
+  void apply(double time, const Line& line, const Range& cells, ConstRows west, ConstRows east,
+             Rows minus, Rows plus);
 
  private:
   struct Parts {
@@ -35,7 +37,8 @@ class Throats {
   };
 
   void find_candidates(const Line& line, const Range& cells, ConstRows west, ConstRows east);
-  std::optional<Parts> limited(std::span<const Throat* const> throats, const Approach& approach, const Parts& plain) const;
+  std::optional<Parts> limited(std::span<const Throat* const> throats, const Approach& approach,
+                               const Parts& plain) const;
   /// The head that the source takes from the flow in its cell.
   double friction_loss(const Approach& approach) const;
   State lowered(const Throat& throat, const Approach& approach, double loss) const;
@@ -44,7 +47,9 @@ class Throats {
   Parts solved(const EdgeSolver& solver, const State& left, const State& right) const;
   /// A quick estimate of what would spill from the near face into that empty section.
   double spill(const Approach& approach, const State& empty) const;
-  State emptied(const State& u) const { return discretisation_.with_steady_replaced(State(u.size()), u); }
+  State emptied(const State& u) const {
+    return discretisation_.with_steady_replaced(State(u.size()), u);
+  }
   double bulk(const State& u) const { return list_.total(magnitudes(u, u)); }
 
   const Discretisation& discretisation_;

@@ -73,7 +73,8 @@ Coupler::Coupler(const NetworkProblem& problem, const std::vector<Discretisation
   }
   values_.roles = &roles_.emplace(*values_.ports[0].discretisation);
   for (Port& end : values_.ports) {
-    if (end.discretisation != nullptr) end.flux_origin = values_.roles->flux_origin(*end.discretisation);
+    if (end.discretisation != nullptr)
+      end.flux_origin = values_.roles->flux_origin(*end.discretisation);
   }
   add_couplings();
   faults_.resize(solved_.size());

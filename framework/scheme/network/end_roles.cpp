@@ -39,7 +39,9 @@ std::optional<State> find_parity(const Discretisation& discretisation, const Sta
   }
   const Matrix a = system.matrix(u);
   std::ranges::fill(signs, 1);
-  for (Mask odd = 2; moving.size() <= most_tried_unknowns && odd < only(static_cast<int>(moving.size())); odd += 2) {
+  for (Mask odd = 2;
+       moving.size() <= most_tried_unknowns && odd < only(static_cast<int>(moving.size()));
+       odd += 2) {
     for (int m = 0; m < std::ssize(moving); ++m) signs[moving[m]] = holds(odd, m) ? -1 : 1;
     if (!system.keeps_rules(times(u, signs))) continue;
     const Matrix image = system.matrix(times(u, signs));
@@ -53,10 +55,12 @@ std::optional<State> find_parity(const Discretisation& discretisation, const Sta
 }
 
 /// The unknowns for which the integral of A du vanishes round the loop of the probes.
-std::vector<State> in_conservation_form(const Discretisation& discretisation, const std::vector<State>& probes) {
+std::vector<State> in_conservation_form(const Discretisation& discretisation,
+                                        const std::vector<State>& probes) {
   State loop(discretisation.unknowns), sizes = loop;
   for (std::size_t p = 0; p < probes.size(); ++p) {
-    const State leg = discretisation.system.integral_along_segment(probes[p], probes[(p + 1) % probes.size()]);
+    const State leg =
+        discretisation.system.integral_along_segment(probes[p], probes[(p + 1) % probes.size()]);
     loop += leg, sizes = magnitudes(sizes, leg);
   }
   std::vector<State> found;
@@ -105,17 +109,18 @@ EndRoles::EndRoles(const Discretisation& discretisation) : parity(discretisation
                             mirrored = all_variables(system, times(probes[0], parity));
   for (std::size_t v = 0; v < plain.size(); ++v) is_odd.push_back(plain[v] * mirrored[v] < 0);
   const std::vector<State>& declared = system.declaration().conserved;
-  for (const State& weights : declared.empty() ? in_conservation_form(discretisation, probes) : declared) {
+  for (const State& weights :
+       declared.empty() ? in_conservation_form(discretisation, probes) : declared) {
     if (times(weights, parity) == weights) extend_basis(summed, weights);
   }
   const auto even = std::ranges::count_if(discretisation.moving, [&](int k) { return !is_odd[k]; });
   carries_unconserved = even > std::ssize(summed);
 
   const State rest = at_rest(discretisation), speeds = discretisation.eigenvalues(rest);
-  conditions = static_cast<int>(has_mirror
-          ? std::ranges::count_if(speeds,
-                                  [&](double s) { return s > probing_noise * largest(speeds); })
-          : std::ssize(summed));
+  conditions = static_cast<int>(
+      has_mirror ? std::ranges::count_if(
+                       speeds, [&](double s) { return s > probing_noise * largest(speeds); })
+                 : std::ssize(summed));
   if (summed.empty()) return;
 
   const State origin = flux_origin(discretisation);

@@ -214,7 +214,10 @@ void Group::warn(double time, Warnings& warnings) const {
   for (const Member& member : members_) member.coupling->warn(time, warnings);
   if (!too_quick_) return;
   warnings.add("lumped_not_resolved",
-               fmt::format("The lumped unknown {} swings or grows faster than the steps can follow. If that motion matters, lower time.max_step.", network_.lumped[unknowns_[*too_quick_]].name), time, std::nan(""));
+               fmt::format("The lumped unknown {} swings or grows faster than the steps can "
+                           "follow. If that motion matters, lower time.max_step.",
+                           network_.lumped[unknowns_[*too_quick_]].name),
+               time, std::nan(""));
 }
 
 }  // namespace incell::engine

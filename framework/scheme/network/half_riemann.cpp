@@ -31,7 +31,8 @@ HalfRiemann::HalfRiemann(const CouplingValues& values, Port& port, Quantities qu
                      GivenEnd(discretisation_.system, choose_variables(), port.side,
                               [this](const State& u) { return wanted(u); }));
   const auto is_odd = [&](int k) { return values.roles->is_odd[k]; };
-  if (slopes_.size() == 1 && !is_odd(given()[0].variable) && std::ranges::count_if(discretisation_.moving, is_odd) == 1)
+  if (slopes_.size() == 1 && !is_odd(given()[0].variable) &&
+      std::ranges::count_if(discretisation_.moving, is_odd) == 1)
     momentum_ = *std::ranges::find_if(discretisation_.moving, is_odd);
   const std::vector<State>& probes = discretisation_.roles().probes;
   const State u = probes.empty() ? values_.roles->at_rest(discretisation_) : probes.front();
@@ -165,8 +166,9 @@ double HalfRiemann::slowest_inward_speed(const State& u) const {
   return std::ranges::min(speeds);
 }
 
-// One value cannot say how fast a rapid inflow is, and its speed would come from the inside and feed
-// on itself. Unless the model has seen to that, the inflow is critical, as at the lip of a lake.
+// One value cannot say how fast a rapid inflow is, and its speed would come from the inside and
+// feed on itself. Unless the model has seen to that, the inflow is critical, as at the lip of a
+// lake.
 void HalfRiemann::choke_inflow() {
   constexpr int rounds = 12;
   constexpr double clearly_rapid = 1e-3;
@@ -192,7 +194,9 @@ void HalfRiemann::meet(const State& u) {
   const bool is_left = port_.side == Side::left;
   State minus(u.size()), plus(u.size());
   std::vector<Index> fell_back;
-  discretisation_.model.godunov_solver->fluctuations(1, as_rows(is_left ? u : inside), as_rows(is_left ? inside : u), as_rows(minus), as_rows(plus), fell_back);
+  discretisation_.model.godunov_solver->fluctuations(1, as_rows(is_left ? u : inside),
+                                                     as_rows(is_left ? inside : u), as_rows(minus),
+                                                     as_rows(plus), fell_back);
   port_.state = u, port_.flow = {is_left ? plus : minus};
 }
 
@@ -215,8 +219,8 @@ bool HalfRiemann::solve(const State& targets) {
     // A given end keeps an inside that has its values to the bit, even if that is a rapid inflow
     // which no value beside them would keep up.
     if (targets == inside_values_ && !is_dry_) targets_[0] = std::nextafter(targets[0], HUGE_VAL);
-    // Values that make a whole state need no search. Nothing passes between a dry reach and a junction
-    // that lies below it.
+    // Values that make a whole state need no search. Nothing passes between a dry reach and a
+    // junction that lies below it.
     if (targets.size() == std::ssize(discretisation_.moving)) {
       const State whole = given().imposed(inside, values_.time);
       if (!discretisation_.admits(whole)) return false;

@@ -58,7 +58,7 @@ class HalfRiemann {
   mutable std::vector<double> own_;
   std::optional<GivenCondition> condition_;
   int momentum_ = -1;  ///< the only unknown with a direction, if no quantity is given through one
-  State slopes_;  ///< of each quantity with its given variable
+  State slopes_;       ///< of each quantity with its given variable
 
   State inside_values_, inside_inflow_, targets_;
   bool is_dry_ = false, is_linear_ = false;

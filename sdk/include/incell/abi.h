@@ -256,8 +256,8 @@ typedef int32_t (*IncellGetDataFile)(void* model, IncellDataFile* file);
 typedef int32_t (*IncellReadData)(void* model, int64_t rows, const double* const* columns,
                                   int64_t* bad_row, int32_t* bad_column);
 
-/* "station": one of the places, in ascending order, at which the data give the steady unknowns of u.
- * These are linear in between, and the run's states leave them out. */
+/* "station": one of the places, in ascending order, at which the data give the steady unknowns of
+ * u. These are linear in between, and the run's states leave them out. */
 typedef struct IncellStation {
   int64_t count; /* of all stations */
   double x;
@@ -272,7 +272,8 @@ typedef struct IncellStation {
 typedef int32_t (*IncellGetStation)(void* model, int64_t index, IncellStation* station, double* u);
 
 /* "warning": sets both to null, or to the static key and text of a doubt about the state. */
-typedef int32_t (*IncellWarning)(void* model, const double* u, const char** kind, const char** text);
+typedef int32_t (*IncellWarning)(void* model, const double* u, const char** kind,
+                                 const char** text);
 
 /* ---- Abilities on blocks ----
  * Variable k of entry j is data[k * stride + j]. An entry's result depends on that entry alone, to
@@ -290,9 +291,10 @@ typedef struct IncellOutput {
 
 /* "derive": the derived variables.
  * "eigenvalues": all N, in ascending order; NaN if they are complex.
- * "spreading": G(u) in u_t + A(u) u_r + (m / r) G(u) = S, for flow from an axis (m = 1) or a centre.
- * "to_balance", "from_balance": to and from the N variables whose slopes order 2 limits, chosen to
- * be constant in the model's states of rest. A steady unknown keeps its place among them. */
+ * "spreading": G(u) in u_t + A(u) u_r + (m / r) G(u) = S, for flow from an axis (m = 1) or a
+ * centre. "to_balance", "from_balance": to and from the N variables whose slopes order 2 limits,
+ * chosen to be constant in the model's states of rest. A steady unknown keeps its place among them.
+ */
 typedef int32_t (*IncellBlockMap)(void* model, int64_t count, IncellInput u, IncellOutput result);
 
 /* "product": A(first) second.

@@ -47,8 +47,8 @@ struct Station {
   Vector<2> banks = {};
 };
 
-/// Why the results at a state are in doubt, such as that it lies beyond the data. Both are literals:
-/// a key that scripts can test for, and full sentences. Null if all is well.
+/// Why the results at a state are in doubt, such as that it lies beyond the data. Both are
+/// literals: a key that scripts can test for, and full sentences. Null if all is well.
 struct Warning {
   const char *kind = nullptr, *text = nullptr;
 };

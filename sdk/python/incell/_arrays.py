@@ -26,6 +26,15 @@ def _missing(key: str, index: object) -> InputError:
     return InputError(f"{key}: entry {index} is missing or not finite; fill or remove it")
 
 
+def with_gaps(values: Any) -> Array:
+    """A copy in doubles, with NaN for masked entries."""
+    return np.where(
+        values.mask if isinstance(values, np.ma.MaskedArray) else False,
+        np.nan,
+        np.asarray(values, dtype=float),
+    )
+
+
 def as_array(values: Any, key: str) -> NDArray[Any]:
     """With durations in seconds, and dates as ISO text. It refuses masked entries."""
     if hasattr(values, "to_timestamp") and str(getattr(values, "dtype", "")).startswith("period"):
@@ -135,7 +144,7 @@ def data_columns(data: Any, key: str) -> Columns | None:
     columns = {}
     for name, values in data.items():
         with contextlib.suppress(TypeError, ValueError):  # A column of notes is no data.
-            columns[str(name)] = np.ma.filled(np.ma.array(values, dtype=float), np.nan)
+            columns[str(name)] = with_gaps(values)
     try:
         arrays = np.broadcast_arrays(*columns.values())
     except ValueError:

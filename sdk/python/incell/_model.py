@@ -61,6 +61,8 @@ class Model:
         matrix: The rows of A.
         flux, nonconservative: In place of `matrix`, F and perhaps B in A = F' + B.
         source: S, which may also use x and t.
+        equilibrium: The state that an instantaneous relaxation makes of any other, such as
+            {"v": "u^2/2"}. It must keep what is conserved.
         admissible: One or more conditions on a state, such as "h > 0".
         derived: More variables. Each may use those before it.
         sets: Other lists of variables that fix a state, such as ["h", "u"]. Where SymPy finds no
@@ -101,6 +103,7 @@ class Model:
         flux: Entries | None = None,
         nonconservative: Sequence[Entries] | None = None,
         source: Entries | None = None,
+        equilibrium: Entries | None = None,
         admissible: Formula | Sequence[Formula] | None = None,
         derived: Mapping[Any, Formula] | None = None,
         sets: Sequence[Entries] | None = None,
@@ -133,6 +136,8 @@ class Model:
             system.add_rules(admissible)
             system.add_sets(sets)
             system.set_roles(positive, momenta, beds)
+            if equilibrium is not None:
+                system.equilibrium = system.vector(equilibrium, "equilibrium", {}, system.symbols)
             if at_rest is not None:
                 system.set_at_rest(at_rest)
             if reflection is not None:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Array
+from ._arrays import Array, with_gaps
 from ._errors import InputError, OutputError
 
 # Coordinates in single precision miss equal steps by up to this part of one.
@@ -70,7 +70,7 @@ def _raster(given: Any, key: str) -> Raster:
         x, y, given = _labelled(given, key)
     if np.asarray(given).dtype.kind not in "biuf":
         raise InputError(f"{key}: give real numbers")
-    values = np.ma.filled(np.ma.array(given, dtype=float, copy=True), np.nan)
+    values = with_gaps(given)
     values[np.isinf(values)] = np.nan
     if min(values.shape) < 2:
         raise InputError(f"{key}: has the shape {values.shape}; give two or more values each way")

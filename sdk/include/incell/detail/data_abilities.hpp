@@ -38,10 +38,12 @@ struct DataAbilities {
 
   static void read_data(Instance<M>& self, std::int64_t rows, const double* const* columns,
                         std::int64_t* bad_row, std::int32_t* bad_column) {
-    static_assert(requires(Columns given) { self.model.read_data(given); },
-                  "InCell: a data_file needs `void read_data(incell::Columns columns)`");
+    static_assert(
+        requires(Columns given) { self.model.read_data(given); },
+        "InCell: a data_file needs `void read_data(incell::Columns columns)`");
     std::span<const double> spans[column_count()];
-    for (int k = 0; k < column_count(); ++k) spans[k] = {columns[k], static_cast<std::size_t>(rows)};
+    for (int k = 0; k < column_count(); ++k)
+      spans[k] = {columns[k], static_cast<std::size_t>(rows)};
     try {
       self.model.read_data(Columns(spans));
     } catch (const BadRow& fault) {
@@ -50,7 +52,8 @@ struct DataAbilities {
     }
   }
 
-  static void station(const Instance<M>& self, std::int64_t index, IncellStation* result, double* u) {
+  static void station(const Instance<M>& self, std::int64_t index, IncellStation* result,
+                      double* u) {
     using Stations = std::span<const Station<M::unknown_count>>;
     static_assert(std::same_as<decltype(self.model.stations()), Stations>,
                   "InCell: write `std::span<const incell::Station<N>> stations() const`");
@@ -59,12 +62,17 @@ struct DataAbilities {
     result->count = std::ssize(all);
     if (index >= result->count) return;
     const auto& one = all[index];
-    *result = {std::ssize(all), one.x, static_cast<std::int64_t>(one.row), std::ssize(one.outline),
-               reinterpret_cast<const double*>(one.outline.data()), {one.banks[0], one.banks[1]}};
+    *result = {std::ssize(all),
+               one.x,
+               static_cast<std::int64_t>(one.row),
+               std::ssize(one.outline),
+               reinterpret_cast<const double*>(one.outline.data()),
+               {one.banks[0], one.banks[1]}};
     PointAbilities<M>::write(one.state, u);
   }
 
-  static void warning(const Instance<M>& self, const double* u, const char** kind, const char** text) {
+  static void warning(const Instance<M>& self, const double* u, const char** kind,
+                      const char** text) {
     const Warning found = self.model.warning(PointAbilities<M>::read(u));
     *kind = found.kind, *text = found.text;
   }

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "incell/detail/block_abilities.hpp"
-#include "incell/detail/junction.hpp"
 #include "incell/detail/data_abilities.hpp"
+#include "incell/detail/junction.hpp"
 #include "incell/detail/picture.hpp"
 #include "incell/detail/plane.hpp"
 #include "incell/detail/point_abilities.hpp"

@@ -196,6 +196,7 @@ def plugin_source(name: str, system: System, units: Mapping[str, Expression]) ->
         *writer.matrix("viscosity", system.viscosity),
         *writer.dissipation(),
         *writer.source(),
+        *writer.of_state("equilibrium", system.equilibrium),
         *writer.of_state("reflect", system.reflection),
         *writer.of_state("spreading", system.spreading),
         *writer.path(),

@@ -107,6 +107,7 @@ class System:
         self.eigenvalues: Vector = []
         self.reflection: Vector = []
         self.spreading: Vector = []
+        self.equilibrium: Vector = []
         self.conserved: list[Vector] = []
         self.rules: list[tuple[Expression, str]] = []
         self.sets: list[VariableSet] = []
@@ -229,7 +230,9 @@ class System:
 
     def set_spreading(self, given: Any) -> None:
         if not self.reflection:
-            raise InputError('spreading: the axis is a mirror; give reflection, such as {"q": "-q"}')
+            raise InputError(
+                'spreading: the axis is a mirror; give reflection, such as {"q": "-q"}'
+            )
         self.spreading = self.vector(given, "spreading")
 
     def set_reflection(self, given: Any) -> None:

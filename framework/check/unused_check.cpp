@@ -44,9 +44,10 @@ std::vector<double> fingerprint(const Model& model, const StatePair& pair) {
   return values;
 }
 
-/// Another value in the parameter's range.
-double other_value(const ParameterInfo& parameter, double value) {
-  const double step = value != 0 ? 0.1 * std::abs(value) : 0.1;
+/// Another value in the parameter's range, about that part of its own away.
+double other_value(const ParameterInfo& parameter, double value, double part = 0.1) {
+  if (std::isinf(value)) return parameter.lowest + part;
+  const double step = value != 0 ? part * std::abs(value) : part;
   if (value + step < parameter.highest) return value + step;
   return std::max(value - step, (value + parameter.lowest) / 2);
 }
@@ -57,10 +58,10 @@ std::vector<std::string> idle_parameters(Trial& trial) {
   std::vector<StatePair> pairs;
   trial.for_each_pair([&](const StatePair& pair) { pairs.push_back(pair); });
   pairs.resize(std::min<std::size_t>(pairs.size(), 4));
-  const auto matters = [&](std::size_t p, ModelChoice choice) {
+  const auto matters = [&](std::size_t p, ModelChoice choice, double part = 0.1) {
     try {
       const Model before = choice.make();
-      choice.parameters[p] = other_value(parameters[p], choice.parameters[p]);
+      choice.parameters[p] = other_value(parameters[p], choice.parameters[p], part);
       const Model after = choice.make();
       return std::ranges::any_of(pairs, [&](const StatePair& pair) {
         return fingerprint(before, pair) != fingerprint(after, pair);
@@ -73,9 +74,11 @@ std::vector<std::string> idle_parameters(Trial& trial) {
   for (std::size_t p = 0; p < parameters.size(); ++p) {
     ModelChoice changed = trial.subject.choice;
     for (std::size_t q = 0; q < parameters.size(); ++q) {
-      changed.parameters[q] = other_value(parameters[q], changed.parameters[q]);
+      if (!parameters[q].sets_size)
+        changed.parameters[q] = other_value(parameters[q], changed.parameters[q]);
     }
-    bool is_used = matters(p, trial.subject.choice);
+    bool is_used = parameters[p].sets_size || matters(p, trial.subject.choice) ||
+                   matters(p, trial.subject.choice, 1e3);
     for (changed.path = 0; changed.path < std::ssize(trial.system.declaration().paths) && !is_used;
          ++changed.path) {
       is_used = matters(p, changed);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "check/trial.hpp"
+#include "model/roles.hpp"
 
 namespace incell::engine {
 namespace {
@@ -139,7 +140,12 @@ void check_path_ends(Trial& trial) {
 }
 
 void check_path_integral(Trial& trial) {
-  trial.for_each_pair([&](const StatePair& pair) {
+  trial.for_each_pair([&](StatePair pair) {
+    // No step then takes this integral, and a tabulated geometry has corners that spoil it.
+    if (has_curved_steps(trial.system) && !trial.system.provides(Part::path_integral)) {
+      pair.right = with_entries(pair.right, trial.system.steady(), pair.left);
+      if (!trial.system.keeps_rules(pair.right)) return;
+    }
     const State integral = has_curved_steps(trial.system)
                                ? trial.system.integral_along_path(pair.left, pair.right)
                                : trial.model.path->integral(pair.left, pair.right);

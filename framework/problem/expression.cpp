@@ -41,7 +41,7 @@ class BlockEvaluator {
   Operand map(Operand a, Operand b, double* out, const Operation& operation) const {
     const Index count = count_;
     if (a.row == nullptr && b.row == nullptr) return {nullptr, operation(a.value, b.value)};
-    if (a.row == nullptr) {
+    if (a.row == nullptr) {  // NOLINT(bugprone-branch-clone): it does not see into the loops.
 #pragma omp simd
       for (Index j = 0; j < count; ++j) out[j] = operation(a.value, b.row[j]);
     } else if (b.row == nullptr) {

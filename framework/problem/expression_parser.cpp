@@ -39,7 +39,7 @@ class ExpressionParser {
   ExpressionParser(std::string_view text, const FormulaNames& names) : rest_(text), names_(names) {}
 
   Pointer whole() {
-    const Pointer first = chain(0);
+    Pointer first = chain(0);
     if (!take("?")) return first;
     const Pointer yes = whole();
     take(":");

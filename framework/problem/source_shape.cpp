@@ -7,6 +7,9 @@ namespace incell::engine {
 namespace {
 
 constexpr Index cells_in_chunk = 1024;
+/// A pole on a cell's edge is this many times the cell's mean. A narrow peak is too, but it has no
+/// such part of the mean left at the centre.
+constexpr double height_of_pole = 100;
 
 /// Legendre's polynomials up to degree 4, at a part of a cell's width.
 std::array<double, 5> legendre_at(double part) {
@@ -65,12 +68,19 @@ void SourceShape::project(Chunk& chunk, Index first) const {
   const Piecewise averages(line, terms_, {}, {piece}), by_volume(mesh_, terms_, {}, {piece});
   const bool is_radial = mesh_.symmetry != Symmetry::planar;
   for (; j + 1 < chunk.edges.size(); ++j) {
-    State moments(terms_);
+    const double west = chunk.edges[j], east = chunk.edges[j + 1];
+    State moments(terms_), at_centre(terms_);
+    at_centre[0] = at((west + east) / 2);
+    // A pole has no mean, and one that is cut off has its guard's. That of 1 / x on an axis meets a
+    // factor which vanishes there.
     try {
       moments = averages.average(first + static_cast<Index>(j), 0, 1);
+      const double mean = std::abs(moments[0]),
+                   peak = std::max(std::abs(at(west)), std::abs(at(east)));
+      if (peak > height_of_pole * mean && height_of_pole * std::abs(at_centre[0]) > mean)
+        moments = at_centre;
     } catch (const Error&) {
-      // A pole has no mean. That of 1 / x on an axis meets a factor which vanishes there.
-      moments[0] = at((chunk.edges[j] + chunk.edges[j + 1]) / 2);
+      moments = at_centre;
     }
     chunk.coefficients.insert(chunk.coefficients.end(), moments.begin(), moments.end());
     if (!is_radial) continue;

@@ -36,10 +36,14 @@ struct Channel : ChannelDeclarations {
   const Derived& model() const { return static_cast<const Derived&>(*this); }
   auto section(State state) const { return model().shape(state[3]); }
 
-  double depth(State state) const { return section(state).depth(state[0]); }
+  /// `Derived` may have quicker forms of these two.
+  double depth_of(State state) const { return section(state).depth(state[0]); }
+  double width_of(State state) const { return section(state).width_of(state[0]); }
+
+  double depth(State state) const { return model().depth_of(state); }
   double level(State state) const { return depth(state) + state[2]; }
   double celerity(State state) const {
-    return std::sqrt(model().g * state[0] / (section(state).width_of(state[0]) + 1e-300));
+    return std::sqrt(model().g * state[0] / (model().width_of(state) + 1e-300));
   }
   double velocity(State state) const {
     const double u = state[1] / state[0];
@@ -75,8 +79,7 @@ struct Channel : ChannelDeclarations {
   }
 
   State flux(State state) const {
-    const auto shape = section(state);
-    const double thrust = model().g * shape.moment(shape.depth(state[0]));
+    const double thrust = model().g * section(state).moment(depth(state));
     return {state[1], state[1] * velocity(state) + thrust, 0, 0};
   }
   /// `taper` has the derivatives of the area and the moment in the last unknown, at a fixed depth.
@@ -142,7 +145,7 @@ struct Channel : ChannelDeclarations {
   double head(State state) const { return model().g * level(state); }
   double stiffness(State state, double wetted) const {
     const auto shape = section(state);
-    const double first = shape.depth(state[0]), second = shape.depth(wetted);
+    const double first = depth(state), second = shape.depth(wetted);
     return model().g * shape.mean_area(first, second) / shape.mean_width(first, second);
   }
   Solution riemann(State left, State right) const {

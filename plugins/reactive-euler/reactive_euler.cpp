@@ -46,7 +46,12 @@ struct ReactiveEuler : incell::Model<4> {
     return {u, p, y, p * (1 / rho)};
   }
   State from_set(int /*set*/, State values) const { return from_balance(values); }
-  Verdict admissible(State state) const { return gas.admissible(inert(state)); }
+  Verdict admissible(State state) const {
+    // A scheme of high order may overshoot a little.
+    return gas.admissible(inert(state)) &&
+           require(std::abs(unburnt(state) - 0.5) < 0.6, "Y must lie between 0 and 1") &&
+           require(state[2] > 0, "energy must be positive");
+  }
   static State reflect(State state) { return {state[0], -state[1], state[2], state[3]}; }
   State spreading(State state) const {
     return with_fuel(gas.spreading(inert(state)), state[1] * unburnt(state));

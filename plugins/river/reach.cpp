@@ -1,12 +1,16 @@
 #include "reach.hpp"
 
 #include <algorithm>
+#include <atomic>
+#include <bit>
 #include <cmath>
 
 namespace river {
 namespace {
 
 enum Column : int { x_column, offset_column, level_column, manning_column };
+
+std::atomic<std::uint64_t> reaches_made;
 
 /// The rows of one section.
 struct Rows {
@@ -69,7 +73,8 @@ Stretch::Stretch(const Section& first, const Section& second, double its_x, doub
 }
 
 Reach::Reach(incell::Columns columns)
-    : has_roughness_(
+    : identity_(++reaches_made),
+      has_roughness_(
           !std::ranges::all_of(columns[manning_column], [](double n) { return std::isnan(n); })) {
   const std::vector<Rows> all = sections_in(columns[x_column]);
   for (const Rows& rows : all) {
@@ -105,6 +110,22 @@ Shape Reach::at(double x) const {
   const Stretch* first = &stretches_[index_[part]];
   const std::size_t count = index_[part + 1] - index_[part] + 1;
   return {first[last_where(count, [&](std::size_t s) { return first[s].x <= x; })], x};
+}
+
+const Wetted& Reach::wetted(double x, double area) const {
+  struct Entry {
+    std::array<std::uint64_t, 3> key;
+    Wetted value;
+  };
+  constexpr unsigned bits = 12;
+  constexpr std::uint64_t golden = 0x9e3779b97f4a7c15;
+  thread_local std::vector<Entry> entries(1U << bits);
+  const std::array key{identity_, std::bit_cast<std::uint64_t>(x),
+                       std::bit_cast<std::uint64_t>(area)};
+  Entry& entry = entries[(std::rotl(key[1], 29) ^ key[2]) * golden >> (64 - bits)];
+  if (entry.key[2] != key[2] || entry.key[1] != key[1] || entry.key[0] != key[0])
+    entry = {key, at(x).wetted(area)};
+  return entry.value;
 }
 
 double Reach::typical(double from, double to) const {

@@ -24,6 +24,8 @@ struct Stretch {
   std::vector<incell::Vector<2>> areas;
 };
 
+struct Wetted;
+
 /// The cross-section at one place, as common::Channel needs it. Depths and areas below zero mirror
 /// those above.
 class Shape {
@@ -41,11 +43,10 @@ class Shape {
 
   double area(double h) const;
   double depth(double area) const;
+  Wetted wetted(double area) const;
   double top_width(double h) const;
   double width_of(double area) const;
   double hydraulic_depth(double h) const;
-  /// About the largest hydraulic depth from 0 to h, and at least that at h.
-  double deepest(double h) const;
   /// The integral of the area over the depths from 0 to h.
   double moment(double h) const;
   /// Means over the depths between these two.
@@ -80,6 +81,19 @@ class Shape {
   bool is_inside_ = false;
 };
 
+/// An area of water at one place.
+struct Wetted {
+  Shape shape;
+  double depth = 0, width = 0;
+  double deepest = 0;  ///< about the largest hydraulic depth up to this one, and at least its own
+
+  double conveyance() const {
+    if (conveyance_ < 0) conveyance_ = shape.conveyance(depth);
+    return conveyance_;
+  }
+  mutable double conveyance_ = -1;
+};
+
 class Reach {
  public:
   /// The columns are x, offset, level and manning. Throws BadRow.
@@ -89,6 +103,9 @@ class Reach {
 
   /// Beyond the survey, the last section goes on.
   Shape at(double x) const;
+  /// A step asks about each state many times, so a thread remembers the latest answers. This one
+  /// lasts until its next call.
+  const Wetted& wetted(double x, double area) const;
   /// The place that stands for all from one x to another. It is their middle, unless the bankfull
   /// area there is far from its mean, as under a short bridge. Then it is the nearest place with
   /// that mean.
@@ -100,6 +117,7 @@ class Reach {
   const std::vector<incell::Station<4>>& stations() const { return stations_; }
 
  private:
+  std::uint64_t identity_;
   bool has_roughness_;
   double widest_ = 0;
   std::vector<Section> sections_;

@@ -54,6 +54,9 @@ struct River : common::Channel<River> {
   void read_data(incell::Columns columns) { reach = std::make_shared<river::Reach>(columns); }
   std::span<const incell::Station<4>> stations() const { return reach->stations(); }
   river::Shape shape(double chainage) const { return reach->at(chainage); }
+  const river::Wetted& water(State state) const { return reach->wetted(state[3], state[0]); }
+  double depth_of(State state) const { return water(state).depth; }
+  double width_of(State state) const { return water(state).width; }
 
   /// Water with no more area than this stands still. It is well above the round-off in eta - b.
   double film() const { return 1e-12 * (scales[0] + 1e-2 * scales[2] * reach->widest()) + 1e-100; }
@@ -72,8 +75,7 @@ struct River : common::Channel<River> {
   }
   /// Waves are slow on a floodplain, and fast again as soon as the water has left it.
   double speed_bound(State state) const {
-    const river::Shape here = section(state);
-    return std::abs(velocity(state)) + std::sqrt(g * here.deepest(here.depth(state[0])));
+    return std::abs(velocity(state)) + std::sqrt(g * water(state).deepest);
   }
 
   double invariant(State state, double wetted) const {
@@ -123,9 +125,9 @@ struct River : common::Channel<River> {
   bool source_is_zero() const { return manning == 0 && !reach->has_roughness(); }
   /// Friction is Q_t = -drag Q |Q|.
   double drag(State state) const {
-    const river::Shape here = section(state);
     const double wetted = max(state[0], film()), n = reach->has_roughness() ? 1.0 : manning;
-    return g * wetted * incell::square(n / max(here.conveyance(here.depth(wetted)), 1e-150));
+    return g * wetted *
+           incell::square(n / max(reach->wetted(state[3], wetted).conveyance(), 1e-150));
   }
   State source(State state, double /*x*/, double /*t*/) const {
     return {0, -drag(state) * std::abs(state[1]) * state[1], 0, 0};

@@ -57,12 +57,17 @@ std::size_t Shape::layer_of(double area) const {
                     [&](std::size_t k) { return mixed(areas[k][0], areas[k][1], part_) <= area; });
 }
 
-double Shape::depth(double area) const {
+Wetted Shape::wetted(double area) const {
   const double size = std::abs(area);
-  const Band last = band(layer_of(size));
-  return std::copysign(
-      last.depth + 2 * (size - last.area) / (last.width + last.width_of(size) + tiny), area);
+  const std::size_t k = layer_of(size);
+  const Band last = band(k);
+  const double width = last.width_of(size);
+  const double h = last.depth + 2 * (size - last.area) / (last.width + width + tiny);
+  return {*this, std::copysign(h, area), width,
+          max(size / (width + tiny), stretch_->layers[k].deepest)};
 }
+
+double Shape::depth(double area) const { return wetted(area).depth; }
 
 double Shape::width_of(double area) const { return band(layer_of(area)).width_of(area); }
 
@@ -80,12 +85,6 @@ double Shape::top_width(double h) const {
 double Shape::hydraulic_depth(double h) const {
   const Band last = band(layer_at(h));
   return last.area_at(h) / (last.width_at(h) + tiny);
-}
-
-double Shape::deepest(double h) const {
-  const std::size_t k = layer_at(h);
-  const Band last = band(k);
-  return max(last.area_at(h) / (last.width_at(h) + tiny), stretch_->layers[k].deepest);
 }
 
 double Shape::moment(double h) const { return band(layer_at(h)).moment_at(h); }

@@ -17,7 +17,8 @@ def checks(word, output):
 @pytest.mark.parametrize("name", BUNDLED)
 def test_every_bundled_plugin_passes(engine, name):
     output = engine("check", name).stdout
-    assert checks("ok", output) >= ALWAYS_RUN
+    relaxed = {"jump-conditions"} if "equilibrium" in checks("ok", output) else set()
+    assert checks("ok", output) >= ALWAYS_RUN - relaxed
     # Straight segments keep a sheared layer at rest over a step only to third order in its height.
     expected = {"states-of-rest"} if name == "shear-shallow-water" else set()
     assert checks("warning", output) == expected

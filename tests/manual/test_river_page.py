@@ -25,6 +25,6 @@ def test_a_survey_and_a_hydrograph_give_gauge_plots(engine, source_dir, tmp_path
     assert (tmp_path / "gauges.png").exists()
     gauges = names["gauges"]
     assert 5400 < gauges["bridge.discharge"].idxmax() < gauges["village.discharge"].idxmax() < 9000
-    h = gauges["village.h"].iloc[-1]
+    h, discharge = gauges[["village.h", "village.discharge"]].iloc[-1]
     area, ground = (12 + 1.5 * h) * h, 12 + 13**0.5 * h
-    assert area * (area / ground) ** (2 / 3) * 0.001**0.5 / 0.03 == pytest.approx(12, 0.01)
+    assert area * (area / ground) ** (2 / 3) * 0.001**0.5 / 0.03 == pytest.approx(discharge, 0.02)

@@ -27,7 +27,8 @@ def hump(height, end):
 def test_a_bore_and_the_fan_behind_it_leave(solve, height, end, order):
     problem = hump(height, end) | {"scheme": {"order": order}}
     short, long, inside = beside_a_long_domain(solve, problem, 1, 100, 3, 3)
-    assert short.h == pytest.approx(long.h[inside], rel=0.02)
+    assert short.h.mean() == pytest.approx(long.h[inside].mean(), rel=0.015)
+    assert short.h == pytest.approx(long.h[inside], abs=0.01 * height)
 
 
 @pytest.mark.parametrize("reconstruction", ["captured", "tracked"])

@@ -39,7 +39,7 @@ class Family:
 
     @property
     def name(self):
-        return self.name + self.form
+        return self.model.name + self.form
 
 
 def named(name, unknowns, **parameters):

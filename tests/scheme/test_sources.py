@@ -95,6 +95,13 @@ def test_narrow_sources_and_inflows_give_their_totals_on_any_mesh(solve, gained,
     assert gained("h")["source"] == pytest.approx(total, rel=1e-10)
 
 
+@pytest.mark.parametrize("place", [3.03, 5, 6.47])
+def test_an_inflow_keeps_its_total_while_a_fan_or_a_bore_passes_it(solve, place):
+    problem = Problem(SHALLOW, [(2, 0, 0), (1, 0, 0)], [5], 1, 100, (0, 10), WALLS)
+    depth = solve(problem, *settings(inflows={"a": {"x": place, "h": 0.001}})).columns["h"]
+    assert 10 * (depth.mean() - 1.5) == pytest.approx(0.001, rel=1e-10)
+
+
 def test_the_resolved_file_repeats_a_run_with_inflows(solve, engine, tmp_path):
     inflows = {"z": {"x": 0.3, "h": 0.1, "q": "0.1*u"}, "a": {"x": [0.2, 0.4], "h": "t"}}
     first = solve(Problem(SHALLOW, [(1, 1, 0)], [], 0.1, 20), *settings(inflows=inflows))

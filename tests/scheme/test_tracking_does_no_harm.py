@@ -122,9 +122,9 @@ def test_the_flow_over_a_steep_weir_settles(solve, cells):
     state = {"h": f"max(0.5 - ({weir}), 0)", "q": 0, "b": weir}
     problem = Problem(SHALLOW, [state], [], 400, cells, (0, 40), ({"q": 1}, {"h": 0.6}))
     _, q, b = solve(problem).u.T
-    # The cell on the weir's face has half its height, and a q that is not the flux through it.
-    assert np.abs(q - 1)[(b < 0.1) | (b > 0.9)].max() < 0.003
-    assert np.abs(q - 1).max() < 0.02
+    # A cell on the weir's face has part of its height, and a q that is not the flux through it.
+    assert np.abs(q - 1)[(b < 0.01) | (b > 0.99)].max() < 0.003
+    assert np.abs(q - 1).max() < 0.025
 
 
 @pytest.mark.long

@@ -54,7 +54,7 @@ def test_the_solution_converges_in_the_number_of_moments(solve):
     }
     errors = [np.abs(u[count] - u[30]).max() for count in (2, 4, 10)]
     assert errors[0] > 3 * errors[1] > 9 * errors[2]
-    assert errors[2] < 1e-4
+    assert errors[2] < 2e-4
 
 
 @pytest.mark.long

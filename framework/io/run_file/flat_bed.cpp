@@ -25,11 +25,17 @@ std::vector<std::string> names_in_initial_data(const Node& initial,
 
 }  // namespace
 
-Plugin form_for_initial_data(const Plugin& plugin, const Node& initial,
+Plugin form_for_initial_data(const Plugin& plugin, const Node& root,
                              const std::filesystem::path& folder) {
   Plugin flat = plugin.on_flat_bed();
   if (&flat.declaration() == &plugin.declaration()) return flat;
-  const std::vector<std::string> names = names_in_initial_data(initial, folder);
+  std::vector<std::string> names = names_in_initial_data(*root.find("initial"), folder);
+  if (const Node* reaches = root.find("reaches")) {
+    for (const Node& reach : reaches->children) {
+      if (const Node* initial = reach.find("initial"))
+        std::ranges::copy(names_in_initial_data(*initial, folder), std::back_inserter(names));
+    }
+  }
   for (const std::string& name : names) {
     const auto is_in = [&](const Plugin& form) {
       return std::ranges::any_of(form.declaration().variables, [&](const VariableInfo& one) {

@@ -7,8 +7,8 @@
 
 namespace incell::engine {
 
-/// The model's form for a flat bed, if it has one and [initial] names only its variables.
-Plugin form_for_initial_data(const Plugin& plugin, const Node& initial,
+/// The model's form for a flat bed, if it has one and the initial data name only its variables.
+Plugin form_for_initial_data(const Plugin& plugin, const Node& root,
                              const std::filesystem::path& folder);
 
 }  // namespace incell::engine

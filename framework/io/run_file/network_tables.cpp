@@ -220,8 +220,8 @@ void add_network_tables(Node& root, const Declaration& declaration,
     entries.clear();
     for (Node& row : rows) {
       auto own = given.extract(row.name);
-      if (own) add_lacking(own.mapped(), std::move(row));
-      entries.push_back(std::move(own ? own.mapped() : row));
+      if (own) add_lacking(row, std::exchange(row, std::move(own.mapped())));
+      entries.push_back(std::move(row));
     }
     for (auto& entry : given) entries.push_back(std::move(entry.second));
   }

@@ -392,7 +392,7 @@ RunDescription read_run(Node root, const std::string& name, const std::filesyste
   RunDescription run{
       .name = name,
       .model = read_model(table("model"), read_plugin(table("model"), folder, notices), notices)};
-  run.model.plugin = form_for_initial_data(run.model.plugin, table("initial"), folder);
+  run.model.plugin = form_for_initial_data(run.model.plugin, root, folder);
   NetworkReader network(root, run, folder, notices);
   // Each reach may bring its own data.
   if (!network.has_reaches() || table("model").find(data_key(run.model.plugin)) != nullptr)

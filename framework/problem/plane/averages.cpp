@@ -97,7 +97,7 @@ void PlaneAverages::fill_by_simpson(const Piece& piece, Index row, Index first, 
     piece.sample(points, x.data(), axes_[1].x(row, 0.5 * static_cast<double>(level)),
                  values.from(level * points));
   }
-  samples_.resize(static_cast<std::size_t>(9 * size_));
+  samples_.resize(9 * static_cast<std::size_t>(size_));
   for (Index i = 0; i < count; ++i) {
     State mean(size_);
     bool serves = true;
@@ -109,7 +109,7 @@ void PlaneAverages::fill_by_simpson(const Piece& piece, Index row, Index first, 
       mean[k] = by_simpson(f);
     }
     cells.set(i, serves ? judged(mean) : average(cell(first + i, row)));
-    samples_.resize(static_cast<std::size_t>(9 * size_));
+    samples_.resize(9 * static_cast<std::size_t>(size_));
   }
 }
 

@@ -10,6 +10,7 @@
 #include "scheme/throat_list.hpp"
 #include "scheme/tracking/births.hpp"
 #include "scheme/tracking/breaks.hpp"
+#include "scheme/tracking/uneven_sources.hpp"
 
 namespace incell::engine {
 namespace {
@@ -62,17 +63,14 @@ State Stepper::inside_end(Side side, double dt, bool is_flat) {
 }
 
 void Stepper::capture_near_coupled_ends() {
-  std::vector<char> marked;
-  for (const Front& front : fronts_) {
-    marked.push_back(
-        std::ranges::any_of(both_sides,
-                            [&](Side side) {
-                              return problem().boundary(side).kind == BoundaryKind::coupled &&
-                                     std::abs(front.cell - discretisation_.mesh.end_cell(side)) <
-                                         cells_kept_for_couplings;
-                            })
-            ? 1
-            : 0);
+  std::vector<char> marked(fronts_.size());
+  for (const Side side : both_sides) {
+    if (problem().boundary(side).kind != BoundaryKind::coupled) continue;
+    for (std::size_t f = 0; f < fronts_.size(); ++f) {
+      if (std::abs(fronts_[f].cell - discretisation_.mesh.end_cell(side)) <
+          cells_kept_for_couplings)
+        marked[f] = 1;
+    }
   }
   if (std::ranges::count(marked, 1) > 0) capture(fronts_, marked, discretisation_.mesh);
 }
@@ -97,6 +95,7 @@ double Stepper::propose(double& until, int threads) {
   if (state_.steps % scan_interval == 0)
     watch_model(discretisation_, grid_, communicator_, state_.time, state_.warnings);
   capture_at_throats(discretisation_, fronts_);
+  capture_at_uneven_sources(discretisation_, state_.time, fronts_);
   blow_up_watch_.look(discretisation_, grid_, communicator_, state_.time);
 
   const double dt = std::min(longest_step(threads), discretisation_.problem.max_step);

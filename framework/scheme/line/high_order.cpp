@@ -76,6 +76,8 @@ void HighOrder::find_weights(const Step& step, const Range& cells, ConstRows u, 
   // Their own stencils do not count, so they need no raising.
   for (const OneSided::Choice& choice : one_sided) weights[choice.entry] = 1;
   smoothness_.raise_in_short_waves(cells.count, stencils, weights);
+  if (predictor_.degree() == highest_degree)
+    smoothness_.lower_near_vacuum(cells.count, stencils, weights);
   for (const auto [j, offset] : one_sided) weights[j] = centred[j + offset];
   if (const auto& uneven = discretisation_.uneven_polynomials)
     uneven->lower_weights(cells.first, cells.count, weights);

@@ -11,6 +11,8 @@ constexpr double least_loss = 0.05;
 /// They part again where the bed's fall differs from that beside it by this much of that fall and
 /// the depth, as at a step. A wave of six cells stays below it.
 constexpr double most_kink = 0.6;
+/// A rapid stream must be upwinded, so friction counts for less from this Froude number on.
+constexpr double calm_froude = 0.8;
 
 /// From 0 to 1, as the value goes from `start` to twice that. NaN gives 0.
 double ramp_from(double start, double value) {
@@ -60,8 +62,10 @@ void SheetFlow::find_friction(const Step& step, const Range& cells, ConstRows u)
     const double slow = speeds_[speeds_[0][j] < 0 ? 0 : standing][j];
     const double fast = speeds_[speeds_[unknowns - 1][j] > 0 ? unknowns - 1 : 1][j];
     const double width = dx * discretisation_.shapes.width(wide.first + j);
-    work_[friction_row][j] =
-        -4 * gains_[momentum_][j] * width / ((fast - slow) * (fast - slow) * u[mass_][j - 1]);
+    const double froude = std::abs(fast + slow) / (fast - slow);
+    work_[friction_row][j] = std::clamp((1 - froude) / (1 - calm_froude), 0.0, 1.0) * -4 *
+                             gains_[momentum_][j] * width /
+                             ((fast - slow) * (fast - slow) * u[mass_][j - 1]);
   }
 }
 
@@ -133,6 +137,8 @@ void SheetFlow::join_faces(const Step& step, const Line& line, const Range& cell
     joined_[momentum_][j] = upstream_discharge(edge, u[momentum_] + j);
     if (const int inward = inward_of(edge); inward != 0) {
       State face = joined_.get(j);
+      // An inlet has no cell upstream, and a slope from those inside would feed on itself.
+      if (inward * face[momentum_] > 0) face[momentum_] = u[momentum_][inward > 0 ? j : j - 1];
       meet_end(inward > 0 ? Side::left : Side::right, step.time, face);
       joined_.set(j, face);
     }

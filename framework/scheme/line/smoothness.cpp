@@ -101,6 +101,19 @@ void Smoothness::raise_in_short_waves(Index count, ConstRows u, double* weights)
   }
 }
 
+void Smoothness::lower_near_vacuum(Index count, ConstRows u, double* weights) const {
+  constexpr Index reach = stencil_reach + 1;
+  for (const int k : discretisation_.moving) {
+    if (!holds(discretisation_.thinning(), k)) continue;
+    const double* row = u[k];
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) {
+      const double far = lesser(row[j - reach], row[j + reach]), bar = thin_factor * row[j];
+      weights[j] *= far >= bar ? 1 : greater(far / bar, 0);
+    }
+  }
+}
+
 void Smoothness::raise_stretch(Index count, ConstRows u, double* weights) {
   const Index wider = count + 2 * stencil_reach;
   lenient_.reserve(2, wider);

@@ -20,6 +20,8 @@ class Smoothness {
   /// Raises those weights inside a train of waves of five cells or more. The middle of a smeared
   /// jump looks like such a wave, so this reads twice as far, and finds the jump's feet.
   void raise_in_short_waves(Index count, ConstRows u, double* weights);
+  /// A quartic is fitted with one more cell on each side, and that must not be empty either.
+  void lower_near_vacuum(Index count, ConstRows u, double* weights) const;
 
  private:
   void raise_stretch(Index count, ConstRows u, double* weights);

@@ -180,7 +180,10 @@ std::optional<Throats::Parts> Throats::choked(const Approach& approach, const St
   thread_local std::vector<Wave> waves;
   if (model.riemann->solve(first, second, waves) != RiemannOutcome::solved) return Parts{};
   const double just = inward_at(approach.from) * std::numeric_limits<double>::min();
-  const State stream = sample(*model.riemann, waves, first, just);
+  State stream = sample(*model.riemann, waves, first, just);
+  // Round-off must not draw on an empty section.
+  if (inward_at(approach.from) * list_.total(discretisation_.conserved_flux(stream)) <= 0)
+    stream = empty;
   const State passing = discretisation_.conserved_flux(stream);
   if (!(bulk(passing) < flow)) return std::nullopt;
   if (discretisation_.fastest(stream) == 0) return Parts{};
@@ -203,7 +206,7 @@ std::optional<Throats::Parts> Throats::choked(const Approach& approach, const St
 }
 
 // Without an exact solver, the throat is a cell of no width, which is stepped until it is steady.
-// Its neighbours share what it would still gain.
+// The cell upstream, which cannot be empty, takes what it would still gain.
 Throats::Parts Throats::through_thin_cell(const Approach& approach, const State& empty) const {
   State u = discretisation_.with_steady_of(approach.near, empty);
   if (!discretisation_.admits(u)) {
@@ -218,7 +221,8 @@ Throats::Parts Throats::through_thin_cell(const Approach& approach, const State&
                 after = solved(solver_, u, approach.right());
     const State loss = before.plus + after.minus;
     if (step == thin_cell_steps || largest(loss) == 0)
-      return {before.minus + 0.5 * loss, after.plus + 0.5 * loss};
+      return approach.from == Side::left ? Parts{before.minus + loss, after.plus}
+                                         : Parts{before.minus, after.plus + loss};
     const State next = State(u).add(-pace / std::max(outer, discretisation_.fastest(u)), loss);
     if (discretisation_.admits(next)) {
       u = next;

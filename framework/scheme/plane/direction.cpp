@@ -48,7 +48,7 @@ ConstRows ActiveLine::look_up(ConstRows values, int rows, Index count, const dou
                               RowBuffer& room) const {
   const double per_half = 2 / mesh_.dx();
   const auto halves = [&](Index j) {
-    return static_cast<Index>((x[j] - mesh_.x_min) * per_half + 0.5);
+    return static_cast<Index>((x[j] - mesh_.x_min) * 2 * per_half + 1) / 2;
   };
   if (count == 0) return values;
   const Index first = halves(0);

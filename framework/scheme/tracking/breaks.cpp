@@ -38,6 +38,26 @@ InitialPiece piece_before(const Discretisation& discretisation, const std::vecto
   return {mean, data.average(cell, from, from + sliver), data.average(cell, to - sliver, to)};
 }
 
+/// A model may give a cut cell another state than the mean of its pieces, as it does at a shore.
+/// Fronts there would bring the difference back.
+bool has_mean_of_pieces(const Discretisation& discretisation, std::span<const Front> in_cell) {
+  const Mesh& mesh = discretisation.mesh;
+  const Index cell = in_cell.front().cell;
+  State whole(discretisation.unknowns), mean = whole;
+  discretisation.problem.initial->fill(cell, 1, as_rows(whole));
+  double from = 0;
+  const auto add = [&](double to, const State& piece) {
+    mean.add((to - from) * mesh.mean_area(mesh.x(cell, from), mesh.x(cell, to)) /
+                 mesh.mean_area(mesh.x(cell, 0), mesh.x(cell, 1)),
+             piece);
+    from = to;
+  };
+  for (const Front& front : in_cell) add(front.fraction, front.left);
+  add(1, in_cell.back().right);
+  return discretisation.strength(discretisation.with_steady_replaced(mean, whole), whole) <=
+         negligible_wave;
+}
+
 /// Whether the waves of the two states drift apart or together. In a coordinate that moves with the
 /// mass they do not, and a vacuum would be a point of infinite volume.
 bool parts(const System& system, const Front& front) {
@@ -60,7 +80,7 @@ std::vector<Front> initial_fronts(const Discretisation& discretisation) {
                breaks.end());
 
   std::vector<Front> fronts;
-  std::vector<char> is_continuous;
+  std::vector<char> is_captured;
   const auto add = [&](const Break& at, const InitialPiece& left, const InitialPiece& right) {
     const auto jumps_in = [&](int k) {
       const double at_point = std::abs(right.west[k] - left.east[k]);
@@ -68,8 +88,7 @@ std::vector<Front> initial_fronts(const Discretisation& discretisation) {
              at_point > least_true_part * std::abs(right.mean[k] - left.mean[k]);
     };
     const bool is_step = std::ranges::any_of(discretisation.steady, jumps_in);
-    is_continuous.push_back(is_step || std::ranges::any_of(discretisation.moving, jumps_in) ? 0
-                                                                                            : 1);
+    is_captured.push_back(is_step || std::ranges::any_of(discretisation.moving, jumps_in) ? 0 : 1);
     fronts.push_back({.cell = at.cell,
                       .fraction = at.fraction,
                       .fresh = true,
@@ -100,7 +119,12 @@ std::vector<Front> initial_fronts(const Discretisation& discretisation) {
         piece_before(discretisation, breaks, b + 1, at.cell));
   }
   add_at_end(Side::right, last);
-  capture(fronts, is_continuous, discretisation.mesh);
+  for (auto from = fronts.begin(), end = from; from != fronts.end(); from = end) {
+    end = std::ranges::upper_bound(from, fronts.end(), from->cell, {}, &Front::cell);
+    if (discretisation.system.has_cell_state() && !has_mean_of_pieces(discretisation, {from, end}))
+      std::fill_n(is_captured.begin() + (from - fronts.begin()), end - from, 1);
+  }
+  capture(fronts, is_captured, discretisation.mesh);
   return fronts;
 }
 

@@ -77,20 +77,23 @@ Volume Cluster::narrow_volume(const State& state, double x, double time) const {
   Volume volume{.state = state, .gain = {none, none}, .amount = none, .since = time};
   if (!discretisation_.has_source) return volume;
   SourceStep source(discretisation_);
-  const auto last_cell = static_cast<double>(discretisation_.mesh.cells - 1 - origin_);
-  const double cell = discretisation_.periodic
-                          ? std::floor(x)
-                          : std::clamp(std::floor(x), static_cast<double>(-origin_), last_cell);
-  const auto gain_at = [&](double part) {
-    *source.positions(1) = discretisation_.mesh.x(
-        wrapped(origin_ + static_cast<Index>(cell), discretisation_.mesh.cells), part);
+  const auto within = [&](double cell) {
+    const auto last = static_cast<double>(discretisation_.mesh.cells - 1 - origin_);
+    return discretisation_.periodic ? cell : std::clamp(cell, static_cast<double>(-origin_), last);
+  };
+  const auto gain_in = [&](double cell) {
+    *source.positions(1) = discretisation_.mesh.centre(
+        wrapped(origin_ + static_cast<Index>(cell), discretisation_.mesh.cells));
     State after = state;
     source.complete(1, as_rows(state), context_.step.time, context_.step.dt, as_rows(after));
     return after - state;
   };
-  const State west = gain_at(0.25), slope = 2 * (gain_at(0.75) - west);
-  volume.gain = {State(west).add(x - cell - 0.25, slope), 1 / ruler_.cell_volume(cell) * slope,
-                 ruler_.volume(0, x)};
+  // The line through the two cell centres that are nearest.
+  const double east = within(within(std::floor(x - 0.5)) + 1), west = within(east - 1);
+  const State first = gain_in(west);
+  const State slope =
+      east > west ? 1 / ruler_.volume(west + 0.5, east + 0.5) * (gain_in(east) - first) : none;
+  volume.gain = {State(first).add(ruler_.volume(west + 0.5, x), slope), slope, ruler_.volume(0, x)};
   return volume;
 }
 

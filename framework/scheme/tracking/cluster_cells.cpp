@@ -244,12 +244,6 @@ std::optional<Setback> Cluster::mend() {
       for (CellPiece& piece : volume.pieces) piece.mean += change;
     }
     for (CellPiece& piece : volume.pieces) {
-      // Where a solute is absent, a fan's fit and the mismatches leave noise of either sign.
-      for (const int k : discretisation_.moving) {
-        const bool is_noise = -piece.mean[k] < negligible_wave * discretisation_.scales()[k];
-        if (holds(discretisation_.thinning(), k) && piece.mean[k] < 0 && is_noise)
-          piece.mean[k] = 0;
-      }
       double speed = 0;
       discretisation_.system.survey(1, as_rows(piece.mean), &speed);
       if (!std::isfinite(speed) || (speed > allowed && !volume.is_constant))

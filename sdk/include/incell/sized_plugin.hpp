@@ -54,13 +54,13 @@ class SizedTable {
     if constexpr (INCELL_HAS(sets)) {
       for (const SizedModel::Set& set : sample_.model.sets()) {
         for (const std::string& name : set) sets_.push_back(sample_.index_of(name));
-        sets_.resize(static_cast<std::size_t>(++plugin_.set_count * size), -1);
+        sets_.resize(static_cast<std::size_t>(++plugin_.set_count) * size, -1);
       }
     }
     if constexpr (INCELL_HAS(conserved)) {
       for (const SizedModel::State& weights : sample_.model.conserved()) {
         conserved_.insert(conserved_.end(), begin(weights), end(weights));
-        conserved_.resize(static_cast<std::size_t>(++plugin_.conserved_count * size));
+        conserved_.resize(static_cast<std::size_t>(++plugin_.conserved_count) * size);
       }
     } else if constexpr (INCELL_HAS(flux) && !INCELL_HAS(nonconservative)) {
       for (int k = 0; k < size; ++k) {

@@ -43,6 +43,18 @@ void extrapolate_derivative(const M& model, const StateOf<M>& u, const StateOf<M
   }
 }
 
+/// Most formulas do so beyond the edge, and central differences then give the better digits.
+template <int N>
+bool goes_on_smoothly(const Vector<N>& below, const Vector<N>& at, const Vector<N>& above) {
+  constexpr double most_bend = 0.05, round_off = 0x1p-46;
+  for (int i = 0; i < N; ++i) {
+    const double bend = std::abs(above[i] - 2 * at[i] + below[i]);
+    if (!(bend <= most_bend * std::abs(above[i] - below[i]) + round_off * std::abs(at[i])))
+      return false;
+  }
+  return true;
+}
+
 /// A(u), with more care than the vector loops can take.
 template <class M>
 MatrixOf<M> careful_matrix(const M& model, const StateOf<M>& u) {
@@ -58,8 +70,9 @@ MatrixOf<M> careful_matrix(const M& model, const StateOf<M>& u) {
       above[k] += reach, below[k] -= reach;
       const bool room_above = is_admissible(model, above), room_below = is_admissible(model, below);
       if (room_above && room_below) continue;
-
       const StateOf<M> flux = model.flux(u);
+      if (goes_on_smoothly(model.flux(below), flux, model.flux(above))) continue;
+
       StateOf<M> column, error, remainder_column;
       for (int i = 0; i < M::unknown_count; ++i) error[i] = infinity;
       if (!room_below) extrapolate_derivative(model, u, flux, k, reach, column, error);

@@ -7,6 +7,7 @@
 #include "model/hidden_speeds.hpp"
 #include "model/quick_hll.hpp"
 #include "model/riemann_solution.hpp"
+#include "model/roles.hpp"
 #include "numerics/damped_solve.hpp"
 #include "numerics/spectrum.hpp"
 
@@ -208,6 +209,16 @@ class BlockEdgeSolver final : public EdgeSolver {
         const State integral = minus.get(j, size_) + plus.get(j, size_);
         const State scales = scales_from(a, speed, magnitudes(first, last));
         if (largest(over(integral, scales)) > nearly_steady * speed * std::pow(height, 3)) continue;
+        // At a low step that is far cheaper than a search, and keeps the same steady flows.
+        const auto level =
+            system.provides(Part::riemann) ? std::nullopt : on_one_level(system, first, last);
+        if (level) {
+          std::vector<Index> uncounted;
+          solve_all(1, as_rows(level->first),
+                    as_rows(with_entries(level->second, system.steady(), level->first)),
+                    minus.from(j), plus.from(j), uncounted);
+          continue;
+        }
       }
       Split split{State(size_), State(size_)};
       if (rules_.godunov(first, last, waves, split) && is_finite(split.minus + split.plus)) {

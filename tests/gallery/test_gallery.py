@@ -134,10 +134,10 @@ def test_a_smooth_and_an_abrupt_stiffening_agree(solve):
     assert downstream_flow("4e4 + 2e4 * tanh(x / 0.025)") == pytest.approx(abrupt, rel=0.02)
 
 
-def test_cavitation_runs(solve):
-    columns = solve("five-equations/cavitation")[1]
-    assert np.isfinite(columns["u"]).all()
-    assert columns["p"].min() < 0.05 * columns["p"].max()
+def test_cavitation_is_named(engine, plugins):
+    """No solver that knows only this flux keeps the trace of gas at a positive pressure."""
+    file = MODELS / "five-equations/cavitation.toml"
+    assert "a vacuum opens" in engine("--config", file, status=4, env=plugins).stderr
 
 
 @pytest.mark.long

@@ -5,25 +5,12 @@
 
 namespace incell::engine {
 
-// Both states move along the step's curve to one level: halfway if they can, or else to either end.
 State GenericPathIntegral::integral(const State& left, const State& right) const {
   constexpr double least_step = 1e-4;  // The two paths differ by the cube of a step's height.
-  constexpr int allowance = 5000;
-  const Mask steady = system_->steady();
   if (follows_curves_ && !(step_height(*system_, left, right) < least_step)) {
-    Probe probe(*system_, left, right, allowance);
-    const auto climb = [&](const State& from, const State& to, double level, State& u) {
-      StepCurve curve(probe, all_up_to(u.size()) & ~steady, steady, from, to);
-      CurvePoint point;
-      return level == 0 ||
-             (curve.enter(from, point) && curve.climb(point, level) && (u = point.u, true));
-    };
-    for (const double level : {0.5, 0.0, 1.0}) {
-      State first = left, last = right;
-      if (climb(left, right, level, first) && climb(right, left, 1 - level, last)) {
-        return closed_form_ ? closed_form_->integral(first, last)
-                            : system_->integral_along_segment(first, last);
-      }
+    if (const auto level = on_one_level(*system_, left, right)) {
+      return closed_form_ ? closed_form_->integral(level->first, level->second)
+                          : system_->integral_along_segment(level->first, level->second);
     }
   }
   return closed_form_ ? closed_form_->integral(left, right)

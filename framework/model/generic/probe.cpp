@@ -20,9 +20,19 @@ Probe::Probe(const System& system, const State& left, const State& right, int al
   }
 }
 
+std::int64_t& Probe::work_done() {
+  thread_local std::int64_t work = 0;
+  return work;
+}
+
+bool Probe::take_work() {
+  ++work_done();
+  return --work_left_ >= 0;
+}
+
 bool Probe::matrix(const State& u, Matrix& a) {
-  return --work_left_ >= 0 &&
-         attempt(u, [&] { sharpen_matrix(system_, u, a = system_.matrix(u)); }) && is_finite(a);
+  return take_work() && attempt(u, [&] { sharpen_matrix(system_, u, a = system_.matrix(u)); }) &&
+         is_finite(a);
 }
 
 bool Probe::integral(const PathIntegral& path, const State& from, const State& to, int side,
@@ -30,7 +40,7 @@ bool Probe::integral(const PathIntegral& path, const State& from, const State& t
   const auto work = [&] {
     result = side > 0 ? path.integral(from, to) : -1 * path.integral(to, from);
   };
-  return --work_left_ >= 0 && attempt(to, work) && is_finite(result);
+  return take_work() && attempt(to, work) && is_finite(result);
 }
 
 State Probe::scales_at(const State& u, const Matrix& a) const {

@@ -18,6 +18,8 @@ class Probe {
   const System& system() const { return system_; }
   void allow(int allowance) { work_left_ = allowance; }
   int work_left() const { return work_left_; }
+  /// The matrices and path integrals that all probes of this thread have taken.
+  static std::int64_t& work_done();
 
   /// These are false if the work is used up, or if the result is not finite.
   bool matrix(const State& u, Matrix& a);
@@ -47,6 +49,8 @@ class Probe {
   bool met_complex_speeds = false, met_turning_step = false;
 
  private:
+  bool take_work();
+
   const System& system_;
   State outer_sizes_, least_scales_;
   Mask one_signed_ = 0;  ///< the moving unknowns that the rules keep from zero

@@ -170,12 +170,22 @@ RiemannOutcome GenericRiemannSolver::solve(const State& left, const State& right
   if (left == right) return RiemannOutcome::solved;
   if (left.size() == 1) return solve_scalar(*system_, left, right, waves);
   if (left.size() > largest_searched_system) return RiemannOutcome::no_solution_found;
+  const std::array problem{left, right, system_->scales()};
+  if (const std::scoped_lock lock(mutex_); problem == last_unsolved_) {
+    Probe::work_done() += last_work_;
+    return last_cause_;
+  }
+  const std::int64_t before = Probe::work_done();
   const State datum = datum_of(*system_, left, right), first = left - datum, last = right - datum;
   const RiemannOutcome outcome =
       solve_among_weak_waves(*system_, *path_, first, last, waves)
           ? RiemannOutcome::solved
           : search_to_the_edge(*this, *system_, *path_, first, last, waves);
-  if (outcome != RiemannOutcome::solved) waves.clear();
+  if (outcome != RiemannOutcome::solved) {
+    waves.clear();
+    const std::scoped_lock lock(mutex_);
+    last_unsolved_ = problem, last_cause_ = outcome, last_work_ = Probe::work_done() - before;
+  }
   for (Wave& wave : waves) {
     for (int k = 0; k < left.size(); ++k) {
       if (datum[k] == 0) continue;

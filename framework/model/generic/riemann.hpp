@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 
 #include "model/interfaces.hpp"
 
@@ -27,6 +28,13 @@ class GenericRiemannSolver : public ExactRiemannSolver {
  private:
   std::shared_ptr<const System> system_;
   std::shared_ptr<const PathIntegral> path_;
+
+  /// A search in vain can take a second, and each attempt at a step would repeat it.
+  mutable std::mutex mutex_;
+  mutable std::array<State, 3> last_unsolved_;  ///< the two states and the scales
+  mutable RiemannOutcome last_cause_ = RiemannOutcome::solved;
+  mutable std::int64_t last_work_ =
+      0;  ///< it counts again, so that budgets do not depend on this memory
 };
 
 }  // namespace incell::engine

@@ -71,6 +71,25 @@ State StepCurve::at_level(State u, double target) const {
   return u;
 }
 
+std::optional<std::pair<State, State>> on_one_level(const System& system, const State& left,
+                                                    const State& right) {
+  constexpr int allowance = 5000;
+  const Mask steady = system.steady();
+  Probe probe(system, left, right, allowance);
+  const auto climb = [&](const State& from, const State& to, double level, State& u) {
+    StepCurve curve(probe, all_up_to(u.size()) & ~steady, steady, from, to);
+    CurvePoint point;
+    return level == 0 ||
+           (curve.enter(from, point) && curve.climb(point, level) && (u = point.u, true));
+  };
+  for (const double level : {0.5, 0.0, 1.0}) {
+    State first = left, last = right;
+    if (climb(left, right, level, first) && climb(right, left, 1 - level, last))
+      return std::pair{first, last};
+  }
+  return std::nullopt;
+}
+
 double step_height(const System& system, const State& left, const State& right) {
   const State rise = whole(part(right - left, system.steady()), system.steady(), left.size());
   if (largest(rise) == 0) return 0;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "model/generic/integral_curve.hpp"
 
 namespace incell::engine {
@@ -30,6 +32,11 @@ class StepCurve final : public IntegralCurve {
   State from_, to_, rise_;
   int lead_ = 0;  ///< the steady unknown whose change has the most digits
 };
+
+/// Moves both states along the step's curve to one level: halfway if they can, or else to either
+/// end. Empty if the flow is choked on every way.
+std::optional<std::pair<State, State>> on_one_level(const System& system, const State& left,
+                                                    const State& right);
 
 /// Above this step_height, a solver with one mean state may be unstable.
 inline constexpr double high_step = 0.05;

@@ -104,7 +104,10 @@ void Sweep::flatten_troubled(const Step& step, const Line& line, ConstRows u) {
     if (high_order_) high_order_->demote(j);
   }
   const Model& model = discretisation_.model;
-  const std::array solvers{&solver_, model.hll_solver.get(), model.godunov_solver.get()};
+  // A search in every troubled cell of every attempt would be work without a bound.
+  const bool searches = !model.has_own_riemann() && unknowns > 1;
+  const std::array solvers{&solver_, model.hll_solver.get(),
+                           (searches ? model.hll_solver : model.godunov_solver).get()};
   std::vector<Index> uncounted;
   for (const Index j : troubled_) {
     discretisation_.system.smooth_integral(3, west_.from(j - 1), east_.from(j - 1),

@@ -5,6 +5,8 @@ namespace {
 
 /// A throw widens the gap to the neighbour by this part of the unknown.
 constexpr double least_throw = 0.25;
+/// It ends at least this part of the way to the other neighbour. A relaxation ends far short of it.
+constexpr double least_reach = 0.75;
 /// A second step of the source would change the neighbour, and the thrown state, by less than these
 /// parts of the throw.
 constexpr double most_stirring = 0.01, most_continuation = 0.5;
@@ -37,6 +39,7 @@ void spare_mixed_cells(const Discretisation& discretisation, Index count, ConstR
         const double other = row[j + way],
                      widening = std::abs(to[j] - other) - std::abs(from[j] - other);
         if (!(widening > least_throw * std::max(std::abs(other), std::abs(to[j])))) continue;
+        if (std::abs(to[j] - other) < least_reach * std::abs(row[j - way] - other)) continue;
         const auto stirring = [&](State state) {
           const double value = state[k];
           discretisation.relax(1, as_rows(state), x + j, time, &dt);
@@ -45,7 +48,8 @@ void spare_mixed_cells(const Discretisation& discretisation, Index count, ConstR
         const State near = u.get(j + way, unknowns), mean = before.get(j, unknowns),
                     thrown = after.get(j, unknowns);
         if (lies_between(discretisation, near, u.get(j - way, unknowns), mean, thrown) &&
-            stirring(near) < most_stirring && stirring(thrown) < most_continuation) {
+            discretisation.admits(mean) && stirring(near) < most_stirring &&
+            stirring(thrown) < most_continuation) {
           after.set(j, mean);
         }
       }

@@ -14,8 +14,9 @@ namespace incell::engine {
 /// step adds an income in proportion to the sweep's own work.
 class Budget {
  public:
-  /// The prices of a solution by the generic Riemann solver, and of its search in vain.
-  static constexpr double search = 40, failed_search = 2000;
+  /// The prices of a solution by the generic Riemann solver, and of its search in vain. A long
+  /// search pays for its matrices instead.
+  static constexpr double search = 40, failed_search = 2000, matrix = 0.05;
 
   /// `debt` is what a run has taken from its savings.
   Budget(const Problem& problem, double debt)

@@ -1,5 +1,7 @@
 #include "scheme/tracking/front_solver.hpp"
 
+#include "model/generic/probe.hpp"
+
 #include "model/riemann_solution.hpp"
 
 namespace incell::engine {
@@ -61,10 +63,16 @@ void FrontSolver::level(Meeting& at) const {
 
 bool FrontSolver::solve_exactly(const Meeting& at) {
   is_exact_ = true;
+  const bool searches = !discretisation_.model.has_own_riemann();
+  if (searches && budget_.is_spent()) return false;
+  const std::int64_t before = Probe::work_done();
   const RiemannOutcome outcome = discretisation_.model.riemann->solve(at.left, at.right, waves_);
   const bool is_solved = outcome == RiemannOutcome::solved;
-  if (!discretisation_.model.has_own_riemann())
-    budget_.spend(is_solved ? Budget::search : Budget::failed_search);
+  // Viscous profiles are remembered, so their work would differ after a restart.
+  const std::int64_t matrices = discretisation_.model.viscous ? 0 : Probe::work_done() - before;
+  if (searches)
+    budget_.spend(std::max(is_solved ? Budget::search : Budget::failed_search,
+                           Budget::matrix * static_cast<double>(matrices)));
   if (!is_solved) ++fallbacks_[fallback::unsolved(outcome)];
   return is_solved;
 }

@@ -110,6 +110,22 @@ def draw(engine: Path, model: str, exhibit: Exhibit, folder: Path) -> None:
     figure.savefig(PICTURES / f"{model}.png", dpi=100, metadata={"Software": None})
 
 
+def draw_viscous_limit(engine: Path, folder: Path) -> None:
+    """The picture of docs/viscosity-tutorial.md."""
+    figure = Figure(figsize=(6, 2.6), layout="constrained")
+    panel = figure.subplots(1, 1, squeeze=False)[0, 0]
+    for epsilon in (0.03, 0.01, 0.003, 0):
+        settings = ("mesh.cells=800", f"model.epsilon={epsilon}")
+        solve(engine, example_file("two-temperature-gas", "piston"), folder, *settings)
+        table = np.genfromtxt(folder / "final.csv", delimiter=",", names=True)
+        label, colour = (f"epsilon = {epsilon}", None) if epsilon else ("tracked", "black")
+        panel.plot(table["x"], table["e1"], label=label, color=colour, linewidth=1.2)
+    panel.set(xlabel="x", ylabel="e1", xlim=(0.8, 0.95), ylim=(2.3, 5.5))
+    panel.spines[["top", "right"]].set_visible(False)
+    panel.legend(frameon=False, fontsize=9)
+    figure.savefig(PICTURES.parent / "viscous-limit.png", dpi=100, metadata={"Software": None})
+
+
 def section(model: str, exhibit: Exhibit) -> str:
     run_file = f"../plugins/{model}/examples/{exhibit.example}.toml"
     return f"""
@@ -127,6 +143,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for model, exhibit in EXHIBITS.items():
             draw(engine, model, exhibit, Path(folder))
+        draw_viscous_limit(engine, Path(folder))
     PAGE.write_text(INTRODUCTION + "".join(section(*item) for item in sorted(EXHIBITS.items())))
 
 

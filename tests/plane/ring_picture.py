@@ -31,7 +31,8 @@ def draw(runs):
             energy = (end["w"] + end["rho"] * (end["u"] ** 2 + end["v"] ** 2) / 2).mean()
             print(
                 f"{scheme}, {cells}² cells: L1 of rho {error:.2e}, "
-                f"energy {energy / ENERGY - 1:+.2%}, round to {np.ptp(ring_radii(end)) * cells:.2f} cells"
+                f"energy {energy / ENERGY - 1:+.2%}, "
+                f"round to {np.ptp(ring_radii(end)) * cells:.2f} cells"
             )
         whole = np.pad(end["rho"], ((cells, 0), (cells, 0)), "symmetric")
         image = plot.imshow(whole, extent=(-1, 1, -1, 1), vmin=0.1, vmax=1)

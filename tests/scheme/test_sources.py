@@ -162,6 +162,17 @@ def test_water_against_air_has_no_dip_in_six_equations(solve):
     assert found["u"][between] == pytest.approx(482.6, rel=0.001)
 
 
+@pytest.mark.parametrize("rate", [0, 1e-3, 1e6, None])
+@pytest.mark.parametrize("speed", [3, 100, -2000])
+def test_a_captured_interface_keeps_its_pressure_at_any_rate_of_relaxation(solve, rate, speed):
+    model = named("six-equation", "", **({} if rate is None else {"relaxation": rate}))
+    state = {"rho1": 1.2, "rho2": 1000, "u": speed, "p1": 1e5, "p2": 1e5}
+    states = [state | {"alpha": alpha} for alpha in (1e-6, 1 - 1e-6)]
+    problem = Problem(model, states, [0.5], 1e-3, 24, boundary=PERIODIC)
+    found = solve(problem.using(reconstruction="captured")).columns
+    assert found["p"] == pytest.approx(1e5, rel=1e-8)
+
+
 def wave_in_mixture(model, cells):
     p = "1e7*(1 + 0.1*sin(2*pi*x))"
     state = FLUIDS | ({"p": p} if model.name == "kapila" else {"p1": p, "p2": p})

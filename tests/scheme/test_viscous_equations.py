@@ -43,6 +43,17 @@ def test_a_small_epsilon_gives_the_tracked_shock_resolved_or_not(solve, epsilon)
     )
 
 
+@pytest.mark.long
+@pytest.mark.parametrize("epsilon", [0.1, 0.04, 0.02, 0.014, 0.01, 0.006])
+def test_a_strong_shock_keeps_its_state_as_its_profile_narrows_to_a_few_cells(solve, epsilon):
+    states = [(1, 2.5, 2.5, 1.5), (1, -2.5, 2.5, 1.5)]
+    problem = Problem(TWO_TEMPERATURES, states, [0.5], 0.1, 400)
+    behind = solve(problem).u[280, 2]
+    assert solve(problem, *viscous(epsilon)).u[270:290, 2].mean() == pytest.approx(
+        behind, rel=0.025
+    )
+
+
 @pytest.mark.parametrize("ends", ["wall", "periodic"])
 def test_a_large_viscosity_does_not_shorten_the_step(solve, ends):
     """A weak sound wave of this viscosity is overdamped: u'' + epsilon k^2 u' + c^2 k^2 u = 0."""

@@ -90,8 +90,8 @@ class NetworkTable {
   void read_header() {
     std::string line;
     while (lines_.next(line) && holds_no_data(line)) continue;
-    separator_ =
-        std::ranges::max({',', ';', '\t'}, {}, [&](char c) { return std::ranges::count(line, c); });
+    separator_ = std::ranges::max(std::array{',', ';', '\t'}, {},
+                                  [&](char c) { return std::ranges::count(line, c); });
     for (const std::string& cell : header_cells(line, separator_)) {
       const std::string name(column_name(cell));
       if (!name.empty() && std::ranges::count(header_, name) > 0)

@@ -79,6 +79,15 @@ void HeldJumps::find_held_parts(double time, ConstRows u) {
       row[2 * count + n] = row[3 * count + n] = mean_[k][n];
     }
   }
+  // What a source makes of a state that does not exist says nothing. At an interface the impulse
+  // can take more than all the internal energy.
+  copy_rows(discretisation_.unknowns, count, pushed_, whole_);
+  double* exists = pushed_data_[share_row];
+  discretisation_.system.survey(count, whole_, exists);
+  for (const int k : discretisation_.moving) {
+    for (Index n = 0; n < count; ++n)
+      exists[n] = whole_[k][n] == pushed_[k][n] ? exists[n] : std::nan("");
+  }
   // A cell's slope bears the source that it has without the impulse. Constant cells leave that to
   // the edge too.
   discretisation_.relax((discretisation_.scheme.order > 1 ? 4 : 2) * count, pushed_,
@@ -90,8 +99,9 @@ void HeldJumps::find_held_parts(double time, ConstRows u) {
       const auto part = [&](Index entry) {
         const double taken =
             1 + (pushed_[k][entry] - pushed_[k][2 * count + entry]) / impulse(k, n);
-        return taken > 0 ? std::min(taken, 1.0) * std::max(share[edges_[n]], share[edges_[n] + 1])
-                         : 0;
+        return taken > 0 && exists[n] >= 0
+                   ? std::min(taken, 1.0) * std::max(share[edges_[n]], share[edges_[n] + 1])
+                   : 0;
       };
       const double left = part(n), right = part(count + n);
       held_[k][n] = std::max(left, right) * integral_[k][n], bias_[k][n] = right - left;

@@ -1,6 +1,7 @@
 #include "scheme/line/jump_correction.hpp"
 
 #include "model/viscous/viscosity.hpp"
+#include "numerics/spectrum.hpp"
 
 namespace incell::engine {
 namespace {
@@ -41,6 +42,27 @@ State dissipation_in(const Discretisation& discretisation, const Layer& layer,
         discretisation.model.viscosity->dissipation_at(0.5 * (cell(j - 1) + cell(j)), change));
   }
   return sum;
+}
+
+/// A profile that the run's own viscosity spreads over enough cells has its right jump already, and
+/// a layer would cut it short. This falls from 1 to 0 as the profile widens.
+double unresolved_part(const Discretisation& discretisation, const Layer& layer,
+                       const CellFaces& faces, const State& left, const State& right) {
+  constexpr double unresolved_cells = 3, resolved_cells = 5;
+  const int unknowns = discretisation.unknowns;
+  const auto cell = [&](Index j) {
+    return 0.5 * (faces.west.get(j, unknowns) + faces.east.get(j, unknowns));
+  };
+  const double seen =
+      discretisation.strength(left, right) / discretisation.strength(cell(-1), cell(0));
+  // Burgers' profile is 8 nu / [lambda] wide. A field has at most all of R, and sound has half.
+  const double viscosity =
+      discretisation.model.epsilon *
+      spectral_size(discretisation.model.viscosity->matrix(0.5 * (left + right)));
+  const double fall = largest(discretisation.eigenvalues(left) - discretisation.eigenvalues(right));
+  const double widest = 8 * viscosity / (fall * discretisation.mesh.width(layer.edge));
+  const double cells = std::fmax(std::fmin(seen, widest), widest / 2);
+  return std::clamp((resolved_cells - cells) / (resolved_cells - unresolved_cells), 0.0, 1.0);
 }
 
 }  // namespace
@@ -149,8 +171,10 @@ State JumpCorrection::defect_of(const Layer& layer, const CellFaces& faces, Cons
   }
   discretisation_.system.smooth_integral(links, from_, to_, links_);
   for (Index i = 0; i < links; ++i) sum.add(link_weights[i], links_.get(i));
-  const State defect = discretisation_.system.without_conserved(
+  State defect = discretisation_.system.without_conserved(
       sum - discretisation_.model.path->integral(left, right));
+  if (discretisation_.model.viscosity)
+    defect *= unresolved_part(discretisation_, layer, faces, left, right);
   return is_finite(defect) ? defect : State(unknowns);
 }
 

@@ -96,7 +96,8 @@ struct River : common::Channel<River> {
   bool is_simple(const Wave& wave) const {
     // A part that moved this much faster, of the celerity, would take long to leave the wave.
     constexpr double least_lead = 0.01;
-    const auto [low, high] = std::minmax(wave.left[0], wave.right[0]);
+    const double low = incell::min(wave.left[0], wave.right[0]),
+                 high = max(wave.left[0], wave.right[0]);
     const State thin{low, 0, wave.left[2], wave.left[3]}, deep{high, 0, thin[2], thin[3]};
     const river::Shape here = section(thin);
     const double slack = least_lead * celerity(deep);

@@ -1,10 +1,12 @@
 incell_add_layer(incell_problem incell_parallel)
-set(kernels plane/plane_kernels.cpp
+# Or no loop with a comparison is vectorised.
+target_compile_options(incell_scheme PRIVATE -fno-trapping-math)
+set(kernels plane/plane_kernels.cpp source/source_kernels.cpp
             line/kernels.cpp line/predictor_kernels.cpp line/stencil_kernels.cpp line/uneven_kernels.cpp
             line/wave_kernels.cpp)
 # No vector crosses a call that is not inlined, so g++'s note on how it would be passed is idle.
 set_source_files_properties(${kernels} PROPERTIES
-  COMPILE_OPTIONS "-O3;-fno-trapping-math;-Wno-psabi" SKIP_UNITY_BUILD_INCLUSION ON)
+  COMPILE_OPTIONS "-O3;-Wno-psabi" SKIP_UNITY_BUILD_INCLUSION ON)
 # g++ would turn the limiter's minima and maxima into branches. clang-tidy reads the sanitized build's flags.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT INCELL_SANITIZE)
   set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -fno-thread-jumps)

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "scheme/line/stencil_kernels.hpp"
+#include "scheme/source/block_sum.hpp"
 
 namespace incell::engine {
 
@@ -24,8 +25,10 @@ void SweepAccount::enter(const Sweep& sweep, const Range& cells, double sign) {
   for (const int k : counted_) {
     const double* gain = sweep.gain(cells.first)[k];
     if (gain[0] == 0 && is_uniform(cells.count, gain)) continue;
-    for (Index j = 0; j < cells.count; ++j)
-      source_[k].add(sign * gain[j] * mesh_.relative_volume(cells.first + j));
+    terms_.assign(gain, gain + cells.count);
+    for (Index j = 0; j < cells.count && (sign != 1 || !mesh_.is_plain()); ++j)
+      terms_[j] = sign * gain[j] * mesh_.relative_volume(cells.first + j);
+    add_block(cells.count, terms_.data(), source_[k]);
   }
 }
 

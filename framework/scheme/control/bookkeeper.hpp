@@ -24,6 +24,7 @@ class SweepAccount {
       counted_;  ///< the unknowns that have a source and are part of something conserved
   std::array<std::optional<EndEntry>, 2> ends_;
   std::vector<ExactSum> source_;  ///< the sum over cells, for each unknown
+  std::vector<double> terms_;
 };
 
 /// Gathers what each step takes from the ends and the source, and enters it in the ledger. The

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "scheme/discretisation.hpp"
+#include "scheme/source/source_kernels.hpp"
 
 namespace incell::engine {
 
@@ -16,6 +17,8 @@ struct CellFaces {
 inline void find_centres(const Discretisation& discretisation, const Range& cells, double* x) {
   const Mesh& mesh = discretisation.mesh;
   const double dx = mesh.dx();
+  if (!mesh.edges && cells.first >= 0 && cells.end() <= mesh.cells)
+    return source_kernels().centres(cells.count, mesh.x_min, cells.first, dx, x);
   for (Index j = 0; j < cells.count; ++j) {
     Index cell = cells.first + j;
     if (cell < 0 || cell >= mesh.cells) {

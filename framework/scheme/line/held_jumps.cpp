@@ -23,9 +23,13 @@ void HeldJumps::find_stiff_edges(double time, const Range& cells, ConstRows u, C
   discretisation_.system.survey(count, relaxed_, speed);
   double* width = cell_data_[width_row];
   const double dx = discretisation_.mesh.dx();
+  source_kernels().fill(count, dx, width);
+  for (Index j = 0; j < count && !discretisation_.shapes.are_plain(); ++j)
+    width[j] *= discretisation_.shapes.width(cells.first + j);
+#pragma omp simd
   for (Index j = 0; j < count; ++j) {
-    width[j] = dx * discretisation_.shapes.width(cells.first + j);
-    crossing[j] = speed[j] > 0 ? width[j] / (2 * speed[j]) : 0;
+    const double half = width[j] / (2 * speed[j]);
+    crossing[j] = speed[j] > 0 ? half : 0;
   }
   discretisation_.relax(count, relaxed_, cell_data_[centre_row], time, crossing);
 
@@ -37,11 +41,12 @@ void HeldJumps::find_stiff_edges(double time, const Range& cells, ConstRows u, C
     for (Index j = 0; j < count; ++j) {
       const double bar = least_holding_stiffness * std::abs(after[j]);
       const double excess = std::abs(after[j] - before[j]) - bar;
-      const double part = excess >= bar ? 1 : excess / bar;
-      share[j] = part > share[j] ? part : share[j];
+      const double ramp = excess / bar, part = excess >= bar ? 1 : ramp, known = share[j];
+      share[j] = part > known ? part : known;
     }
   }
   edges_.clear();
+  if (discretisation_.kernels.magnitude(count, share) == 0) return;
   for (Index j = 0; j + 1 < count; ++j) {
     const auto is_diffused = [&](int k) { return plus[k][j] != minus[k][j]; };
     if (share[j] + share[j + 1] > 0 && std::ranges::any_of(discretisation_.moving, is_diffused))

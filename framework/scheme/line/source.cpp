@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "scheme/line/stencil_kernels.hpp"
+#include "scheme/source/source_kernels.hpp"
 
 namespace incell::engine {
 
@@ -22,12 +22,8 @@ void SourceStep::predict(Index count, ConstRows u, double factor, double time, d
     discretisation_.gains(count, u, x_.data(), time + dt, dt, stage_);
     for (const int k : discretisation_.moving) {
       if (!holds(sources.given_rows(), k)) continue;
-      const double floor = sources.floor_of(k), per_factor = 1 / factor, *old = u[k],
-                   *gain = stage_[k];
-      double* row = change[k];
-#pragma omp simd
-      for (Index j = 0; j < count; ++j)
-        row[j] -= per_factor * greater(gain[j], lesser(floor - (old[j] - factor * row[j]), 0));
+      source_kernels().add_above(count, stage_[k], sources.floor_of(k), u[k], factor, -1 / factor,
+                                 change[k]);
     }
     return;
   }
@@ -47,10 +43,7 @@ void SourceStep::complete_explicitly(Index count, ConstRows west, ConstRows east
   discretisation_.gains(count, start_, x_.data(), time + dt / 2, dt, stage_);
   for (const int k : discretisation_.moving) {
     if (!holds(sources.given_rows(), k)) continue;
-    const double floor = sources.floor_of(k), *gain = stage_[k];
-    double* row = next[k];
-#pragma omp simd
-    for (Index j = 0; j < count; ++j) row[j] += greater(gain[j], lesser(floor - row[j], 0));
+    source_kernels().add_above(count, stage_[k], sources.floor_of(k), next[k], 0, 1, next[k]);
   }
 }
 
@@ -71,15 +64,26 @@ void SourceStep::complete(Index count, ConstRows u, double time, double dt, Rows
   // the sign of the first stage. A relaxation may overshoot any other bound of the states.
   speeds_.resize(static_cast<std::size_t>(count));
   discretisation_.system.survey(count, start_, speeds_.data());
-  for (Index j = 0; j < count; ++j) dt_[j] = std::isfinite(speeds_[j]) ? dt_[j] : dt;
-  for (int k = 0; k < unknowns; ++k) {
+  double* steps = dt_.data();
+  const double* speeds = speeds_.data();
+#pragma omp simd
+  for (Index j = 0; j < count; ++j) steps[j] = speeds[j] < HUGE_VAL ? gamma * dt : dt;
+  for (const int k : discretisation_.moving) {
+    const double *start = start_[k], *stage = stage_[k], *transported = next[k];
+#pragma omp simd
     for (Index j = 0; j < count; ++j) {
-      const bool overshoots = start_[k][j] * next[k][j] < 0 && start_[k][j] * stage_[k][j] <= 0;
-      dt_[j] = overshoots ? dt : dt_[j];
+      const double own = steps[j], crossed = start[j] * stage[j] <= 0 ? dt : own;
+      steps[j] = start[j] * transported[j] < 0 ? crossed : own;
     }
   }
-  for (int k = 0; k < unknowns; ++k) {
-    for (Index j = 0; j < count; ++j) next[k][j] = dt_[j] == dt ? next[k][j] : start_[k][j];
+  for (const int k : discretisation_.moving) {
+    const double* start = start_[k];
+    double* row = next[k];
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) {
+      const double whole = row[j], second = start[j];
+      row[j] = steps[j] == dt ? whole : second;
+    }
   }
   // A source that jumps at the end of the step is taken from before its jump.
   const double end = (time + dt) * (1 - 8 * std::numeric_limits<double>::epsilon());

@@ -244,12 +244,8 @@ void Sweep::add_source(const Step& step, const Block& block) {
     }
   }
   if (high_order_) high_order_->add_source(entries, transported, next);
-  for (int k = 0; k < unknowns; ++k) {
-    const double* after = next[k];
-    double* gain = transported[k];
-#pragma omp simd
-    for (Index j = 0; j < entries.count; ++j) gain[j] = after[j] - gain[j];
-  }
+  for (int k = 0; k < unknowns; ++k)
+    source_kernels().change_to(entries.count, next[k], transported[k]);
 }
 
 void Sweep::close_end(Side side, const State& inside, const EndFlow& flow, Index edge) {

@@ -23,11 +23,21 @@ double excess_third(const double* u) {
   return std::abs(third) - least_wiggle * (std::abs(u[0]) + std::abs(u[1]));
 }
 
+double excess_thirds(const double* u) {
+  return greater(excess_third(u - 1), 0) + greater(excess_third(u), 0);
+}
+
+// Flags are gathered as bits, since a maximum would wait for the one before.
 bool may_be_rough_loop(Index count, const double* u) {
-  double most = 0;
-#pragma omp simd reduction(max : most)
-  for (Index j = -1; j < count; ++j) most = greater(most, excess_third(u + j));
-  return most > 0;
+  std::uint64_t any = 0;
+#pragma omp simd reduction(| : any)
+  for (Index j = -1; j < count; ++j) any |= excess_third(u + j) > 0 ? 1U : 0U;
+  if (any == 0) return false;
+  any = 0;
+#pragma omp simd reduction(| : any)
+  for (Index j = 0; j < count; ++j)
+    any |= excess_thirds(u + j) > least_rough_ratio * Differences(u + j).variation() ? 1U : 0U;
+  return any != 0;
 }
 
 void rough_cells_loop(Index count, const double* u, double* roughness) {
@@ -102,10 +112,9 @@ void add_limited_loop(Index count, const double* wave, double alpha, double* slo
 }  // namespace
 
 double roughness_of(const double* u) {
-  const double thirds = greater(excess_third(u - 1), 0) + greater(excess_third(u), 0);
   const double allowed =
       least_rough_ratio * Differences(u).variation() + std::numeric_limits<double>::min();
-  return lesser(greater(thirds / allowed - 1, 0), 1);
+  return lesser(greater(excess_thirds(u) / allowed - 1, 0), 1);
 }
 
 WaveKernels wave_kernels(int fields, VectorWidth width) {

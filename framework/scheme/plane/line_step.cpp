@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "scheme/source/block_sum.hpp"
+
 namespace incell::engine {
 namespace {
 
@@ -116,11 +118,8 @@ void LineStep::advance(const Step& step, const LineCells& cells, std::span<const
   for (int k = 0; k < unknowns_ && discretisation_.has_source; ++k) {
     const int unknown = direction_.frame.along[k];
     if (std::ranges::count(counted_, unknown) == 0) continue;
-    for (const Range& run : runs) {
-      const double* gain = rows_of(gain_)[k] + run.first;
-      if (discretisation_.kernels.magnitude(run.count, gain) == 0) continue;
-      for (Index j = 0; j < run.count; ++j) news_.source[unknown].add(gain[j]);
-    }
+    for (const Range& run : runs)
+      add_block(run.count, rows_of(gain_)[k] + run.first, news_.source[unknown]);
   }
 }
 

@@ -4,6 +4,9 @@
 #include <numeric>
 #include <utility>
 
+#include "scheme/line/stencil_kernels.hpp"
+#include "scheme/source/source_kernels.hpp"
+
 namespace incell::engine {
 namespace {
 
@@ -31,13 +34,36 @@ Index BlockNewton::capacity(Mask rows) {
 
 template <class IsDone>
 void BlockNewton::close(const IsDone& is_done) {
-  Index kept = 0;
+  kept_.clear();
   for (Index j = 0; j < std::ssize(open_); ++j) {
-    if (is_done(j)) continue;
-    for (int k = 0; k < kept_rows_ && kept < j; ++k) work_[k][kept] = work_[k][j];
-    open_[kept++] = open_[j];
+    if (!is_done(j)) kept_.push_back(j);
   }
-  open_.resize(static_cast<std::size_t>(kept));
+  if (kept_.size() == open_.size()) return;
+  for (int k = 0; k < kept_rows_; ++k) {
+    double* row = work_[k];
+    for (std::size_t n = 0; n < kept_.size(); ++n) row[n] = row[kept_[n]];
+  }
+  for (std::size_t n = 0; n < kept_.size(); ++n) open_[n] = open_[kept_[n]];
+  open_.resize(kept_.size());
+}
+
+// Leaves the size of each step in row 0 of `spare_`, and in row 1 zero if it is the last.
+void BlockNewton::take_steps(const ImplicitStep& step) {
+  const Index count = std::ssize(open_);
+  double *norm = spare_[0], *unsettled = spare_[1];
+  source_kernels().fill(count, 0, norm), source_kernels().fill(count, 0, unsettled);
+  for (const int k : rows_) {
+    const double *change = change_[k], *start = u_[k], least = least_counted_part * step.scales[k];
+    double* z = z_[k];
+#pragma omp simd
+    for (Index j = 0; j < count; ++j) {
+      const double length = std::abs(change[j]), now = z[j] + change[j];
+      const double size = std::abs(start[j]) + least, moved = std::abs(now - start[j]);
+      z[j] = now;
+      unsettled[j] += length <= last_step_part * lesser(moved, std::abs(now)) ? 0.0 : 1.0;
+      norm[j] += length / (size > 0 ? size : 1);
+    }
+  }
 }
 
 // The nudge leads away from zero, where friction jumps. `change_` still holds the last step.
@@ -84,10 +110,11 @@ void BlockNewton::eliminate() {
   for (std::size_t p = 0; p < size; ++p) {
     double *pivot = entry_of_jacobian(p, p), *change = change_[rows_[p]];
     const double* diagonal = nudged_gain_[rows_[p]];
+#pragma omp simd
     for (Index j = 0; j < count; ++j) {
-      const bool is_sound = std::abs(pivot[j]) > last_step_part * std::abs(diagonal[j]);
-      sign[j] *= is_sound ? std::copysign(1.0, pivot[j]) : 0;
-      pivot[j] = 1 / pivot[j], change[j] *= pivot[j];
+      const double own = pivot[j], way = std::copysign(1.0, own), inverse = 1 / own;
+      sign[j] *= std::abs(own) > last_step_part * std::abs(diagonal[j]) ? way : 0.0;
+      pivot[j] = inverse, change[j] *= inverse;
     }
     for (std::size_t column = p + 1; column < size; ++column) {
       double* entry = entry_of_jacobian(p, column);
@@ -143,15 +170,10 @@ const std::vector<Index>& BlockNewton::solve(const ImplicitStep& step, Mask rows
     differentiate(step);
     find_residuals();
     eliminate();
+    take_steps(step);
     close([&](Index j) {
-      double norm = 0;
-      bool is_settled = true;
-      for (const int k : rows_) {
-        const double length = std::abs(change_[k][j]), now = z_[k][j] += change_[k][j];
-        is_settled &= length <= last_step_part * std::min(std::abs(now - u_[k][j]), std::abs(now));
-        const double size = std::abs(u_[k][j]) + least_counted_part * step.scales[k];
-        norm += length == 0 ? 0 : length / (size > 0 ? size : 1);
-      }
+      const double norm = spare_[0][j];
+      const bool is_settled = spare_[1][j] == 0;
       const bool shrinks = norm < least_shrinking * std::exchange(last_norm_[j], norm);
       if (!is_settled && shrinks && norm > std::numeric_limits<double>::epsilon() &&
           steps < most_newton_steps)

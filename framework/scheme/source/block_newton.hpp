@@ -26,13 +26,14 @@ class BlockNewton {
   }
   void differentiate(const ImplicitStep& step);
   void eliminate();
+  void take_steps(const ImplicitStep& step);
   /// Drops the open entries for which is_done(j) is true.
   template <class IsDone>
   void close(const IsDone& is_done);
 
   int size_ = 0, kept_rows_ = 0;
   std::vector<int> rows_;
-  std::vector<Index> open_, given_up_;
+  std::vector<Index> open_, kept_, given_up_;
   // These are rows of `work_`, and have a column for each open entry.
   Rows u_, z_, gain_, change_, data_;
   double* last_norm_ = nullptr;

@@ -1,5 +1,7 @@
 #include "scheme/source/mixed_cells.hpp"
 
+#include "scheme/source/source_kernels.hpp"
+
 namespace incell::engine {
 namespace {
 
@@ -33,6 +35,7 @@ void spare_mixed_cells(const Discretisation& discretisation, Index count, ConstR
   const int unknowns = discretisation.unknowns;
   for (const int k : discretisation.moving) {
     const double *row = u[k], *from = before[k], *to = after[k];
+    if (!source_kernels().changes_much(count, from, to, least_throw)) continue;
     for (Index j = 0; j < count; ++j) {
       if (to[j] == from[j]) continue;
       for (const Index way : {-1, 1}) {

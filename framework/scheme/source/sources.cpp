@@ -5,6 +5,7 @@
 #include "numerics/row_buffer.hpp"
 #include "problem/separation.hpp"
 #include "problem/states.hpp"
+#include "scheme/source/source_kernels.hpp"
 
 namespace incell::engine {
 namespace {
@@ -85,6 +86,7 @@ Rows Sources::data_at(Index count, const double* x, bool as_means) const {
 // A formula need not be defined in a vacuum, where q / h is 0 / 0. It adds nothing there.
 void Sources::add_terms(Index count, ConstRows u, ConstRows data, double t,
                         std::optional<bool> implicit, Rows gains) const {
+  const SourceKernels& kernels = source_kernels();
   thread_local RowBuffer all, values;
   values.reserve(1, count);
   ConstRows variables = u;
@@ -96,21 +98,15 @@ void Sources::add_terms(Index count, ConstRows u, ConstRows data, double t,
   }
   for (const Term& term : terms_) {
     if (term.is_implicit != implicit.value_or(term.is_implicit)) continue;
-    double *rate = values[0], *gain = gains[term.unknown], poison = 0;
+    double* rate = values[0];
     term.rest->evaluate(count, data[x_row], t, variables, rate);
-    const double *shape = data[first_shape_row + term.shape], *dt = data[dt_row];
-    if (term.shape >= 0) {
-#pragma omp simd
-      for (Index j = 0; j < count; ++j)
-        rate[j] = rate[j] == 0 || shape[j] == 0 ? 0 : rate[j] * shape[j];
-    }
-#pragma omp simd reduction(+ : poison)
-    for (Index j = 0; j < count; ++j) poison += 0 * rate[j];
-    for (Index j = 0; j < count && term.is_implicit && std::isnan(poison); ++j) {
+    const bool are_finite = term.shape >= 0
+                                ? kernels.shape(count, data[first_shape_row + term.shape], rate)
+                                : kernels.are_finite(count, rate);
+    for (Index j = 0; j < count && term.is_implicit && !are_finite; ++j) {
       if (!std::isfinite(rate[j]) && is_empty(u.get(j, size_))) rate[j] = 0;
     }
-#pragma omp simd
-    for (Index j = 0; j < count; ++j) gain[j] += dt[j] * rate[j];
+    kernels.add_step(count, data[dt_row], rate, gains[term.unknown]);
   }
 }
 
@@ -131,7 +127,7 @@ void Sources::gains(Index count, ConstRows u, const double* x, double t, double 
   for (int k = 0; k < size_; ++k) {
     double* gain = result[k];
     if (!system_.has_source() || system_.has_equilibrium()) {
-      std::fill_n(gain, count, system_.has_equilibrium() ? std::nan("") : 0);
+      source_kernels().fill(count, system_.has_equilibrium() ? std::nan("") : 0, gain);
       continue;
     }
 #pragma omp simd
@@ -139,7 +135,7 @@ void Sources::gains(Index count, ConstRows u, const double* x, double t, double 
   }
   if (terms_.empty()) return;
   const Rows data = data_at(count, x, as_means);
-  std::fill_n(data[dt_row], count, dt);
+  source_kernels().fill(count, dt, data[dt_row]);
   add_terms(count, u, data, t, std::nullopt, result);
 }
 
@@ -150,7 +146,7 @@ void Sources::implicit_gain(Index count, ConstRows z, ConstRows data, double t, 
   copy_rows(size_, count, z, v);
   for (int k = 0; k < size_; ++k) {
     for (Index j = 0; j < count && floor_of(k) == 0; ++j) v[k][j] = std::max(v[k][j], 0.0);
-    std::fill_n(gain[k], count, 0);
+    source_kernels().fill(count, 0, gain[k]);
   }
   if (system_.has_relax()) system_.relax(count, v, data[x_row], t, data[dt_row]);
   system_.equilibrate(count, v);

@@ -103,3 +103,19 @@ def test_a_wrong_role_is_refused(role, cause):
     matrix = [[0, 1, 0], ["h - (q/h)^2", "2*q/h", "h"], [0, 0, 0]]
     with pytest.raises(incell.InputError, match=cause):
         incell.Model("lake", ["h", "q", "b"], derived={"eta": "h + b"}, matrix=matrix, **role)
+
+
+def test_an_instantaneous_relaxation_gives_the_shock_of_its_equilibrium():
+    """Jin and Xin's system relaxes to Burgers' equation, whose shock from 1 to 0 has speed 1/2."""
+    model = incell.Model(
+        "relaxed", ["u", "v"], flux=["v", "4*u"], equilibrium={"v": "u^2/2"}, quick=True
+    )
+    problem = {
+        "model": model,
+        "mesh": {"x_min": -1, "x_max": 1, "cells": 100},
+        "initial": {"breaks": [0], "states": [{"u": 1, "v": 0.5}, {"u": 0, "v": 0}]},
+        "time": {"end": 1},
+    }
+    end = incell.run(problem).data.isel(time=-1)
+    assert np.abs(end["u"] - (end["x"] < 0.5)).mean() < 0.015
+    assert np.abs(end["v"] - end["u"] ** 2 / 2).max() < 1e-14

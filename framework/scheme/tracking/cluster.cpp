@@ -266,8 +266,25 @@ void Cluster::bring_to(std::size_t m, double time) {
   mover.x = x, mover.since = time;
 }
 
+// A narrow volume has one state, which a bed that moves and slopes would lose its shape to. That is
+// worth it only for a jump in that bed.
+bool Cluster::would_flatten_bed() const {
+  const Mask beds = discretisation_.roles().levels & ~discretisation_.system.steady();
+  if (beds == 0 || movers_.size() == 1) return false;
+  const State none(discretisation_.unknowns);
+  const auto height = [&](const State& change) {
+    return discretisation_.strength(none, with_entries(none, beds, change));
+  };
+  const double slope = height(roughness_);
+  return slope > negligible_wave && std::ranges::none_of(movers_, [&](const Mover& mover) {
+           return height(mover.front.right - mover.front.left) > bar_to_stay.prominence * slope;
+         });
+}
+
 std::optional<Setback> Cluster::move() {
   const double ratio = context_.step.ratio;
+  if (would_flatten_bed())
+    return Setback{Setback::unsound, (movers_.front().x + movers_.back().x) / 2};
   for (std::size_t m = 0; m < movers_.size(); ++m) {
     if (movers_[m].end) {
       steer_end(m, 0);

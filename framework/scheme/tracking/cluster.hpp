@@ -119,6 +119,7 @@ class Cluster {
   State whole_flux(const Volume& volume, Side end, const State& flux) const;
   void note_speed(double speed, double x);
 
+  bool would_flatten_bed() const;
   bool steer(std::size_t m);
   bool steer_smoothly(std::size_t m);
   void steer_end(std::size_t m, double time);

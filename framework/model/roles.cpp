@@ -86,6 +86,18 @@ bool behaves_as_bed(const System& system, const State& u, const State& near, con
   return displaces && acts_only_by_its_gradient(system, u, k, moved[k]);
 }
 
+Mask odd_unknowns(const System& system, const std::vector<State>& probes) {
+  Mask odd = 0;
+  if (!system.has_reflection()) return odd;
+  for (const State& u : probes) {
+    const State image = system.reflect(u);
+    for (int k = 0; k < u.size(); ++k) {
+      if (u[k] != 0 && image[k] == -u[k]) odd |= only(k);
+    }
+  }
+  return odd;
+}
+
 void find_layer(const System& system, UnknownRoles& roles) {
   constexpr double slight_rise = 1e-3;
   const Mask steady_beds = roles.levels & system.steady();
@@ -183,6 +195,7 @@ UnknownRoles find_roles(const System& system, const State& near) {
     if (beds == 0 && behaves_as_bed(system, u, near, scales, k)) roles.levels |= only(k);
   }
   find_layer(system, roles);
+  roles.odd = odd_unknowns(system, roles.probes);
   return roles;
 }
 

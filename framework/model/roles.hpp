@@ -30,6 +30,7 @@ struct UnknownRoles {
   double displacement = 0;
   /// Whether the jump conditions depend on the path, even where the steady unknowns are constant.
   bool has_path_dependence = false;
+  Mask odd = 0;  ///< those that a wall reverses
 };
 
 /// Looks near an admissible state.

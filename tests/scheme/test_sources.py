@@ -173,6 +173,17 @@ def test_a_captured_interface_keeps_its_pressure_at_any_rate_of_relaxation(solve
     assert found["p"] == pytest.approx(1e5, rel=1e-8)
 
 
+@pytest.mark.parametrize("order", [1, 2])
+def test_bubbly_water_that_parts_leaves_a_symmetric_cavity(solve, order):
+    state = {"alpha": 0.01, "rho1": 1, "rho2": 1000, "p1": 1e5, "p2": 1e5}
+    states = [state | {"u": u} for u in (-100, 100)]
+    problem = Problem(named("six-equation", ""), states, [0.5], 1e-3, 200).using(order=order)
+    found = solve(problem).columns
+    assert found["alpha"].mean() == pytest.approx(0.01 + 2 * 100 * 1e-3, rel=0.03)
+    assert found["u"] == pytest.approx(-found["u"][::-1], abs=1e-3)
+    assert found["p"].max() < 5e5
+
+
 def wave_in_mixture(model, cells):
     p = "1e7*(1 + 0.1*sin(2*pi*x))"
     state = FLUIDS | ({"p": p} if model.name == "kapila" else {"p1": p, "p2": p})

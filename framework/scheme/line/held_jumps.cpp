@@ -36,6 +36,7 @@ void HeldJumps::find_stiff_edges(double time, const Range& cells, ConstRows u, C
   // An unknown that is zero and stays so may be held there.
   std::fill_n(share, count, 0);
   for (const int k : discretisation_.moving) {
+    if (!holds(holding_, k)) continue;
     const double *before = u[k], *after = relaxed_[k];
 #pragma omp simd
     for (Index j = 0; j < count; ++j) {
@@ -104,7 +105,7 @@ void HeldJumps::find_held_parts(double time, ConstRows u) {
       const auto part = [&](Index entry) {
         const double taken =
             1 + (pushed_[k][entry] - pushed_[k][2 * count + entry]) / impulse(k, n);
-        return taken > 0 && exists[n] >= 0
+        return holds(holding_, k) && taken > 0 && exists[n] >= 0
                    ? std::min(taken, 1.0) * std::max(share[edges_[n]], share[edges_[n] + 1])
                    : 0;
       };

@@ -26,6 +26,9 @@ class HeldJumps {
   void find_held_parts(double time, ConstRows u);
 
   const Discretisation& discretisation_;
+  /// Only a source that resists a flow can hold a gradient. One that evens out two pressures
+  /// cannot, and its waves need all their viscosity.
+  const Mask holding_ = discretisation_.roles().odd != 0 ? discretisation_.roles().odd : ~Mask{0};
   std::vector<Index> edges_;
   RowBuffer cell_data_, relaxed_;                           ///< for each cell
   RowBuffer integral_, held_, bias_, mean_, whole_, part_;  ///< for each of `edges_`

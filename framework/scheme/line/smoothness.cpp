@@ -46,19 +46,6 @@ State initial_unrest(const Discretisation& discretisation, Mask geometry) {
   return unrest;
 }
 
-/// Those that a wall reverses.
-Mask odd_unknowns(const Discretisation& discretisation) {
-  Mask odd = 0;
-  if (!discretisation.system.has_reflection()) return odd;
-  for (const State& u : discretisation.roles().probes) {
-    const State image = discretisation.system.reflect(u);
-    for (int k = 0; k < u.size(); ++k) {
-      if (u[k] != 0 && image[k] == -u[k]) odd |= only(k);
-    }
-  }
-  return odd;
-}
-
 /// Whether the unknowns of a state of rest depend on the geometry in other than a linear way.
 bool rest_is_curved(const Discretisation& discretisation, Mask geometry) {
   const std::vector<State>& probes = discretisation.roles().probes;
@@ -78,7 +65,7 @@ Smoothness::Smoothness(const Discretisation& discretisation)
     : discretisation_(discretisation),
       kernels_(stencil_kernels(2, chosen_vector_width())),
       geometry_(discretisation.geometry()),
-      odd_(odd_unknowns(discretisation)),
+      odd_(discretisation.roles().odd),
       unrest_(initial_unrest(discretisation, geometry_)),
       has_curved_rest_(rest_is_curved(discretisation, geometry_)) {}
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from problems import GAS, PAPER, SMOOTH_COMPRESSIONS, Problem, Result, observed_order
+from problems import GAS, PAPER, SHALLOW, SMOOTH_COMPRESSIONS, Problem, Result, observed_order
 from random_problems import FAMILIES, draw, named
 
 PERIODIC = ("periodic", "periodic")
@@ -204,6 +204,19 @@ def test_a_datum_changes_nothing(solve, model, names, offset, bound, seed, recon
     first, second, fine = (solve(p).u[:, 0] for p in (problem, raised, problem.on(400)))
     error = np.abs(first - fine.reshape(-1, 4).mean(axis=1)).mean()
     assert np.abs(second - first).mean() < bound * error + 1e-9
+
+
+@pytest.mark.parametrize("order", [2, 5])
+@pytest.mark.parametrize("place", [5, 20, 35, 565, 580, 595])
+def test_a_front_beside_an_end_knows_no_datum(solve, place, order):
+    def depth(datum):
+        states = [(h, 1, f"{datum} - 0.0014*x") for h in (1, 1.01)]
+        problem = Problem(SHALLOW, states, [place], 5.0, 20, (0, 600))
+        return solve(problem.using(order=order)).columns["h"]
+
+    assert depth(100) == pytest.approx(depth(0), abs=1e-4)
+    # The bed falls by 0.042 in a cell.
+    assert depth(100) == pytest.approx(1.005, abs=0.03)
 
 
 def test_a_transition_far_thinner_than_a_cell_is_a_jump(solve):

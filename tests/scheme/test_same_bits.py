@@ -60,6 +60,15 @@ PROBLEMS |= {
         1009,
         boundary=({"q": "0.3 + 0.1*sin(9*t)"}, "open"),
     ).using(order=5),
+    # Friction holds a sheet of water, of which some cells have a high order and some do not.
+    "sheet-3": Problem(
+        replace(SHALLOW, parameters={"manning": 0.1}),
+        [("0.2 + 0.03*sin(x/40) + 0.05*(sin(x/310) > 0)", 0.05, "-0.01*x + 0.05*sin(x/7)^9")],
+        [],
+        60.0,
+        1012,
+        (0, 5000),
+    ).using(order=3, reconstruction="captured"),
     "rough-strip": Problem(
         replace(SHALLOW, parameters={"manning": "0.45 < x < 0.55 ? 30 : 0", "coulomb": 0.01}),
         [("1 + 0.1*sin(2*pi*x)", 0, 0)],

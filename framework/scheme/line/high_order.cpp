@@ -152,6 +152,7 @@ void HighOrder::reconstruct(const Step& step, const Line& line, const Range& cel
     }
   }
   discretisation_.system.smooth_integral(cells.count, faces.west, faces.east, faces.inner);
+  if (is_mixed) second_order_.sheet_flow().add_pull(faces.inner, weights);
   if (bends_) discretisation_.kernels.add(unknowns, cells.count, 1, bend_, faces.inner);
 }
 

@@ -22,6 +22,7 @@ class MusclHancock {
   void reconstruct(const Step& step, const Line& line, const Range& cells, ConstRows u,
                    const CellFaces& faces);
   SteepFloor& steep_floor() { return steep_floor_; }
+  const SheetFlow& sheet_flow() const { return sheet_flow_; }
 
   /// Minmod needs no such care, and the paper's schemes keep the paper's limiter.
   bool limits_waves() const {

@@ -156,8 +156,9 @@ void SheetFlow::join_faces(const Step& step, const Line& line, const Range& cell
   }
 }
 
-void SheetFlow::add_pull(Rows inner) const {
-  for (std::size_t j = 0; j < pull_.size(); ++j) inner[momentum_][j] += pull_[j];
+void SheetFlow::add_pull(Rows inner, const double* higher_shares) const {
+  for (std::size_t j = 0; j < pull_.size(); ++j)
+    inner[momentum_][j] += (higher_shares != nullptr ? 1 - higher_shares[j] : 1) * pull_[j];
 }
 
 }  // namespace incell::engine

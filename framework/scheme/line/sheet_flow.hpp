@@ -18,8 +18,9 @@ class SheetFlow {
   void join_faces(const Step& step, const Line& line, const Range& cells, ConstRows u,
                   ConstRows balance, const CellFaces& faces);
   /// The slope pulls on a cell's own water, which the joined faces do not have as their mean. This
-  /// adds the difference to the integrals inside the cells.
-  void add_pull(Rows inner) const;
+  /// adds the difference to the integrals inside the cells, less each cell's share of a higher
+  /// order.
+  void add_pull(Rows inner, const double* higher_shares = nullptr) const;
 
  private:
   bool may_slide(Index count, ConstRows balance) const;

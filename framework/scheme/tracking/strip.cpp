@@ -31,6 +31,12 @@ void Strip::advance(Sweep& sweep, const Step& step, const Range& cells, ConstRow
   const Range read = whole_line.in_domain(cells.widened(sweep.reach()));
   copy_rows(unknowns, read.count, u.from(read.first - cells.first),
             before_.from(lead + read.first - cells.first));
+  // A side that is continued past an end of the domain finds the last cell's bed there.
+  for (const int k : discretisation_.steady) {
+    double *row = before_[k], *first = row + lead + read.first - cells.first;
+    std::fill(row, first, *first);
+    std::fill(first + read.count, row + cells.count + 2 * lead, first[read.count - 1]);
+  }
   Line line{Range::between(cuts[0] ? cells.first : read.first, cuts[1] ? cells.end() : read.end())};
   for (const Side side : both_sides) {
     const Index last = discretisation_.mesh.end_cell(side);

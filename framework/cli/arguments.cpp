@@ -181,7 +181,7 @@ std::string Arguments::task() const {
 }
 
 std::string help_text() {
-  return R"(InCell solves u_t + A(u) u_x = S in one dimension, and keeps its jumps sharp inside the cells.
+  return R"(InCell solves u_t + A(u) u_x = S on lines, networks and planes, with the right shocks.
 
 Usage:
   engine --config run.toml [OPTION]... [--restart]   solve a run file

@@ -4,7 +4,7 @@ set(CPACK_PACKAGE_NAME incell)
 set(CPACK_PACKAGE_VENDOR InCell)
 set(CPACK_PACKAGE_CONTACT "The InCell project" CACHE STRING "The maintainer named in packages")
 set(CPACK_PACKAGE_DESCRIPTION
-    "An engine for one-dimensional systems u_t + A(u) u_x = S that rebuilds
+    "An engine for hyperbolic systems u_t + A(u) u_x = S that rebuilds
 discontinuities inside cells, with its models and an SDK for new ones.")
 set(CPACK_PACKAGE_FILE_NAME incell-${PROJECT_VERSION}-linux-${CMAKE_SYSTEM_PROCESSOR})
 set(CPACK_STRIP_FILES ON)

@@ -50,12 +50,13 @@ def test_the_solution_converges_in_the_number_of_moments(solve):
         count: solve(
             Problem(moments(count, nu=0.1), [state], [], 0.3, 40, boundary=PERIODIC)
         ).columns["u"]
-        for count in (2, 4, 10, 30)
+        for count in (2, 4, 10, 20, 30)
     }
-    errors = [np.abs(u[count] - u[30]).max() for count in (2, 4, 10)]
-    # The edge solver of the largest model diffuses more, which leaves about 1e-4.
+    errors = [np.abs(u[count] - u[20]).max() for count in (2, 4, 10, 30)]
     assert errors[0] > 3 * errors[1] > 6 * errors[2]
-    assert errors[2] < 2e-4
+    assert errors[2] < 1e-4
+    # The edge solver of the largest model diffuses more. The mesh's own error is 2e-3.
+    assert errors[3] < 3e-4
 
 
 @pytest.mark.long

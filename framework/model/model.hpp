@@ -17,6 +17,20 @@ class EdgeSolver {
                             std::vector<Index>& fell_back) const = 0;
 };
 
+/// D- and D+ at one edge.
+struct EdgeParts {
+  State minus, plus;
+};
+
+/// Solves one edge, and does not tell whether the solver fell back.
+inline EdgeParts solve_edge(const EdgeSolver& solver, const State& left, const State& right) {
+  EdgeParts parts{State(left.size()), State(left.size())};
+  std::vector<Index> uncounted;
+  solver.fluctuations(1, as_rows(left), as_rows(right), as_rows(parts.minus), as_rows(parts.plus),
+                      uncounted);
+  return parts;
+}
+
 class Viscosity;
 class ViscousShocks;
 

@@ -331,9 +331,7 @@ void Sweep::cross_edges(const Step& step, std::span<const Mark> marks, const Ran
 
     const State left = rightwards ? mark.left : east_.get(edge);
     const State right = rightwards ? west_.get(edge + 1) : mark.right;
-    State minus(discretisation_.unknowns), plus(discretisation_.unknowns);
-    std::vector<Index> uncounted;
-    solver.fluctuations(1, as_rows(left), as_rows(right), as_rows(minus), as_rows(plus), uncounted);
+    auto [minus, plus] = solve_edge(solver, left, right);
     (rightwards ? minus : plus) -= inner_.get(entry);
     minus_.set(edge, (1 - after) * minus_.get(edge) + after * minus);
     plus_.set(edge, (1 - after) * plus_.get(edge) + after * plus);

@@ -32,7 +32,7 @@ void Throats::apply(double time, const Line& line, const Range& cells, ConstRows
     const Index j = entries_[first];
     while (end < entries_.size() && entries_[end] == j) ++end;
     const State left = east.get(j - 1, unknowns), right = west.get(j, unknowns);
-    const Parts plain{minus.get(j, unknowns), plus.get(j, unknowns)};
+    const EdgeParts plain{minus.get(j, unknowns), plus.get(j, unknowns)};
     if (!discretisation_.admits(left) || !discretisation_.admits(right)) continue;
     const Approach approach = list_.total(discretisation_.conserved_flux(left) + plain.minus) >= 0
                                   ? Approach{Side::left, wrapped(cells.first + j - 1, count),
@@ -41,7 +41,7 @@ void Throats::apply(double time, const Line& line, const Range& cells, ConstRows
                                   : Approach{Side::right, wrapped(cells.first + j, count),
                                              time,        east.get(j, unknowns),
                                              right,       left};
-    const std::optional<Parts> parts =
+    const std::optional<EdgeParts> parts =
         limited(std::span(candidates_).subspan(first, end - first), approach, plain);
     if (parts && is_finite(parts->minus + parts->plus))
       minus.set(j, parts->minus), plus.set(j, parts->plus);
@@ -95,13 +95,13 @@ void Throats::find_candidates(const Line& line, const Range& cells, ConstRows we
   entries_.resize(kept), candidates_.resize(kept);
 }
 
-std::optional<Throats::Parts> Throats::limited(std::span<const Throat* const> throats,
-                                               const Approach& approach, const Parts& plain) const {
+std::optional<EdgeParts> Throats::limited(std::span<const Throat* const> throats,
+                                          const Approach& approach, const EdgeParts& plain) const {
   const State flux = discretisation_.conserved_flux(approach.left());
   const double flow = bulk(flux + plain.minus);
-  std::optional<Parts> least;
+  std::optional<EdgeParts> least;
   const auto try_thin_cell = [&](const State& empty) {
-    const Parts parts = through_thin_cell(approach, empty);
+    const EdgeParts parts = through_thin_cell(approach, empty);
     if (bulk(flux + parts.minus) < (least ? bulk(flux + least->minus) : flow)) least = parts;
   };
   constexpr double round_off = 1e-12;
@@ -160,25 +160,25 @@ double Throats::spill(const Approach& approach, const State& empty) const {
   const bool rightwards = approach.from == Side::left;
   const State &left = rightwards ? approach.near : empty,
               &right = rightwards ? empty : approach.near;
-  Parts parts{State(left.size()), State(left.size())};
+  EdgeParts parts{State(left.size()), State(left.size())};
   if (discretisation_.system.fluctuations(Solver::hll, 1, as_rows(left), as_rows(right),
                                           as_rows(parts.minus),
                                           as_rows(parts.plus)) != Coverage::all) {
-    parts = solved(solver_, left, right);
+    parts = solve_edge(solver_, left, right);
   }
   return -list_.total(rightwards ? parts.plus : parts.minus);
 }
 
 // The most that a throat passes is what would flow into it if it were empty. That state runs on as
 // a stream, and all its waves go downstream. The parts are empty if the exact solver fails.
-std::optional<Throats::Parts> Throats::choked(const Approach& approach, const State& empty,
-                                              double flow) const {
+std::optional<EdgeParts> Throats::choked(const Approach& approach, const State& empty,
+                                         double flow) const {
   const Model& model = discretisation_.model;
   const bool rightwards = approach.from == Side::left;
   const State &first = rightwards ? approach.near : empty,
               &second = rightwards ? empty : approach.near;
   thread_local std::vector<Wave> waves;
-  if (model.riemann->solve(first, second, waves) != RiemannOutcome::solved) return Parts{};
+  if (model.riemann->solve(first, second, waves) != RiemannOutcome::solved) return EdgeParts{};
   const double just = inward_at(approach.from) * std::numeric_limits<double>::min();
   State stream = sample(*model.riemann, waves, first, just);
   // Round-off must not draw on an empty section.
@@ -186,18 +186,18 @@ std::optional<Throats::Parts> Throats::choked(const Approach& approach, const St
     stream = empty;
   const State passing = discretisation_.conserved_flux(stream);
   if (!(bulk(passing) < flow)) return std::nullopt;
-  if (discretisation_.fastest(stream) == 0) return Parts{};
+  if (discretisation_.fastest(stream) == 0) return EdgeParts{};
 
   // Each side takes the waves that reach it, and the throat bears the rest of the force.
   const State held = sample(*model.riemann, waves, first, -just);
   const State& start = rightwards ? stream : approach.beyond;
   if (model.riemann->solve(start, rightwards ? approach.beyond : stream, waves) !=
       RiemannOutcome::solved)
-    return Parts{};
+    return EdgeParts{};
   const State arrived = sample(*model.riemann, waves, start, just);
   const State left = rightwards ? held : arrived, right = rightwards ? arrived : held;
   const System& system = discretisation_.system;
-  Parts parts{State(left.size()), State(left.size())};
+  EdgeParts parts{State(left.size()), State(left.size())};
   system.smooth_integral(1, as_rows(approach.left()), as_rows(left), as_rows(parts.minus));
   system.smooth_integral(1, as_rows(right), as_rows(approach.right()), as_rows(parts.plus));
   system.conserve(approach.left(), stream, parts.minus);
@@ -207,7 +207,7 @@ std::optional<Throats::Parts> Throats::choked(const Approach& approach, const St
 
 // Without an exact solver, the throat is a cell of no width, which is stepped until it is steady.
 // The cell upstream, which cannot be empty, takes what it would still gain.
-Throats::Parts Throats::through_thin_cell(const Approach& approach, const State& empty) const {
+EdgeParts Throats::through_thin_cell(const Approach& approach, const State& empty) const {
   State u = discretisation_.with_steady_of(approach.near, empty);
   if (!discretisation_.admits(u)) {
     u = discretisation_.admits(empty) ? empty
@@ -217,12 +217,12 @@ Throats::Parts Throats::through_thin_cell(const Approach& approach, const State&
       std::max(discretisation_.fastest(approach.near), discretisation_.fastest(approach.beyond));
   double pace = 1;
   for (int step = 0;; ++step) {
-    const Parts before = solved(solver_, approach.left(), u),
-                after = solved(solver_, u, approach.right());
+    const EdgeParts before = solve_edge(solver_, approach.left(), u),
+                    after = solve_edge(solver_, u, approach.right());
     const State loss = before.plus + after.minus;
     if (step == thin_cell_steps || largest(loss) == 0)
-      return approach.from == Side::left ? Parts{before.minus + loss, after.plus}
-                                         : Parts{before.minus, after.plus + loss};
+      return approach.from == Side::left ? EdgeParts{before.minus + loss, after.plus}
+                                         : EdgeParts{before.minus, after.plus + loss};
     const State next = State(u).add(-pace / std::max(outer, discretisation_.fastest(u)), loss);
     if (discretisation_.admits(next)) {
       u = next;
@@ -230,15 +230,6 @@ Throats::Parts Throats::through_thin_cell(const Approach& approach, const State&
       pace /= 2;
     }
   }
-}
-
-Throats::Parts Throats::solved(const EdgeSolver& solver, const State& left,
-                               const State& right) const {
-  Parts parts{State(left.size()), State(left.size())};
-  std::vector<Index> uncounted;
-  solver.fluctuations(1, as_rows(left), as_rows(right), as_rows(parts.minus), as_rows(parts.plus),
-                      uncounted);
-  return parts;
 }
 
 }  // namespace incell::engine

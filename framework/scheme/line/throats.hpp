@@ -22,9 +22,6 @@ class Throats {
              Rows minus, Rows plus);
 
  private:
-  struct Parts {
-    State minus, plus;
-  };
   /// The cell that a flow comes from, its faces, and the face that the flow goes to.
   struct Approach {
     Side from;
@@ -37,14 +34,13 @@ class Throats {
   };
 
   void find_candidates(const Line& line, const Range& cells, ConstRows west, ConstRows east);
-  std::optional<Parts> limited(std::span<const Throat* const> throats, const Approach& approach,
-                               const Parts& plain) const;
+  std::optional<EdgeParts> limited(std::span<const Throat* const> throats, const Approach& approach,
+                                   const EdgeParts& plain) const;
   /// The head that the source takes from the flow in its cell.
   double friction_loss(const Approach& approach) const;
   State lowered(const Throat& throat, const Approach& approach, double loss) const;
-  std::optional<Parts> choked(const Approach& approach, const State& empty, double flow) const;
-  Parts through_thin_cell(const Approach& approach, const State& empty) const;
-  Parts solved(const EdgeSolver& solver, const State& left, const State& right) const;
+  std::optional<EdgeParts> choked(const Approach& approach, const State& empty, double flow) const;
+  EdgeParts through_thin_cell(const Approach& approach, const State& empty) const;
   /// A quick estimate of what would spill from the near face into that empty section.
   double spill(const Approach& approach, const State& empty) const;
   State emptied(const State& u) const {

@@ -192,11 +192,8 @@ void HalfRiemann::choke_inflow() {
 void HalfRiemann::meet(const State& u) {
   const State& inside = port_.inside;
   const bool is_left = port_.side == Side::left;
-  State minus(u.size()), plus(u.size());
-  std::vector<Index> fell_back;
-  discretisation_.model.godunov_solver->fluctuations(1, as_rows(is_left ? u : inside),
-                                                     as_rows(is_left ? inside : u), as_rows(minus),
-                                                     as_rows(plus), fell_back);
+  const auto [minus, plus] =
+      solve_edge(*discretisation_.model.godunov_solver, is_left ? u : inside, is_left ? inside : u);
   port_.state = u, port_.flow = {is_left ? plus : minus};
 }
 

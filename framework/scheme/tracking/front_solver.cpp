@@ -152,15 +152,12 @@ bool FrontSolver::follow(Mover& mover, Meeting& at) {
     choices_ = {{0, 1, &mover}};
   } else if (front.is_step) {
     // A step is an edge like any other, only inside a cell.
-    std::vector<Index> uncounted;
-    auto& [minus, plus] = mover.flux = {State(at.left.size()), State(at.left.size())};
-    discretisation_.model.edge_solver(discretisation_.scheme.solver)
-        .fluctuations(1, as_rows(at.left), as_rows(at.right), as_rows(minus), as_rows(plus),
-                      uncounted);
-    plus *= -1;
+    const auto [minus, plus] = solve_edge(
+        discretisation_.model.edge_solver(discretisation_.scheme.solver), at.left, at.right);
+    mover.flux = {minus, -1 * plus};
     mover.fades = !is_worth_a_step(discretisation_, at);
     front.left = at.left, front.right = at.right;
-    return is_finite(minus + plus);
+    return is_finite(minus - plus);
   } else if (!front.is_jump() || discretisation_.strength(at.left, at.right) <= negligible_wave) {
     if (discretisation_.strength(at.left, at.right) > negligible_wave && !linearise(at))
       return false;
